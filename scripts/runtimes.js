@@ -1,0 +1,27 @@
+// Where the three runtimes are, and how each runs a script or the tests.
+import { spawnSync } from "node:child_process";
+import { delimiter } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+
+/** The checkout, with a final slash. */
+export const root = fileURLToPath(new URL("../", import.meta.url));
+
+/** The environment for child processes: the installed tools come first on its PATH. */
+export const env = {
+  ...process.env,
+  PATH: `${root}node_modules/.bin${delimiter}${process.env.PATH}`,
+  DENO_NO_UPDATE_CHECK: "1",
+};
+
+/** For each runtime, the arguments that go before a script, test files, or a module to preload. */
+export const runtimes = {
+  deno: { run: ["run", "-A"], test: ["test", "-A", "--no-check"], preload: "--preload" },
+  bun: { run: ["run"], test: ["test", "--timeout", "120000"], preload: "--preload" },
+  node: { run: [], test: ["--test", "--test-reporter=spec"], preload: "--import" },
+};
+
+/** Whether a command is installed. */
+export function isInstalled(command) {
+  return !spawnSync(command, ["--version"], { env, stdio: "ignore" }).error;
+}

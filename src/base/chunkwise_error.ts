@@ -1,0 +1,56 @@
+/** What went wrong, as a name that code can switch on. */
+export type ChunkwiseErrorCode =
+  | "record_too_large"
+  | "unterminated"
+  | "unclosed_quote"
+  | "invalid_encoding"
+  | "unexpected_end"
+  | "corrupt_gzip"
+  | "not_seekable"
+  | "source_changed"
+  | "unsupported"
+  | "http"
+  | "bad_format";
+
+/** What a {@linkcode ChunkwiseError} carries beside its code and message. */
+export interface ChunkwiseErrorDetails {
+  /** The byte of the input at which the fault lies. */
+  offset?: number | undefined;
+  /** The HTTP status. */
+  status?: number | undefined;
+  /** The error that led to this one. */
+  cause?: unknown;
+}
+
+/**
+ * The error for every fault in the input. Errors of the source itself, such as a missing file,
+ * pass through unchanged.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { ChunkwiseError, readLines } from "@chunkwise/core";
+ *
+ * const error = await readLines(new Uint8Array([0x61, 0x0a, 0xe9, 0x0a])).toArray().catch((e) => e);
+ * assert(error instanceof ChunkwiseError);
+ * assert.deepEqual([error.code, error.offset], ["invalid_encoding", 2]);
+ * ```
+ */
+export class ChunkwiseError extends Error {
+  /** Always `"ChunkwiseError"`. */
+  override readonly name: string = "ChunkwiseError";
+  /** The kind of fault. */
+  readonly code: ChunkwiseErrorCode;
+  /** The byte of the input, after decompression, at which the fault lies, if there is one. */
+  readonly offset: number | undefined;
+  /** The status of an `http` error. */
+  readonly status: number | undefined;
+
+  /** Makes an error, for instance for a source of your own to report `source_changed`. */
+  constructor(code: ChunkwiseErrorCode, message: string, details: ChunkwiseErrorDetails = {}) {
+    super(message, "cause" in details ? { cause: details.cause } : undefined);
+    this.code = code;
+    this.offset = details.offset;
+    this.status = details.status;
+  }
+}
