@@ -3,35 +3,39 @@ import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { ignore } from "../base/waiting.ts";
 import { gunzipWeb } from "./gunzip_web.ts";
 import { gunzipZlib, type Zlib } from "./gunzip_zlib.ts";
-import type { Feed } from "./handle.ts";
+
+/** The next lent chunk of compressed input, or `undefined` at its end. It never rejects. */
+export type Pull = () => Promise<Uint8Array | undefined>;
+
+/** Pieces of decompressed output. */
+export type Output = AsyncGenerator<Uint8Array, void>;
 
 /** Makes the error for a fault that follows the output so far. */
 export type Corrupt = (why: string) => ChunkwiseError;
 
-/** The content of the gzip data in `feed`. */
-export function gunzip(feed: Feed): Feed {
+/** Reads the content of gzip data as a stream's reader would. */
+export function gunzip(pull: Pull): {
+  read(): Promise<IteratorResult<Uint8Array, void>>;
+  cancel(): Promise<unknown>;
+} {
   let offset = 0;
   const corrupt: Corrupt = (why) =>
     new ChunkwiseError(
       "corrupt_gzip",
-      `Cannot read gzip past decompressed byte ${offset}: ${why}. Check the input with \`gzip -t\`.`,
+      `Cannot read gzip past decompressed byte ${offset} (${why}). Check the input with \`gzip -t\`.`,
       { offset },
     );
-  const zlib = builtin<Zlib>("node:zlib");
-  const output = zlib ? gunzipZlib(feed, corrupt, zlib) : gunzipWeb(feed, corrupt);
-  let ahead: Promise<IteratorResult<Uint8Array, void>> | undefined;
+  const zlib = builtin<Partial<Zlib>>("node:zlib");
+  const output = zlib?.crc32 ? gunzipZlib(pull, corrupt, zlib as Zlib) : gunzipWeb(pull, corrupt);
+  let ahead = output.next();
   return {
-    async next() {
-      const { value } = await (ahead ?? output.next());
-      if (!value) return;
-      offset += value.length;
+    async read() {
+      const result = await ahead;
+      offset += result.value?.length ?? 0;
       // The next piece is inflated on the thread pool while the caller works on this one.
       (ahead = output.next()).catch(ignore);
-      return value;
+      return result;
     },
-    close(reason) {
-      output.return().catch(ignore);
-      return feed.close(reason);
-    },
+    cancel: () => output.return(),
   };
 }

@@ -1,12 +1,13 @@
 import { EMPTY, plain } from "../base/bytes.ts";
-import { crc32 } from "../base/crc32.ts";
 import { ignore } from "../base/waiting.ts";
-import type { Corrupt } from "./gunzip.ts";
-import type { Feed } from "./handle.ts";
+import type { Corrupt, Output, Pull } from "./gunzip.ts";
+
+// Each piece of output costs a round trip to the thread pool.
+const PIECE = 1 << 18;
 
 /** The part of `node:zlib` that is used here. */
 export interface Zlib {
-  crc32?: typeof crc32;
+  crc32(bytes: Uint8Array, previous: number): number;
   createInflateRaw(options: { chunkSize: number }): {
     bytesWritten: number;
     on(event: string, listener: (error: Error) => void): void;
@@ -16,23 +17,22 @@ export interface Zlib {
   };
 }
 
-/** Inflates with `node:zlib`. */
-export async function* gunzipZlib(
-  feed: Feed,
-  corrupt: Corrupt,
-  zlib: Zlib,
-): AsyncGenerator<Uint8Array, void> {
-  const checksum = zlib.crc32 ?? crc32;
+/**
+ * Inflates with `node:zlib`. The framing is read here, because `createGunzip` stops silently at a
+ * zero after a member, and drops its last output when a checksum fails or other data follows.
+ */
+export async function* gunzipZlib(pull: Pull, corrupt: Corrupt, zlib: Zlib): Output {
   let input = EMPTY;
   let at = 0;
   const refill = async () => {
     at = 0;
-    input = await feed.next() ?? EMPTY;
+    input = await pull() ?? EMPTY;
     return input.length > 0;
   };
   const need = async () => {
-    if (!await refill()) throw corrupt("it is cut short");
+    if (!await refill()) throw corrupt("cut short");
   };
+  // Little-endian. Also the way to skip bytes.
   const number = async (width: number) => {
     let value = 0;
     for (let i = 0; i < width; i++) {
@@ -42,23 +42,30 @@ export async function* gunzipZlib(
     return value;
   };
 
-  for (let first = true;; first = false) {
-    for (const byte of [0x1f, 0x8b, 8]) {
-      if (await number(1) !== byte) throw corrupt(first ? "it is not gzip" : "other data follows");
-    }
+  for (let stray = "not gzip", chunkSize = PIECE;; stray = "other data follows") {
+    for (const byte of [0x1f, 0x8b, 8]) if (await number(1) !== byte) throw corrupt(stray);
     const flags = await number(1);
+    if (flags > 31) throw corrupt(stray);
+    // Time and system, then the optional extra field, name, comment and header checksum.
     await number(6);
     if (flags & 4) await number(await number(2));
     if (flags & 8) { while (await number(1)); }
     if (flags & 16) { while (await number(1)); }
     if (flags & 2) await number(2);
 
-    const inflater = zlib.createInflateRaw({ chunkSize: 1 << 18 });
+    const inflater = zlib.createInflateRaw({ chunkSize });
     let crc = 0;
     let size = 0;
     let failure: Error | undefined;
     let wake = ignore;
+    let busy: boolean;
+    const idle = () => {
+      busy = false;
+      wake();
+    };
     inflater.on("readable", () => wake());
+    // workerd may never call back the write that reaches the end.
+    inflater.on("end", idle);
     inflater.on("error", (error) => {
       failure = error;
       wake();
@@ -67,15 +74,12 @@ export async function* gunzipZlib(
       do {
         if (at === input.length) await need();
         const before = inflater.bytesWritten;
-        let busy = true;
-        inflater.write(input.subarray(at), () => {
-          busy = false;
-          wake();
-        });
+        busy = true;
+        inflater.write(input.subarray(at), idle);
         for (;;) {
           const piece = inflater.read();
           if (piece) {
-            crc = checksum(piece, crc);
+            crc = zlib.crc32(piece, crc);
             size += piece.length;
             yield plain(piece);
           } else if (failure) throw corrupt(failure.message);
@@ -83,12 +87,15 @@ export async function* gunzipZlib(
           else break;
         }
         at += inflater.bytesWritten - before;
+        // Only input left over shows that the compressed data has ended.
       } while (at === input.length);
     } finally {
       inflater.destroy();
     }
-    if (await number(4) !== crc >>> 0) throw corrupt("its checksum is wrong");
-    if (await number(4) !== size >>> 0) throw corrupt("its length is wrong");
+    if (await number(4) !== crc >>> 0) throw corrupt("wrong checksum");
+    if (await number(4) !== size >>> 0) throw corrupt("wrong length");
+    // Each inflater allocates a whole piece, which is costly when the members are small.
+    chunkSize = Math.min(size + (1 << 14), PIECE);
 
     while (!input[at]) if (++at >= input.length && !await refill()) return;
   }
