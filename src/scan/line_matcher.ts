@@ -1,0 +1,54 @@
+import { unitAt } from "../base/bytes.ts";
+import { kernel } from "./active_kernel.ts";
+import { type Matches, matchRoom } from "./kernel.ts";
+import type { Matcher, Syntax } from "./matcher.ts";
+
+const LF = 0x0a;
+const CR = 0x0d;
+const NONE = -1;
+
+/** Finds LF, CRLF and, if allowed, a lone CR. */
+export class LineMatcher implements Matcher {
+  pending = 0;
+  readonly #syntax: Syntax;
+
+  constructor(syntax: Syntax) {
+    this.#syntax = syntax;
+  }
+
+  scan(bytes: Uint8Array, from: number, to: number, last: boolean): Matches {
+    const { width, bigEndian, allowCR } = this.#syntax;
+    const hits = kernel.find(bytes, from, to, LF, CR);
+    if (width === 1 && this.pending === 0 && !kernel.sawSecond) return hits;
+
+    const matches = matchRoom();
+    const lowByte = bigEndian ? width - 1 : 0;
+    let length = 0;
+    let cr = this.pending ? from - width : NONE;
+    for (let i = 0; i < hits.length; i += 2) {
+      const byte = bytes[hits[i]!];
+      const at = hits[i]! - lowByte;
+      if (
+        width > 1 && ((at - from) & (width - 1) || unitAt(bytes, at, width, bigEndian) !== byte)
+      ) {
+        continue;
+      }
+      const isCrlf = cr !== NONE && byte === LF && at === cr + width;
+      if (cr !== NONE && !isCrlf && allowCR) {
+        matches[length++] = cr;
+        matches[length++] = cr + width;
+      }
+      if (byte === LF) {
+        matches[length++] = isCrlf ? cr : at;
+        matches[length++] = at + width;
+      }
+      cr = byte === CR ? at : NONE;
+    }
+    this.pending = cr !== NONE && cr + width === to && !last ? width : 0;
+    if (cr !== NONE && this.pending === 0 && allowCR) {
+      matches[length++] = cr;
+      matches[length++] = cr + width;
+    }
+    return matches.subarray(0, length);
+  }
+}
