@@ -1,0 +1,92 @@
+// Text without a BOM is UTF-8, unless its NUL bytes show it to be UTF-16 or UTF-32. A verdict
+// rests on a prefix of the input that the bytes themselves fix, never on where chunks are cut.
+import { unitAt } from "../base/bytes.ts";
+import { utf8 } from "./utf8.ts";
+
+/** The most bytes that recognition looks at. */
+export const SAMPLE = 1024;
+
+/** As {@linkcode recognise}, for text with two NULs in a row: UTF-16 has none, UTF-32 many. */
+function recogniseUtf32(head: Uint8Array, last: boolean, enders: number[]): string | undefined {
+  for (const name of ["utf-32le", "utf-32be"]) {
+    let at = 0;
+    for (; at + 4 <= head.length; at += 4) {
+      const point = unitAt(head, at, 4, name === "utf-32be");
+      if (enders.includes(point)) return name;
+      if (point === 0 || point >= 0x40000) break;
+    }
+    if (at + 4 <= head.length) continue;
+    if (!last) return undefined;
+    if (at === head.length && at > 4) return name;
+  }
+  return "utf-8";
+}
+
+/** Whether bytes are malformed as UTF-8, a character that is cut off at the end aside. */
+function isMalformed(bytes: Uint8Array): boolean {
+  return utf8.firstInvalid(bytes.subarray(0, utf8.wholeLength(bytes))) >= 0;
+}
+
+/** What the code units of one byte order say. */
+interface Evidence {
+  name: string;
+  /** Units below U+0100, which have a NUL on the high side. */
+  narrow: number;
+  /** Units that end a record. */
+  ends: number;
+}
+
+/**
+ * The encoding of text that has no BOM, or `undefined` if more bytes are needed to tell. `enders`
+ * are the characters that can end a record, and `last` says that no more bytes will be looked at.
+ */
+export function recognise(head: Uint8Array, last: boolean, enders: number[]): string | undefined {
+  if (!head.includes(0)) return last ? "utf-8" : undefined;
+  const little = { name: "utf-16le", narrow: 0, ends: 0 };
+  const big = { name: "utf-16be", narrow: 0, ends: 0 };
+  const weight = (order: Evidence): number => order.narrow + order.ends;
+  const likelier = (): Evidence => weight(big) > weight(little) ? big : little;
+  // Bytes that would end a record in UTF-8, but in UTF-16 are a part of some other character.
+  let strays = 0;
+  let units = 0;
+  for (let at = 0; at + 2 <= head.length; at += 2) {
+    const seen = head.subarray(0, at + 2);
+    const first = head[at]!;
+    const second = head[at + 1]!;
+    const pair = (first === 0) === (second === 0) ? undefined : first === 0 ? big : little;
+    const ends = enders.includes(first * 256 + second) || enders.includes(second * 256 + first);
+    units++;
+    if (first === 0 && second === 0) return recogniseUtf32(head, last, enders);
+    if (pair) pair.narrow++;
+    if (pair && ends) pair.ends++;
+    if (!pair && (enders.includes(first) || enders.includes(second))) strays++;
+    const { name, narrow } = likelier();
+    if (pair?.name === name && ends && (2 * narrow > units || isMalformed(seen))) return name;
+    if (narrow > 0 && strays > narrow && !isMalformed(seen)) return "utf-8";
+  }
+  if (!last) return undefined;
+  const { name, narrow, ends } = likelier();
+  if (head.length % 2 && enders.includes(head.at(-1)!)) strays++;
+  const isWide = narrow > strays
+    ? ends > 0 || 2 * narrow > units || (narrow > 1 && isMalformed(head))
+    : ends > 0 && isMalformed(head);
+  return isWide ? name : "utf-8";
+}
+
+/**
+ * How many bytes of a live stream may be read as UTF-8 before {@linkcode recognise} has spoken: all
+ * up to the first NUL, provided that the first record is complete and looks like plain text.
+ * `strict` says that malformed text would be an error anyway, so that waiting costs nothing.
+ */
+export function plainLength(head: Uint8Array, enders: number[], strict: boolean): number {
+  const nul = head.indexOf(0);
+  const plain = head.subarray(0, nul < 0 ? head.length : nul);
+  const end = plain.findIndex((byte) => enders.includes(byte));
+  if (end < 0) return 0;
+  const record = plain.subarray(0, end);
+  const malformed = isMalformed(plain.subarray(0, end + 1));
+  if (malformed && strict) return 0;
+  // In UTF-16LE, a NUL comes next. That byte is worth waiting for unless the record is plain.
+  const odd = end === 0 || malformed || record.some((byte) => byte < 9 || (byte > 13 && byte < 27));
+  return odd && end % 2 === 0 && plain.length === end + 1 ? 0 : plain.length;
+}

@@ -1,0 +1,43 @@
+import type { Encoding } from "./encoding.ts";
+
+// `fatal` would triple the time for some text, so callers look for U+FFFD afterwards.
+const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
+
+/** The number of bytes in the character that this byte begins; 1 if it begins none. */
+function sizeOf(lead: number): number {
+  return lead < 0xc2 || lead > 0xf4 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+}
+
+function firstInvalid(bytes: Uint8Array): number {
+  for (let at = 0; at < bytes.length;) {
+    const lead = bytes[at]!;
+    const size = sizeOf(lead);
+    if (size === 1 && lead > 0x7f) return at;
+    // The second byte rules out overlong forms, surrogates and what lies past U+10FFFF.
+    let low = lead === 0xe0 ? 0xa0 : lead === 0xf0 ? 0x90 : 0x80;
+    let high = lead === 0xed ? 0x9f : lead === 0xf4 ? 0x8f : 0xbf;
+    for (let i = 1; i < size; i++, low = 0x80, high = 0xbf) {
+      const byte = bytes[at + i] ?? 0;
+      if (byte < low || byte > high) return at;
+    }
+    at += size;
+  }
+  return -1;
+}
+
+function wholeLength(bytes: Uint8Array): number {
+  let lead = bytes.length - 1;
+  while (lead > 0 && lead > bytes.length - 4 && (bytes[lead]! & 0xc0) === 0x80) lead--;
+  return lead >= 0 && lead + sizeOf(bytes[lead]!) > bytes.length ? lead : bytes.length;
+}
+
+/** UTF-8. */
+export const utf8: Encoding = {
+  name: "utf-8",
+  width: 1,
+  bigEndian: false,
+  decode: (bytes) => decoder.decode(bytes),
+  firstInvalid,
+  wholeLength,
+  encode: (text) => new TextEncoder().encode(text),
+};
