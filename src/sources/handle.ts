@@ -17,7 +17,7 @@ export interface Handle {
   /**
    * Reads from `offset` into `target`, and tells how many bytes that was: perhaps fewer than fit,
    * and none only at the end. Called only after `size` gave a number, within that size, with a
-   * non-empty target. Calls may overlap.
+   * non-empty target. Calls may overlap, unless it is `serial`.
    */
   readInto(target: Uint8Array, offset: number): Promise<number>;
   /**
@@ -30,6 +30,8 @@ export interface Handle {
   readonly total?: number | undefined;
   /** The largest read worth making, if not 1 MiB. */
   readonly maxRead?: number;
+  /** Set where nothing may be read ahead, so that calls never overlap. */
+  readonly serial?: boolean;
   /** Why `size` gave `undefined`, as a clause for an error message: "it is a pipe". */
   readonly whyNotSeekable?: string | undefined;
   /** As {@linkcode Puller.close}. It also ends every feed that `stream` gave, and any wait. */
@@ -82,4 +84,9 @@ export async function fill(
 /** A copy of the range `[start, end)`, which lies within the size. */
 export function readRange(handle: Handle, start: number, end: number): Promise<Uint8Array> {
   return fill(handle, new Uint8Array(end - start), start);
+}
+
+/** Stops work that is still under way when its handle is closed. No caller is left to see it. */
+export function closedError(): Error {
+  return new Error("The input has been closed.");
 }

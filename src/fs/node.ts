@@ -1,0 +1,20 @@
+import { builtin } from "../base/builtin.ts";
+
+/** The `node:` modules that this entry uses. */
+interface Modules {
+  fs: typeof import("node:fs");
+  os: typeof import("node:os");
+  path: typeof import("node:path");
+  url: typeof import("node:url");
+  worker_threads: typeof import("node:worker_threads");
+}
+
+/** An open file. */
+export type File = Awaited<ReturnType<Modules["fs"]["promises"]["open"]>>;
+
+/** A `node:` module. It is looked up on first use, so that importing this entry never fails. */
+export function node<Name extends keyof Modules>(name: Name): Modules[Name] {
+  const module = builtin<Modules[Name]>(`node:${name}`);
+  if (module) return module;
+  throw new Error("@chunkwise/core/fs needs Deno 2.1, Bun 1.2 or Node 20.16, or a later one.");
+}

@@ -1,0 +1,70 @@
+import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import { crc32 } from "../base/crc32.ts";
+import { type Handle, readRange } from "../sources/handle.ts";
+
+/** A place in a source, to go on from later. It is plain JSON: store it as it is. */
+export interface Checkpoint {
+  /** The version of this format. */
+  version: number;
+  /** The byte at which the next record starts. */
+  offset: number;
+  /** Recognises the source, and damage to the checkpoint itself. */
+  fingerprint: string;
+}
+
+// These two lengths are a part of version 1 of the stored format.
+/** How many of the first bytes a fingerprint covers, if so many lie before the offset. */
+export const FIRST_BYTES = 1024;
+/** How many bytes just before the offset it covers, likewise. */
+export const LAST_BYTES = 256;
+
+const hex = (value: number): string => value.toString(16).padStart(8, "0");
+
+/** Appends a checksum of the offset and the two sums. */
+function seal(offset: number, sums: string): string {
+  return sums + hex(crc32(new TextEncoder().encode(`${offset}:${sums}`)));
+}
+
+/** A checkpoint, from the CRC-32 of the first bytes and that of the bytes before the offset. */
+export function checkpointOf(offset: number, first: number, last: number): Checkpoint {
+  return { version: 1, offset, fingerprint: seal(offset, hex(first) + hex(last)) };
+}
+
+/** The checkpoint at an offset that lies within the size, or at its end. */
+export async function readCheckpoint(handle: Handle, offset: number): Promise<Checkpoint> {
+  const first = await readRange(handle, 0, Math.min(offset, FIRST_BYTES));
+  const last = await readRange(handle, Math.max(0, offset - LAST_BYTES), offset);
+  return checkpointOf(offset, crc32(first), crc32(last));
+}
+
+/** Refuses a checkpoint that is damaged, or of an unknown version. */
+export function checkIntact({ version, offset, fingerprint }: Checkpoint): void {
+  const isSealed = Number.isSafeInteger(offset) && offset >= 0 && typeof fingerprint === "string" &&
+    fingerprint === seal(offset, fingerprint.slice(0, 16));
+  if (version === 1 && isSealed) return;
+  throw new ChunkwiseError(
+    "bad_format",
+    typeof version === "number" && version !== 1
+      ? `The checkpoint has version ${version}, and this release reads version 1.`
+      : "The checkpoint is damaged. Store it as JSON, exactly as it was given.",
+  );
+}
+
+/** Whether an intact checkpoint was made from this source, which may have grown since. */
+export async function belongsTo(
+  { offset, fingerprint }: Checkpoint,
+  handle: Handle,
+  size: number,
+): Promise<boolean> {
+  return offset <= size && (await readCheckpoint(handle, offset)).fingerprint === fingerprint;
+}
+
+/** The error for a checkpoint that does not belong to the source. */
+export function foreignCheckpoint({ offset }: Checkpoint): ChunkwiseError {
+  return new ChunkwiseError(
+    "source_changed",
+    `The input is not the one that the checkpoint at byte ${offset} was made from: it was ` +
+      "replaced or truncated. Read it from the start, without the checkpoint.",
+    { offset },
+  );
+}

@@ -1,0 +1,28 @@
+import { readThrough } from "../streams/reader_transform.ts";
+import type { Records } from "../streams/records.ts";
+import { copyChunks } from "./copy_chunks.ts";
+import { type ChunkOptions, readChunks } from "./read_chunks.ts";
+
+/**
+ * {@linkcode readChunks} as a transform stream.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { ChunkStream } from "@chunkwise/core";
+ *
+ * const chunks = new ChunkStream({ size: 2 });
+ * new Blob(["abc"]).stream().pipeThrough(chunks);
+ * assert.deepEqual(await chunks.readable.toArray(), [Uint8Array.of(97, 98), Uint8Array.of(99)]);
+ * ```
+ */
+export class ChunkStream extends TransformStream<Uint8Array, Uint8Array> {
+  /** The chunks. */
+  declare readonly readable: Records<Uint8Array>;
+
+  /** Takes the options of {@linkcode readChunks}. */
+  constructor(options?: ChunkOptions) {
+    super(copyChunks());
+    readThrough(this, (chunks: ReadableStream<Uint8Array>) => readChunks(chunks, options));
+  }
+}

@@ -1,0 +1,30 @@
+import type { Input } from "../sources/input.ts";
+import { openHandle } from "../sources/open_handle.ts";
+import { ForwardBlocks } from "./forward_blocks.ts";
+import { operate } from "./operate.ts";
+import type { RecordOptions } from "./options.ts";
+import { planFor } from "./plan.ts";
+
+/**
+ * Counts the records of an input. It neither decodes nor holds them, so no size limit applies.
+ * Unlike `wc -l`, it counts a last line that has no line end.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { countLines } from "@chunkwise/core";
+ *
+ * assert.equal(await countLines(new Blob(["a\n\nb"])), 3);
+ * ```
+ */
+export async function countLines(input: Input, options?: RecordOptions): Promise<number> {
+  const plan = planFor("spans", options);
+  const blocks = new ForwardBlocks(openHandle(input), plan);
+  return await operate(blocks, plan.signal, async () => {
+    let count = 0;
+    for (let block; (block = await blocks.next()); count += block.count) {
+      if (block.fault) throw block.fault;
+    }
+    return count;
+  });
+}

@@ -1,0 +1,53 @@
+import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import type { Block } from "../scan/block.ts";
+import { Splitter } from "../scan/splitter.ts";
+import type { Handle } from "../sources/handle.ts";
+import { Anchors } from "./anchors.ts";
+import { type Format, rulesFor } from "./format.ts";
+import { Intake } from "./intake.ts";
+import { survey } from "./layout.ts";
+import { openFront } from "./open_front.ts";
+import type { Plan } from "./plan.ts";
+import { type Blocks, nextBlock } from "./split_feed.ts";
+
+/** The blocks of any input, first to last. It seeks to the start of a range where it can. */
+export class ForwardBlocks implements Blocks {
+  format!: Format;
+  readonly #handle: Handle;
+  readonly #plan: Plan;
+  readonly #intake: Intake;
+  #splitter: Splitter | undefined;
+
+  constructor(handle: Handle, plan: Plan) {
+    this.#handle = handle;
+    this.#plan = plan;
+    this.#intake = new Intake(handle, plan.onProgress);
+  }
+
+  async next(): Promise<Block | undefined> {
+    return nextBlock(this.#splitter ??= await this.#open(), this.#intake);
+  }
+
+  async #open(): Promise<Splitter> {
+    const { start, resume } = this.#plan;
+    const layout = start > 0 || resume ? await survey(this.#handle, this.#plan) : undefined;
+    if (layout instanceof ChunkwiseError && resume) throw layout;
+    if (!layout || layout instanceof ChunkwiseError) {
+      const format = this.format = await openFront(this.#intake, this.#plan);
+      return new Splitter(rulesFor(this.#plan, format), format.bom, true);
+    }
+    const { plan, format, size } = layout;
+    const rules = rulesFor(plan, this.format = format);
+    if (Math.max(plan.start, format.bom) >= size || plan.start >= plan.end) {
+      return new Splitter({ ...rules, end: 0 }, 0, true);
+    }
+    const anchor = await new Anchors(this.#handle, layout).before(plan.start);
+    await this.#intake.open(anchor, plan.end);
+    this.#intake.measure(plan.start, plan.end);
+    return new Splitter(rules, anchor, anchor === format.bom);
+  }
+
+  close(reason?: unknown): Promise<void> {
+    return this.#intake.close(reason);
+  }
+}

@@ -1,0 +1,31 @@
+import { readThrough } from "../streams/reader_transform.ts";
+import type { Records } from "../streams/records.ts";
+import { copyChunks } from "./copy_chunks.ts";
+import type { LineOptions } from "./options.ts";
+import { readLines } from "./read_lines.ts";
+
+/**
+ * {@linkcode readLines} as a transform stream.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { LineStream } from "@chunkwise/core";
+ *
+ * const lines = [];
+ * for await (const line of new Blob(["a\nb\n"]).stream().pipeThrough(new LineStream())) {
+ *   lines.push(line);
+ * }
+ * assert.deepEqual(lines, ["a", "b"]);
+ * ```
+ */
+export class LineStream extends TransformStream<Uint8Array, string> {
+  /** The lines. */
+  declare readonly readable: Records<string>;
+
+  /** Takes the options of {@linkcode readLines}. */
+  constructor(options?: LineOptions) {
+    super(copyChunks());
+    readThrough(this, (chunks: ReadableStream<Uint8Array>) => readLines(chunks, options));
+  }
+}

@@ -1,0 +1,54 @@
+import type { Block } from "../scan/block.ts";
+import type { Rules } from "../scan/rules.ts";
+import { Splitter } from "../scan/splitter.ts";
+import type { Handle } from "../sources/handle.ts";
+import { feedFrom } from "../sources/range_feed.ts";
+import { Anchors } from "./anchors.ts";
+import { rulesFor } from "./format.ts";
+import type { Layout } from "./layout.ts";
+import { nextBlock } from "./split_feed.ts";
+
+/** Reads one range after another, in any order, from an input that stays open. */
+export class RangeScanner {
+  readonly #handle: Handle;
+  readonly #layout: Layout;
+  readonly #anchors: Anchors;
+  readonly #rules: Rules;
+
+  constructor(handle: Handle, layout: Layout) {
+    this.#handle = handle;
+    this.#layout = layout;
+    this.#anchors = new Anchors(handle, layout);
+    this.#rules = rulesFor(layout.plan, layout.format);
+  }
+
+  /**
+   * Shows `visit` the blocks of the records that begin in `[start, end)`, until it returns `false`.
+   * `last` tells it that the block will stay valid until the next scan. Reading ahead stops soon
+   * after `until`.
+   */
+  async scan(
+    start: number,
+    end: number,
+    visit: (block: Block, last: boolean) => boolean | void,
+    until = end,
+  ): Promise<void> {
+    const { size, format: { bom } } = this.#layout;
+    if (Math.max(start, bom) >= size || start >= end) return;
+    const anchor = await this.#anchors.before(start);
+    const onStraddle = start === this.#rules.start ? this.#rules.onStraddle : undefined;
+    const splitter = new Splitter(
+      { ...this.#rules, start, end, onStraddle },
+      anchor,
+      anchor === bom,
+    );
+    const { feed } = await feedFrom(this.#handle, anchor, until);
+    try {
+      for (let block; (block = await nextBlock(splitter, feed));) {
+        if (visit(block, splitter.done) === false) break;
+      }
+    } finally {
+      await feed.close();
+    }
+  }
+}

@@ -1,0 +1,76 @@
+import { EMPTY } from "../base/bytes.ts";
+import { checkChoice, checkInteger, checkOptions } from "../base/checks.ts";
+import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import { Chunker } from "../scan/chunker.ts";
+import { WINDOW } from "../scan/kernel.ts";
+import type { Input } from "../sources/input.ts";
+import { openHandle } from "../sources/open_handle.ts";
+import type { Batch } from "../streams/cursor.ts";
+import { createRecords, type Records } from "../streams/records.ts";
+import { ByteRange } from "./byte_range.ts";
+import type { InputOptions } from "./options.ts";
+import { checkInputOptions, checkRange } from "./plan.ts";
+
+/** The options of {@linkcode readChunks}. */
+export interface ChunkOptions extends InputOptions {
+  /** The exact number of bytes in each chunk. Without it, chunks come as they arrive. */
+  size?: number | undefined;
+  /** What becomes of a last chunk that is short of `size`. The default is `"keep"`. */
+  remainder?: "keep" | "drop" | "error" | undefined;
+  /** The first byte to read. */
+  start?: number | undefined;
+  /** The byte after the last one to read. */
+  end?: number | undefined;
+}
+
+/**
+ * Reads an input as chunks of bytes: as they arrive, or of one exact size.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { readChunks } from "@chunkwise/core";
+ *
+ * const chunks = readChunks(Uint8Array.of(1, 2, 3), { size: 2 });
+ * assert.deepEqual(await chunks.toArray(), [Uint8Array.of(1, 2), Uint8Array.of(3)]);
+ * ```
+ */
+export function readChunks(input: Input, options?: ChunkOptions): Records<Uint8Array> {
+  const given = checkOptions(options);
+  const size = checkInteger("size", given.size, 1);
+  const remainder = checkChoice("remainder", given.remainder, ["keep", "drop", "error"]);
+  const { start, end } = checkRange(given);
+  const common = checkInputOptions(given);
+  const feed = new ByteRange(openHandle(input), common, start, end);
+  const chunker = size === undefined ? undefined : new Chunker(size);
+  let offset = start;
+  let rest: Uint8Array | undefined = EMPTY;
+
+  function batchOf(values: Uint8Array[]): Batch<Uint8Array> {
+    const first = offset;
+    const length = values[0]?.length ?? 0;
+    offset += values.length * length;
+    return { values, span: (i, edge) => first + (i + edge) * length };
+  }
+  async function next(): Promise<Batch<Uint8Array> | undefined> {
+    if (rest?.length === 0) rest = await feed.next();
+    if (rest) {
+      // Small pieces come a window at a time, or one chunk would become a million arrays at once.
+      const part = chunker && size! < 1024 ? rest.subarray(0, WINDOW) : rest;
+      rest = rest.subarray(part.length);
+      return batchOf(chunker ? chunker.push(part) : [part.slice()]);
+    }
+    if (!chunker?.held || remainder === "drop") return undefined;
+    if (remainder === "keep") return batchOf([chunker.flush()]);
+    throw new ChunkwiseError(
+      "unexpected_end",
+      `The input ended after ${chunker.held} of the ${size} bytes of the chunk at byte ` +
+        `${offset}. Pass \`remainder: "keep"\` or "drop" to accept that.`,
+      { offset },
+    );
+  }
+  return createRecords({ next, close: (reason) => feed.close(reason) }, {
+    signal: common.signal,
+    offsets: true,
+  });
+}

@@ -1,0 +1,25 @@
+import type { Input } from "../sources/input.ts";
+import { openHandle } from "../sources/open_handle.ts";
+import type { Records } from "../streams/records.ts";
+import { ForwardBlocks } from "./forward_blocks.ts";
+import type { LineOptions } from "./options.ts";
+import { planFor } from "./plan.ts";
+import { toLines, valuesOf } from "./values.ts";
+
+/**
+ * Reads the lines of an input as strings. It recognises gzip, UTF-16 and UTF-32, and drops a BOM.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { readLines } from "@chunkwise/core";
+ *
+ * const lines = [];
+ * for await (const line of readLines(new Blob(["one\r\ntwo\n"]))) lines.push(line);
+ * assert.deepEqual(lines, ["one", "two"]);
+ * ```
+ */
+export function readLines(input: Input, options?: LineOptions): Records<string> {
+  const plan = planFor("strings", options);
+  return valuesOf(new ForwardBlocks(openHandle(input), plan), plan, toLines);
+}

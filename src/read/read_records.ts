@@ -1,0 +1,25 @@
+import type { Input } from "../sources/input.ts";
+import { openHandle } from "../sources/open_handle.ts";
+import type { Records } from "../streams/records.ts";
+import { ForwardBlocks } from "./forward_blocks.ts";
+import type { RecordOptions } from "./options.ts";
+import { planFor } from "./plan.ts";
+import { toBytes, valuesOf } from "./values.ts";
+
+/**
+ * Reads the delimited records of an input as bytes, just as they are. The records of one block
+ * are views of one buffer, which never changes afterwards.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { readRecords } from "@chunkwise/core";
+ *
+ * const records = readRecords(Uint8Array.of(1, 2, 0, 3), { delimiter: Uint8Array.of(0) });
+ * assert.deepEqual(await records.toArray(), [Uint8Array.of(1, 2), Uint8Array.of(3)]);
+ * ```
+ */
+export function readRecords(input: Input, options?: RecordOptions): Records<Uint8Array> {
+  const plan = planFor("bytes", options);
+  return valuesOf(new ForwardBlocks(openHandle(input), plan), plan, toBytes);
+}

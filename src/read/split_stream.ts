@@ -1,0 +1,29 @@
+import { readThrough } from "../streams/reader_transform.ts";
+import type { Records } from "../streams/records.ts";
+import { copyChunks } from "./copy_chunks.ts";
+import type { RecordOptions } from "./options.ts";
+import { readRecords } from "./read_records.ts";
+
+/**
+ * {@linkcode readRecords} as a transform stream.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { SplitStream } from "@chunkwise/core";
+ *
+ * const records = new SplitStream({ delimiter: "," });
+ * new Blob(["a,b"]).stream().pipeThrough(records);
+ * assert.deepEqual(await records.readable.toArray(), [Uint8Array.of(97), Uint8Array.of(98)]);
+ * ```
+ */
+export class SplitStream extends TransformStream<Uint8Array, Uint8Array> {
+  /** The records. */
+  declare readonly readable: Records<Uint8Array>;
+
+  /** Takes the options of {@linkcode readRecords}. */
+  constructor(options?: RecordOptions) {
+    super(copyChunks());
+    readThrough(this, (chunks: ReadableStream<Uint8Array>) => readRecords(chunks, options));
+  }
+}

@@ -1,0 +1,37 @@
+import { closedError, type Feed, type Handle } from "./handle.ts";
+import { itemFeed } from "./item_feed.ts";
+
+/** A handle on a `Blob` or `File`. */
+export function blobHandle(blob: Blob): Handle {
+  let feed: Feed | undefined;
+  let sizing: Promise<number | undefined> | undefined;
+  let closed = false;
+  // `Bun.file` gives size 0 for a missing path or a /proc file, and Infinity for a pipe.
+  const isSized = (): boolean => blob.size > 0 && blob.size < Infinity;
+
+  async function measure(): Promise<number | undefined> {
+    if (blob.size !== 0) return isSized() ? blob.size : undefined;
+    const probe = feed = itemFeed(blob.stream());
+    const isEmpty = await probe.next() === undefined;
+    await probe.close();
+    return isEmpty ? 0 : undefined;
+  }
+  return {
+    whyNotSeekable: "it does not know its size",
+    get total() {
+      return isSized() ? blob.size : undefined;
+    },
+    size: () => sizing ??= measure(),
+    async readInto(target, offset) {
+      if (closed) throw closedError();
+      const bytes = new Uint8Array(await blob.slice(offset, offset + target.length).arrayBuffer());
+      target.set(bytes);
+      return bytes.length;
+    },
+    stream: () => Promise.resolve(isSized() ? undefined : feed = itemFeed(blob.stream())),
+    async close(reason) {
+      closed = true;
+      await feed?.close(reason);
+    },
+  };
+}

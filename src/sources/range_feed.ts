@@ -1,0 +1,53 @@
+import { EMPTY } from "../base/bytes.ts";
+import { ignore } from "../base/waiting.ts";
+import { type Feed, type Handle, readSome, requireSize } from "./handle.ts";
+
+/** Reads start at this size and double, so that a reader who stops early has wasted little. */
+export const FIRST_READ = 64 * 1024;
+/** At this size a read costs no more per byte than a larger one, and the next is started early. */
+export const FULL_READ = 1024 * 1024;
+/** How far past a range to read at first, for the end of its last record. */
+export const SLACK = 2048;
+
+/** The bytes `[start, size)` by positional reads, few of them past `until`. */
+export function rangeFeed(handle: Handle, start: number, until: number, size: number): Feed {
+  // One buffer is lent out while the other fills.
+  const buffers = [EMPTY, EMPTY];
+  let position = start;
+  let ahead: Promise<Uint8Array> | undefined;
+
+  async function read(): Promise<Uint8Array> {
+    const wanted = position < until
+      ? Math.min(Math.max(position - start, FIRST_READ), until - position + SLACK)
+      : Math.max(position - until, SLACK);
+    const length = Math.min(wanted, FULL_READ, size - position);
+    buffers.reverse();
+    if (buffers[0]!.length < length) buffers[0] = new Uint8Array(length);
+    const target = buffers[0]!.subarray(0, length);
+    const filled = await readSome(handle, target, position);
+    position += filled;
+    return target.subarray(0, filled);
+  }
+  return {
+    async next() {
+      if (!ahead && position >= size) return undefined;
+      const chunk = await (ahead ?? read());
+      const goesOn = position - start >= FULL_READ && position < Math.min(until, size);
+      ahead = goesOn && !handle.serial ? read() : undefined;
+      ahead?.catch(ignore);
+      return chunk;
+    },
+    close: () => Promise.resolve(),
+  };
+}
+
+/** The bytes from `start` on, in the way that suits the handle. See {@linkcode Handle.stream}. */
+export async function feedFrom(
+  handle: Handle,
+  start: number,
+  until: number,
+): Promise<{ feed: Feed; streamed: boolean }> {
+  const stream = await handle.stream?.(start, until);
+  const feed = stream ?? rangeFeed(handle, start, until, await requireSize(handle));
+  return { feed, streamed: stream !== undefined };
+}

@@ -1,0 +1,42 @@
+import { wrongType } from "../base/checks.ts";
+import type { Puller } from "../base/puller.ts";
+import { isItems, type Items, readItems } from "../sources/items.ts";
+import { type BatchOptions, batchRules } from "./batch_options.ts";
+import { Batcher } from "./batcher.ts";
+import type { Batch } from "./cursor.ts";
+import { createRecords, leaseOf, Records } from "./records.ts";
+
+/** Takes items one at a time, so that none is taken before a batch needs it. */
+function oneByOne<T>(items: Items<T>): Puller<Batch<T>> {
+  const reader = readItems(items);
+  return {
+    async next() {
+      const step = await reader.next();
+      return step.done ? undefined : { values: [step.value as T] };
+    },
+    close: reader.close,
+  };
+}
+
+/**
+ * Groups items into non-empty arrays, in order: by number, bytes, time or content. If the input
+ * fails, the items already taken come as a last batch, and then the error.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { batch, readLines } from "@chunkwise/core";
+ *
+ * const pairs = batch(readLines(new Blob(["a\nb\nc\n"])), 2);
+ * assert.deepEqual(await pairs.toArray(), [["a", "b"], ["c"]]);
+ * ```
+ */
+export function batch<T>(
+  items: ReadableStream<T> | AsyncIterable<T> | Iterable<T>,
+  sizeOrOptions: number | BatchOptions<T>,
+): Records<T[]> {
+  const rules = batchRules(sizeOrOptions);
+  if (!isItems(items)) throw wrongType("items", "a stream or an iterable", items);
+  const input = items instanceof Records ? leaseOf(items as Records<T>) : oneByOne(items);
+  return createRecords(new Batcher(input, rules), { offsets: false });
+}

@@ -1,0 +1,97 @@
+import { wrongType } from "../base/checks.ts";
+import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import type { Puller } from "../base/puller.ts";
+import { ignore } from "../base/waiting.ts";
+import type { BatchRules } from "./batch_options.ts";
+import type { Batch } from "./cursor.ts";
+
+const TIME_IS_UP = Symbol();
+
+/** Regroups items by the rules of `batch`. */
+export class Batcher<T> implements Puller<Batch<T[]>> {
+  readonly #input: Puller<Batch<T>>;
+  readonly #rules: BatchRules<T>;
+  #ready: T[][] = [];
+  #open: T[] = [];
+  #bytes = 0;
+  #deadline = 0;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  /** A pull that outlived a deadline, and is still owed its items. */
+  #pull: Promise<Batch<T> | undefined> | undefined;
+  #arrived = 0;
+  #ended = false;
+  #failure: { error: unknown } | undefined;
+
+  constructor(input: Puller<Batch<T>>, rules: BatchRules<T>) {
+    this.#input = input;
+    this.#rules = rules;
+  }
+
+  async next(): Promise<Batch<T[]> | undefined> {
+    while (this.#ready.length === 0) {
+      if (this.#failure) throw this.#failure.error;
+      if (this.#ended) return undefined;
+      try {
+        const items =
+          await (this.#rules.maxWaitMs === undefined ? this.#input.next() : this.#pullInTime());
+        if (items === TIME_IS_UP) this.#flush();
+        else if (items) { for (const item of items.values) this.#add(item); }
+        else this.#finish();
+      } catch (error) {
+        this.#failure = { error };
+        this.#flush();
+      }
+    }
+    return { values: this.#ready.splice(0) };
+  }
+
+  async #pullInTime(): Promise<Batch<T> | undefined | typeof TIME_IS_UP> {
+    const wait = this.#open.length > 0 ? this.#deadline - performance.now() : Infinity;
+    if (wait <= 0) return TIME_IS_UP;
+    const pull = this.#pull ??= this.#input.next().finally(() => this.#arrived = performance.now());
+    pull.catch(ignore);
+    const items = await new Promise<Batch<T> | undefined | typeof TIME_IS_UP>((resolve, reject) => {
+      if (wait < Infinity) this.#timer = setTimeout(resolve, wait, TIME_IS_UP);
+      pull.then(resolve, reject);
+    }).finally(() => clearTimeout(this.#timer));
+    if (items !== TIME_IS_UP) this.#pull = undefined;
+    return items;
+  }
+
+  #add(item: T): void {
+    const { size, maxBytes, sizeOf, maxWaitMs, startsWhen, endsWhen } = this.#rules;
+    const bytes = maxBytes < Infinity ? sizeOf(item) : 0;
+    if (typeof bytes !== "number" || !(bytes >= 0)) {
+      throw wrongType("sizeOf(item)", "a number of at least 0", bytes);
+    }
+    if (startsWhen?.(item) || this.#bytes + bytes > maxBytes) this.#flush();
+    if (this.#open.push(item) === 1) this.#deadline = this.#arrived + (maxWaitMs ?? 0);
+    this.#bytes += bytes;
+    if (endsWhen?.(item) || this.#open.length === size || this.#bytes > maxBytes) this.#flush();
+  }
+
+  #flush(): void {
+    if (this.#open.length > 0) this.#ready.push(this.#open);
+    this.#open = [];
+    this.#bytes = 0;
+  }
+
+  #finish(): void {
+    const { remainder, size } = this.#rules;
+    this.#ended = true;
+    if (remainder === "keep") return this.#flush();
+    const left = this.#open.splice(0).length;
+    if (remainder === "drop" || left === 0) return;
+    throw new ChunkwiseError(
+      "unexpected_end",
+      `The input ended after ${left} of the ${size} items of a batch. ` +
+        'Pass `remainder: "keep"` or "drop" to accept that.',
+    );
+  }
+
+  close(reason?: unknown): Promise<void> {
+    this.#ended = true;
+    clearTimeout(this.#timer);
+    return this.#input.close(reason);
+  }
+}

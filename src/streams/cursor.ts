@@ -1,0 +1,74 @@
+import type { Puller } from "../base/puller.ts";
+
+/** Values that became ready together. There may be none. */
+export interface Batch<T> {
+  values: T[];
+  /** Where the span of value `i` starts (`edge` 0) or ends (1). Valid until the next batch. */
+  span?: ((i: number, edge: 0 | 1) => number) | undefined;
+}
+
+/** The place that has been reached in a sequence of batches, whichever way it is being read. */
+export class Cursor<T> {
+  /** The current batch, and the index of its next value. */
+  values: T[] = [];
+  index = 0;
+  readonly signal: AbortSignal | undefined;
+  readonly #batches: Puller<Batch<T>>;
+  #span: Batch<T>["span"];
+  #interrupt: ((batch: undefined) => void) | undefined;
+  #failure: { error: unknown } | undefined;
+  #closing: Promise<void> | undefined;
+  readonly #abort = (): void => this.#fail(this.signal!.reason);
+
+  constructor(batches: Puller<Batch<T>>, signal: AbortSignal | undefined) {
+    this.#batches = batches;
+    this.signal = signal;
+    if (signal?.aborted) this.#abort();
+    else signal?.addEventListener("abort", this.#abort);
+  }
+
+  /** Waits until a value is ready, and gives `false` at the end. Calls must not overlap. */
+  async fill(): Promise<boolean> {
+    while (this.index >= this.values.length) {
+      if (this.#closing) {
+        await this.#closing;
+        if (this.#failure) throw this.#failure.error;
+        return false;
+      }
+      try {
+        const batch = await new Promise<Batch<T> | undefined>((resolve, reject) => {
+          this.#interrupt = resolve;
+          this.#batches.next().then(resolve, reject);
+        });
+        if (!batch || this.#closing) this.close();
+        else [this.values, this.index, this.#span] = [batch.values, 0, batch.span];
+      } catch (error) {
+        this.#fail(error);
+      }
+    }
+    return true;
+  }
+
+  /** Hands over what is left of the current batch. */
+  takeBatch(): Batch<T> {
+    const { values, index } = this;
+    const span = this.#span;
+    this.values = [];
+    this.index = 0;
+    if (index === 0) return { values, span };
+    return { values: values.slice(index), span: span && ((i, edge) => span(index + i, edge)) };
+  }
+
+  /** Drops what is left, ends a wait, and closes the stages before it. */
+  close(reason?: unknown): Promise<void> {
+    this.values = [];
+    this.signal?.removeEventListener("abort", this.#abort);
+    this.#interrupt?.(undefined);
+    return this.#closing ??= this.#batches.close(reason);
+  }
+
+  #fail(error: unknown): void {
+    if (!this.#closing) this.#failure = { error };
+    this.close(error);
+  }
+}

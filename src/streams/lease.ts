@@ -1,0 +1,67 @@
+import type { Puller } from "../base/puller.ts";
+import type { Batch, Cursor } from "./cursor.ts";
+
+/** What a result stream shares with whoever reads around its queue. */
+export interface Inside<T> {
+  cursor: Cursor<T>;
+  controller?: ReadableStreamDefaultController<T>;
+  /** Whether a standard reader has pulled: a value may then be queued, or on its way there. */
+  pulled: boolean;
+}
+
+/**
+ * Locks a result stream and reads straight from its cursor. The stream still ends up closed, errored
+ * or cancelled, and unlocked, as after any other reader.
+ */
+export class Lease<T> implements Puller<Batch<T>> {
+  readonly cursor: Cursor<T>;
+  readonly #inside: Inside<T>;
+  #reader: ReadableStreamDefaultReader<T> | undefined;
+
+  constructor(stream: ReadableStream<T>, inside: Inside<T>) {
+    this.#reader = stream.getReader();
+    this.#inside = inside;
+    this.cursor = inside.cursor;
+  }
+
+  /** As {@linkcode Cursor.fill}. */
+  async fill(): Promise<boolean> {
+    const inside = this.#inside;
+    if (!this.#reader) return false;
+    try {
+      if (inside.pulled) {
+        // Take one value the standard way, which empties the queue, and put it back.
+        const { done } = await this.#reader.read();
+        if (!done && this.cursor.index > 0) this.cursor.index--;
+        inside.pulled = false;
+      }
+      if (await this.cursor.fill()) return true;
+      await this.close();
+      return false;
+    } catch (error) {
+      inside.controller!.error(error);
+      this.release();
+      throw error;
+    }
+  }
+
+  async next(): Promise<Batch<T> | undefined> {
+    // An abort may empty the cursor between two steps; the next `fill` then reports it.
+    while (await this.fill()) {
+      if (this.cursor.index < this.cursor.values.length) return this.cursor.takeBatch();
+    }
+  }
+
+  /** Unlocks the stream, and leaves it to be read on. */
+  release(): void {
+    this.#reader?.releaseLock();
+    this.#reader = undefined;
+  }
+
+  async close(reason?: unknown): Promise<void> {
+    // Cancelling also ends a stream that has run out, and rejects only for one that has failed.
+    const cancelled = this.#reader?.cancel(reason).catch(() => {});
+    this.release();
+    await cancelled;
+  }
+}

@@ -1,0 +1,119 @@
+import type { Puller } from "../base/puller.ts";
+import { type Batch, Cursor } from "./cursor.ts";
+import { BatchIterator, ValueIterator } from "./iterators.ts";
+import { type Inside, Lease } from "./lease.ts";
+
+/** A value with its span: the bytes `[start, end)` of the input, its delimiter included. */
+export interface WithOffsets<T> {
+  /** The record. */
+  value: T;
+  /** The first byte of its span. */
+  start: number;
+  /** The byte after its span, where the next record starts. */
+  end: number;
+}
+
+/** How a result stream is made. */
+export interface RecordsSettings {
+  signal?: AbortSignal | undefined;
+  /** Whether its batches have spans. */
+  offsets: boolean;
+}
+
+/** Makes a result stream. */
+export let createRecords: <T>(batches: Puller<Batch<T>>, settings: RecordsSettings) => Records<T>;
+
+/** Locks a result stream, to read it batch by batch. */
+export let leaseOf: <T>(records: Records<T>) => Lease<T>;
+
+/**
+ * What every reader returns: a `ReadableStream` that also has faster ways through it. It reads
+ * nothing before the first pull, and can be read once.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { readLines } from "@chunkwise/core";
+ *
+ * let length = 0;
+ * for await (const lines of readLines(new Blob(["one\ntwo\n"])).batches()) {
+ *   for (const line of lines) length += line.length;
+ * }
+ * assert.equal(length, 6);
+ * ```
+ */
+export class Records<T> extends ReadableStream<T> {
+  readonly #inside: Inside<T>;
+  readonly #offsets: boolean;
+
+  static {
+    createRecords = (batches, { signal, offsets }) =>
+      new Records({ cursor: new Cursor(batches, signal), pulled: false }, offsets);
+    leaseOf = (records) => new Lease(records, records.#inside);
+  }
+
+  private constructor(inside: Inside<T>, offsets: boolean) {
+    if (!inside?.cursor) throw new TypeError("Records come from a reader, such as readLines.");
+    const { cursor } = inside;
+    // One value for each pull, and no queue: an error would throw away what was still in it.
+    super({
+      start(controller) {
+        inside.controller = controller;
+      },
+      async pull(controller) {
+        inside.pulled = true;
+        while (cursor.index >= cursor.values.length) {
+          if (!await cursor.fill()) return controller.close();
+        }
+        controller.enqueue(cursor.values[cursor.index++]!);
+      },
+      cancel: (reason) => cursor.close(reason),
+    }, { highWaterMark: 0 });
+    this.#inside = inside;
+    this.#offsets = offsets;
+  }
+
+  /** Iterates over the values. Leaving the loop cancels the input, unless `preventCancel` is set. */
+  override values(options?: { preventCancel?: boolean }): ReturnType<ReadableStream<T>["values"]> {
+    return new ValueIterator(leaseOf(this), options?.preventCancel === true) as never;
+  }
+
+  /** The same as {@linkcode Records.values}. */
+  override [Symbol.asyncIterator](
+    options?: { preventCancel?: boolean },
+  ): ReturnType<ReadableStream<T>["values"]> {
+    return this.values(options);
+  }
+
+  /** Iterates over arrays of values, as many as each block held, never none. The fastest way. */
+  batches(): AsyncIterableIterator<T[]> {
+    return new BatchIterator(leaseOf(this), false);
+  }
+
+  /** The same values with their spans. This stream is locked from then on. */
+  withOffsets(): Records<WithOffsets<T>> {
+    if (!this.#offsets) {
+      throw new TypeError("Batches have no offsets: call withOffsets() before batching.");
+    }
+    const lease = leaseOf(this);
+    return createRecords({
+      async next() {
+        const batch = await lease.next();
+        if (!batch) return undefined;
+        const span = batch.span!;
+        const values = batch.values.map((value, i) => (
+          { value, start: span(i, 0), end: span(i, 1) }
+        ));
+        return { values, span };
+      },
+      close: (reason) => lease.close(reason),
+    }, { signal: lease.cursor.signal, offsets: true });
+  }
+
+  /** Collects all values. */
+  async toArray(): Promise<T[]> {
+    const all: T[] = [];
+    for await (const values of this.batches()) for (const value of values) all.push(value);
+    return all;
+  }
+}
