@@ -22,7 +22,10 @@ export {
 } from "./src/base/chunkwise_error.ts";
 
 export type { Decompressor } from "./src/sources/decompress.ts";
+export { fromR2 } from "./src/sources/from_r2.ts";
+export { fromUrl, type FromUrlOptions } from "./src/sources/from_url.ts";
 export type { Input, Seekable, SeekableSource } from "./src/sources/input.ts";
+export type { R2BucketLike, R2ObjectLike } from "./src/sources/r2_remote.ts";
 
 export { batch } from "./src/streams/batch.ts";
 export type { BatchOptions } from "./src/streams/batch_options.ts";

@@ -1,0 +1,102 @@
+import assert from "node:assert/strict";
+import { utimesSync, writeFileSync } from "node:fs";
+import { test } from "node:test";
+import { gzipSync } from "node:zlib";
+import { runInChromium } from "../support/chromium.js";
+import { needs } from "../support/needs.js";
+import { withNginx } from "../support/nginx.js";
+import { numberedLog } from "../support/numbered_log.js";
+import portableReadings from "../support/portable_readings.js";
+import { serveObject, withServer } from "../support/scripted_server.js";
+
+const { lines, text } = numberedLog(30_000);
+const dated = { "last-modified": "Thu, 01 Jan 2026 00:00:00 GMT" };
+
+/** Calls `job(core, argument)` in a page of another origin. It can use nothing from this file. */
+const inPage = (job, argument) =>
+  runInChromium({
+    source: `import * as core from "@chunkwise/core"; export default (a) => (${job})(core, a);`,
+  }, argument);
+
+for (const wasm of [true, false]) {
+  const name = `Chromium ${wasm ? "with" : "without"} WebAssembly reads as Node does`;
+  test(name, needs("chromium"), async () => {
+    const source = `
+      import portableReadings from "./tests/support/portable_readings.js";
+      import { simdKernel } from "./src/scan/simd_kernel.ts";
+      const simd = simdKernel() !== undefined;
+      export default async () => ({ simd, all: await portableReadings() });`;
+    const report = await runInChromium({ source, wasm });
+    assert.equal(report.simd, wasm);
+    assert.deepEqual(report.all, await portableReadings());
+  });
+}
+
+const cors = `
+  location /open/ {
+    add_header Access-Control-Allow-Origin * always;
+    add_header Access-Control-Expose-Headers "Content-Range, ETag, Content-Encoding" always;
+    rewrite ^/open(.*) $1 break;
+  }
+  location /hidden/ {
+    add_header Access-Control-Allow-Origin * always;
+    rewrite ^/hidden(.*) $1 break;
+  }`;
+
+test(
+  "a page seeks in another origin if CORS exposes Content-Range",
+  needs("chromium", "nginx"),
+  () =>
+    withNginx(async ({ url, folder, requests }) => {
+      writeFileSync(`${folder}/log`, text);
+      // An old file is one that a browser would serve from its cache.
+      utimesSync(`${folder}/log`, 1e9, 1e9);
+      async function job({ fromUrl, readLines, readLinesReverse, tail }, url) {
+        const results = [];
+        for (const source of [fromUrl(`${url}/open/log`), fromUrl(`${url}/hidden/log`)]) {
+          results.push(
+            (await readLines(source).toArray()).join(),
+            await readLinesReverse(source).toArray().then(String, (e) => [e.code, /CORS/.test(e)]),
+            await tail(source, 1),
+            await tail(source, 1),
+          );
+        }
+        return results;
+      }
+      const last = lines.slice(-1);
+      assert.deepEqual(await inPage(job, url), [
+        ...[lines.join(), lines.toReversed().join(), last, last],
+        ...[lines.join(), ["not_seekable", true], last, last],
+      ]);
+      const made = await requests();
+      assert.deepEqual(new Set(made.map(({ method }) => method)), new Set(["GET"]));
+      assert.equal(made.filter(({ range }) => range === "bytes=0-4095").length, 6);
+    }, cors),
+);
+
+test("a page finishes a dropped download whose compression is hidden", needs("chromium"), () => {
+  const headers = { "access-control-allow-origin": "*", "access-control-expose-headers": "*" };
+  const zipped = {
+    headers: { "access-control-allow-origin": "*", "content-encoding": "gzip", ...dated },
+    body: gzipSync(text),
+  };
+  function script(request) {
+    if (request.headers.range) {
+      return serveObject(request, text, { headers: { ...headers, ...dated } });
+    }
+    return { ...zipped, ...request.path === "/dropped" && { dropAfter: 40_000 } };
+  }
+  return withServer(script, async ({ url }) => {
+    const job = ({ fromUrl, readLines }, urls) =>
+      Promise.all(urls.map(async (url) => (await readLines(fromUrl(url)).toArray()).join()));
+    assert.deepEqual(await inPage(job, [url, `${url}/dropped`]), [lines.join(), lines.join()]);
+  });
+});
+
+test("in a page, a URL may be relative or of a blob", needs("chromium"), async () => {
+  const job = async ({ fromUrl, head, readLinesReverse }) => [
+    (await head(fromUrl("module.js"), 1)).length,
+    await readLinesReverse(fromUrl(URL.createObjectURL(new Blob(["a\nb\n"])))).toArray(),
+  ];
+  assert.deepEqual(await inPage(job), [1, ["b", "a"]]);
+});
