@@ -32,6 +32,11 @@ export type { BatchOptions } from "./src/streams/batch_options.ts";
 export { BatchStream } from "./src/streams/batch_stream.ts";
 export { Records, type WithOffsets } from "./src/streams/records.ts";
 
+export {
+  ByteReader,
+  type ByteReaderOptions,
+  type ReadLineOptions,
+} from "./src/read/byte_reader.ts";
 export type { Checkpoint } from "./src/read/checkpoint.ts";
 export { ChunkStream } from "./src/read/chunk_stream.ts";
 export { countLines } from "./src/read/count_lines.ts";

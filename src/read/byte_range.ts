@@ -23,14 +23,16 @@ export class ByteRange implements Feed {
   }
 
   /** The size of the input, if it can be read by position. */
-  async size(): Promise<number | undefined> {
+  async #size(): Promise<number | undefined> {
     return this.#decompress ? undefined : await this.#handle.size();
   }
 
-  /** Moves `offset` forward. The next read seeks there, if `size` gives a number. */
-  async seek(offset: number): Promise<void> {
-    this.offset = offset;
-    if (await this.size() !== undefined) this.#position = undefined;
+  /** Moves `offset` forward, at most to the end, and gives it; or `undefined` if it cannot seek. */
+  async seek(offset: number): Promise<number | undefined> {
+    const size = await this.#size();
+    if (size === undefined) return undefined;
+    this.#position = undefined;
+    return this.offset = Math.max(this.offset, Math.min(offset, size, this.#end));
   }
 
   async next(): Promise<Uint8Array | undefined> {
@@ -48,7 +50,7 @@ export class ByteRange implements Feed {
 
   /** Opens the intake as near to `offset` as it can; or not at all, if that lies past the end. */
   async #open(): Promise<number | undefined> {
-    const size = this.offset > 0 ? await this.size() : undefined;
+    const size = this.offset > 0 ? await this.#size() : undefined;
     if (size !== undefined && this.offset >= size) return undefined;
     const position = size === undefined ? 0 : this.offset;
     await this.#intake.open(position, this.#decompress ? Infinity : this.#end);

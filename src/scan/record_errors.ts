@@ -11,6 +11,16 @@ export function recordTooLarge(offset: number, limit: number, quoted = false): C
   );
 }
 
+/** The same, for a reader that has no `oversize` option. */
+export function tooLargeToRead(offset: number, limit: number): ChunkwiseError {
+  return new ChunkwiseError(
+    "record_too_large",
+    `The record at byte ${offset} is longer than ${limit} bytes. Raise \`maxRecordBytes\`, or ` +
+      "read it in parts.",
+    { offset },
+  );
+}
+
 /** A last record with no delimiter, where the caller asked for one. */
 export function unterminatedRecord(offset: number): ChunkwiseError {
   return new ChunkwiseError(
