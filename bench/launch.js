@@ -1,0 +1,35 @@
+// Starts the runtimes.
+import { execFile, spawnSync } from "node:child_process";
+import { promisify } from "node:util";
+import { env, root, runtimes } from "../scripts/runtimes.js";
+
+/** Deno never goes to the network here: where JSR is out of reach, that is a long wait. */
+const denoFlags = (importMap) => ["--cached-only", ...importMap ? ["--import-map", importMap] : []];
+
+/** Runs measure.js on a task, in a new process. */
+export async function launch(runtime, task, { importMap, signal }) {
+  const { run, preload } = runtimes[runtime];
+  const { stdout } = await promisify(execFile)(runtime, [
+    ...run,
+    ...runtime === "deno" ? denoFlags(task.std && importMap) : [],
+    ...task.portable ? [preload, "./tests/support/refuse_wasm.js"] : [],
+    "bench/measure.js",
+    JSON.stringify(task),
+  ], { cwd: root, env, signal }).catch((error) => {
+    const reason = error.stderr?.trim() || error.signal || error.code;
+    throw new Error(`${task.label} failed on ${runtime}:\n${reason}`);
+  });
+  return JSON.parse(stdout);
+}
+
+/** Whether Deno has `@std/streams`, in its cache or through the import map. */
+export function hasStd(importMap) {
+  const args = [...runtimes.deno.run, ...denoFlags(importMap), "-"];
+  const input = 'import "@std/streams";';
+  return spawnSync("deno", args, { cwd: root, env, input }).status === 0;
+}
+
+/** The version number of a command. */
+export function versionOf(command) {
+  return /\d+(\.\d+)+/.exec(spawnSync(command, ["--version"], { env }).stdout)?.[0];
+}
