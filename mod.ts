@@ -58,3 +58,5 @@ export { readRecords } from "./src/read/read_records.ts";
 export { readRecordsReverse } from "./src/read/read_records_reverse.ts";
 export { SplitStream } from "./src/read/split_stream.ts";
 export { tail } from "./src/read/tail.ts";
+
+export { partition, type PartitionOptions } from "./src/seek/partition.ts";
