@@ -5,4 +5,8 @@
  * @module
  */
 
+export { countFile, type CountFileOptions } from "./count_file.ts";
 export { fromFile, type OpenFile } from "./from_file.ts";
+export { mapFile, type MapFileOptions } from "./map_file.ts";
+export type { Mapper } from "./mapper.ts";
+export type { WorkerOptions } from "./with_job.ts";

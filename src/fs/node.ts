@@ -5,6 +5,8 @@ interface Modules {
   fs: typeof import("node:fs");
   os: typeof import("node:os");
   path: typeof import("node:path");
+  process: typeof import("node:process");
+  timers: typeof import("node:timers");
   url: typeof import("node:url");
   worker_threads: typeof import("node:worker_threads");
 }

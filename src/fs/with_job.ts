@@ -1,0 +1,105 @@
+import { checkInteger, wrongType } from "../base/checks.ts";
+import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import { abortable } from "../base/waiting.ts";
+import { type Layout, survey } from "../read/layout.ts";
+import { operate } from "../read/operate.ts";
+import type { RecordOptions, Span } from "../read/options.ts";
+import type { Plan } from "../read/plan.ts";
+import type { Handle } from "../sources/handle.ts";
+import { handleSource } from "../sources/handle_source.ts";
+import type { SeekableSource } from "../sources/input.ts";
+import { FileHandle, isPath } from "./file_handle.ts";
+import { type Job, Slot } from "./job.ts";
+import { node } from "./node.ts";
+import { openVersion, type Version, versionOf } from "./version.ts";
+import { workerUrl } from "./worker.ts";
+
+/** The option that `countFile` and `mapFile` add to those of a reader. */
+export interface WorkerOptions {
+  /** The most threads to work on. The default is the number of cores. */
+  workers?: number | undefined;
+}
+
+/** A file that is open for one job. */
+export interface JobFile {
+  /** Reads it in the calling thread, and leaves it open. */
+  source: SeekableSource;
+  handle: Handle;
+  /** `undefined` if it can only be read from the front. */
+  layout: Layout | undefined;
+  /** How many threads are worth having if each needs `least` bytes to pay for its start. */
+  threads(least: number): number;
+  /** The job of reading these ranges on several threads. */
+  job(ranges: Span[]): Job;
+}
+
+/** Opens a file, runs `use`, and makes sure that the path named one version of it throughout. */
+export async function withJob<T>(
+  file: string | URL,
+  options: RecordOptions & WorkerOptions,
+  plan: Plan,
+  use: (file: JobFile) => Promise<T>,
+): Promise<T> {
+  if (!isPath(file)) throw wrongType("path", "a path or a file: URL", file);
+  const path = typeof file === "string" ? absolute(file) : node("url").fileURLToPath(file);
+  const workers = checkInteger("workers", options.workers, 1) ?? node("os").availableParallelism();
+  const { signal } = plan;
+  const handle = new FileHandle(file);
+  // No signal here: the file has to stay open until `use` has stopped the threads that share it.
+  return await operate(handle, undefined, async () => {
+    signal?.throwIfAborted();
+    const size = await abortable(handle.size(), signal);
+    const { fd } = await handle.file();
+    const version = size === undefined ? undefined : versionOf(path, fd, size);
+    try {
+      const surveyed = await abortable(survey(handle, plan), signal);
+      const layout = surveyed instanceof ChunkwiseError ? undefined : surveyed;
+      const length = layout ? Math.min(layout.size, plan.end) - layout.plan.start : 0;
+      return await use({
+        source: lend(handle),
+        handle,
+        layout,
+        threads: (least) =>
+          workerUrl() ? Math.max(1, Math.min(workers, Math.floor(length / least))) : 1,
+        job: (ranges) => jobFor(version!, fd, ranges, plan),
+      });
+    } finally {
+      // Also after an error, which may be only a symptom of the change.
+      if (version && !signal?.aborted) node("fs").closeSync(openVersion(version));
+    }
+  });
+}
+
+/** Not `resolve`, which takes `link/..` for `.`. */
+function absolute(path: string): string {
+  const { isAbsolute, resolve, sep } = node("path");
+  if (isAbsolute(path)) return path;
+  return sep === "/" ? `${resolve()}/${path}` : resolve(path);
+}
+
+function lend(handle: FileHandle): SeekableSource {
+  return handleSource(() => ({
+    whyNotSeekable: handle.whyNotSeekable,
+    total: handle.total,
+    size: () => handle.size(),
+    readInto: (target, offset) => handle.readInto(target, offset),
+    stream: () => handle.stream(),
+    close: () => Promise.resolve(),
+  }));
+}
+
+function jobFor(version: Version, fd: number, ranges: Span[], plan: Plan): Job {
+  // From the plan, not the caller's object, which may hold anything and may have changed since.
+  const { delimiter, allowCR, disposition, unterminated, oversize, encoding, csv, resume } = plan;
+  const options: RecordOptions = {
+    ...{ delimiter, allowCR, disposition, unterminated, oversize, encoding, resume },
+    maxRecordBytes: plan.limit,
+    invalid: plan.strict ? "error" : "replace",
+    csv: csv &&
+      { quote: csv.quote, separator: csv.separators.length > 1 ? undefined : csv.separators[0] },
+    decompress: false,
+  };
+  const shared = new Int32Array(new SharedArrayBuffer(4 * Object.keys(Slot).length));
+  const wantsProgress = plan.onProgress !== undefined;
+  return { version, fd, options, ranges, map: undefined, wantsProgress, shared };
+}
