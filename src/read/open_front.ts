@@ -29,7 +29,8 @@ export async function openFront(intake: Intake, plan: Plan): Promise<Format> {
     const format = formatOf(peek.head, peek.ended, plan);
     peek.taken = format?.bom ?? 0;
     if (format) return format;
-    if (intake.streamed && plainLength(peek.head, endersOf(plan), plan.strict) > 0) {
+    const mayTrust = intake.streamed && !peek.head.includes(0);
+    if (mayTrust && plainLength(peek.head, endersOf(plan), plan.strict) > 0) {
       intake.feed = onTrust(peek, plan);
       return formatIn("utf-8", 0, plan);
     }

@@ -18,6 +18,8 @@ const CORRECTIONS: Record<string, (code: number) => string | false | undefined> 
   "windows-874": (code) => (code > 0xfb || (code > 0xda && code < 0xdf)) && REPLACEMENT,
   "windows-1253": (code) => code === 0xaa && REPLACEMENT,
   "windows-1255": (code) => code === 0xca && "\u05ba",
+  "euc-jp": (code) => code >= 0x8ee0 && code <= 0x8ee2 && REPLACEMENT,
+  "euc-kr": (code) => code === 0xa2e6 ? "€" : code === 0xa2e7 && "®",
   "shift_jis": (code) => code === 0x80 && "\x80",
 };
 

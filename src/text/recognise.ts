@@ -61,7 +61,10 @@ export function recognise(head: Uint8Array, last: boolean, enders: number[]): st
     if (pair && ends) pair.ends++;
     if (!pair && (enders.includes(first) || enders.includes(second))) strays++;
     const { name, narrow } = likelier();
-    if (pair?.name === name && ends && (2 * narrow > units || isMalformed(seen))) return name;
+    // A line end at the very front may also be the first half of one in UTF-32LE.
+    if (at > 0 && pair?.name === name && ends && (2 * narrow > units || isMalformed(seen))) {
+      return name;
+    }
     if (narrow > 0 && strays > narrow && !isMalformed(seen)) return "utf-8";
   }
   if (!last) return undefined;
