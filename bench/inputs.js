@@ -64,11 +64,15 @@ async function create(folder, name, scale) {
   return { tile, repeats, file: { path, encoding: kind.encoding, gzip: kind.gzip } };
 }
 
-/** Gives `input(name, share?)`, which writes each file into `folder` when it is first wanted. */
+/**
+ * Gives `input(name, { sample? })`, which writes each file into `folder` when it is first wanted. A
+ * sample is a smaller file of the same kind, on which a peer finds its best chunk size.
+ */
 export function inputsIn(folder, scale) {
   const made = new Map();
-  return (name, share = 1) => {
-    const key = `${name} ${share}`;
+  return (name, { sample = false } = {}) => {
+    const key = `${name} ${sample}`;
+    const share = sample ? Math.min(1 / 4, 16 / kinds[name].mib) : 1;
     if (!made.has(key)) made.set(key, create(folder, name, scale * share));
     return made.get(key);
   };

@@ -16,7 +16,8 @@ export function printHeading({ name, title }) {
 
 export function printResult(result) {
   const { row: { scale }, runtime, own, rivals, limit, figure } = result;
-  const shown = figure === undefined ? "no rival" : scale.print(figure) + scale.unit;
+  const unit = scale.quantity ? ` the ${scale.quantity}` : "";
+  const shown = figure === undefined ? "no rival" : scale.print(figure) + unit;
   const verdicts = verdict(result, "required", "Required").padEnd(28) +
     verdict(result, "aim", "Aim");
   console.log(`  ${runtime.padEnd(6)}${shown.padEnd(20)}${verdicts}`.trimEnd());
@@ -34,7 +35,7 @@ export function printSummary(results, leftOut, seconds) {
   for (const label of leftOut) {
     const help = label === "@std/streams"
       ? "Deno does not have it. Run `deno cache @std/streams`, or pass --import-map"
-      : "the GNU tool is not installed";
+      : "it is not installed";
     console.log(`Left out: ${label} (${help}).`);
   }
   for (const [level, name] of [["required", "Required"], ["aim", "Aim"]]) {

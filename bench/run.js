@@ -7,10 +7,13 @@ import process from "node:process";
 import { parseOptions, usage } from "./options.js";
 import { printHeading, printResult, printSummary } from "./report.js";
 import { Runner } from "./runner.js";
+import { readFrame, writeDocs } from "./write_docs.js";
 
 let options;
 try {
   options = parseOptions(process.argv.slice(2), process.env.INIT_CWD ?? ".");
+  // A page without markers is better refused now than after the run.
+  if (options.write) readFrame();
 } catch (error) {
   console.error(`${error.message}. See --help.`);
   process.exit(2);
@@ -50,6 +53,8 @@ for (const row of options.rows) {
 printSummary(results, runner.leftOut, performance.now() / 1000);
 
 if (failures.length > 0) {
-  console.error(`Failed: ${failures.join(", ")}.`);
+  console.error(`Failed: ${failures.join(", ")}.${options.write ? " Nothing was written." : ""}`);
   process.exitCode = 1;
+} else if (options.write) {
+  writeDocs(results, options, runner.leftOut);
 }

@@ -4,8 +4,6 @@ import { answers } from "./answers.js";
 import { inputsIn } from "./inputs.js";
 import { hasStd, launch } from "./launch.js";
 
-/** Peers find their best chunk size on this share of the input. */
-const SAMPLE = 1 / 16;
 /** A rival that takes this many times as long as another is not run again. */
 const HOPELESS = 1.5;
 
@@ -65,7 +63,7 @@ export class Runner {
     if (!job) return { expected: {} };
     const input = await this.#input(name);
     const { ask, expected } = answers[job](input);
-    const sample = tuned ? (await this.#input(name, SAMPLE)).file.path : undefined;
+    const sample = tuned ? (await this.#input(name, { sample: true })).file.path : undefined;
     return { file: { ...input.file, ...ask }, sample, expected };
   }
 }

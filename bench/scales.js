@@ -9,7 +9,7 @@ export const speed = {
   higherIsBetter: true,
   figure: (own, rival) => rival && rival.ms / own.ms,
   print: (value) => `${digits(value)}×`,
-  unit: " the speed",
+  quantity: "speed",
   detail: milliseconds,
 };
 
@@ -17,18 +17,18 @@ export const time = {
   ...speed,
   higherIsBetter: false,
   figure: (own, rival) => rival && own.ms / rival.ms,
-  unit: " the time",
+  quantity: "time",
 };
 
 export const memory = {
   once: true,
   figure: (own, rival) => own.peak / rival.peak,
   print: speed.print,
-  unit: " the memory",
+  quantity: "memory",
   detail: ({ peak }) => mebibytes(peak),
 };
 
-const amount = (print) => ({ once: true, figure: (own) => own.amount, print, unit: "" });
+const amount = (print) => ({ once: true, figure: (own) => own.amount, print });
 
 export const bytesRead = amount(mebibytes);
 export const kilobytes = amount((bytes) => `${digits(bytes / 1000)} KB`);

@@ -1,0 +1,82 @@
+// The chart: a group of bars for each row that has peers, one bar for each runtime.
+
+const WIDTH = 760;
+const LEFT = 230;
+const RIGHT = WIDTH - 60;
+const TOP = 104;
+const BAR = 14;
+const GAP = 16;
+
+// It paints its own background, because a page's theme may differ from the reader's system.
+const STYLE = `
+  svg { --paper: #ffffff; --ink: #1f2328; --soft: #59636e; --grid: #d8dee4;
+    --deno: #0072b2; --bun: #d98200; --node: #009e73; font: 13px system-ui, sans-serif; }
+  @media (prefers-color-scheme: dark) {
+    svg { --paper: #0d1117; --ink: #f0f6fc; --soft: #9ea7b3; --grid: #30363d;
+      --deno: #56b4e9; --bun: #f0b040; --node: #2fbf94; }
+  }
+  text { fill: var(--ink); dominant-baseline: central; }
+  .title { font-size: 17px; font-weight: 600; }
+  .job { text-anchor: end; }
+  .tick { fill: var(--soft); text-anchor: middle; }
+  .value { font-size: 11px; stroke: var(--paper); stroke-width: 4px; paint-order: stroke; }
+`;
+
+const round = (value) => Math.round(value * 10) / 10;
+const text = (x, y, kind, content) =>
+  `<text x="${round(x)}" y="${y}" class="${kind}">${content}</text>`;
+const box = (x, y, width, height, colour) =>
+  `<rect x="${x}" y="${y}" width="${round(width)}" height="${height}" rx="2" ` +
+  `style="fill: var(--${colour})"/>`;
+const rule = (x, bottom, style) => `<path d="M${round(x)} ${TOP - 8}V${bottom}" style="${style}"/>`;
+
+/** An SVG document, or undefined when no result belongs in it. */
+export function chart(results, runtimes) {
+  const shown = results.filter(({ row, figure }) => row.chart && figure !== undefined);
+  if (shown.length === 0) return undefined;
+  const rows = [...new Set(shown.map(({ row }) => row))];
+  const most = Math.max(2, ...shown.map(({ figure }) => figure));
+  const step = Math.ceil(most / 10);
+  const steps = Math.ceil(most / step);
+  const xOf = (figure) => LEFT + (RIGHT - LEFT) * figure / (steps * step);
+  const group = runtimes.length * BAR;
+  const yOf = (row) => TOP + rows.indexOf(row) * (group + GAP);
+  const bottom = yOf(rows.at(-1)) + group + 8;
+  const height = bottom + 36;
+  const title = "Speed of chunkwise, as a multiple of the fastest peer's";
+
+  const legend = runtimes.flatMap(({ id, name, version }, i) => [
+    box(20 + i * 130, 50, 12, 12, id),
+    text(38 + i * 130, 56, "key", `${name} ${version}`),
+  ]);
+  const grid = Array.from({ length: steps + 1 }, (_, i) => i * step).flatMap((tick) => [
+    rule(xOf(tick), bottom, "stroke: var(--grid)"),
+    text(xOf(tick), bottom + 14, "tick", `${tick}×`),
+  ]);
+  const jobs = rows.map((row) =>
+    text(LEFT - 12, yOf(row) + group / 2, "job", row.title.replaceAll("`", ""))
+  );
+  const bars = shown.map(({ row, runtime, figure }) => {
+    const y = yOf(row) + runtimes.findIndex(({ id }) => id === runtime) * BAR;
+    return [
+      box(LEFT, y + 1, xOf(figure) - LEFT, BAR - 2, runtime),
+      text(xOf(figure) + 5, y + BAR / 2, "value", `${figure.toFixed(1)}×`),
+    ];
+  });
+  return [
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" ` +
+    `viewBox="0 0 ${WIDTH} ${height}" role="img">`,
+    `<title>${title}</title>`,
+    `<style>${STYLE}</style>`,
+    box(0, 0, WIDTH, height, "paper"),
+    text(20, 26, "title", title),
+    ...legend,
+    ...grid,
+    ...jobs,
+    ...bars.map(([bar]) => bar),
+    rule(xOf(1), bottom, "stroke: var(--ink); stroke-dasharray: 4 3"),
+    text(xOf(1), TOP - 18, "tick", "fastest peer"),
+    ...bars.map(([, value]) => value),
+    "</svg>\n",
+  ].join("\n");
+}
