@@ -60,3 +60,14 @@ export { SplitStream } from "./src/read/split_stream.ts";
 export { tail } from "./src/read/tail.ts";
 
 export { partition, type PartitionOptions } from "./src/seek/partition.ts";
+
+export { bisect } from "./src/seek/bisect.ts";
+export {
+  findLines,
+  type FindOptions,
+  type FoundLine,
+  type SearchOptions,
+} from "./src/seek/find_lines.ts";
+export { type IndexReadOptions, LineIndex } from "./src/seek/line_index.ts";
+export { missingTerms } from "./src/seek/missing_terms.ts";
+export type { Term } from "./src/seek/terms.ts";

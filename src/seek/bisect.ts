@@ -1,0 +1,75 @@
+import { requireFunction } from "../base/checks.ts";
+import { refuseCsv } from "../read/backward_blocks.ts";
+import { requireLayout } from "../read/layout.ts";
+import { operate } from "../read/operate.ts";
+import type { LineOptions } from "../read/options.ts";
+import { planFor } from "../read/plan.ts";
+import { RangeScanner } from "../read/range_scanner.ts";
+import { admit } from "../read/values.ts";
+import { spanStart } from "../scan/block.ts";
+import type { Seekable } from "../sources/input.ts";
+import { openHandle } from "../sources/open_handle.ts";
+import type { WithOffsets } from "../streams/records.ts";
+import { decodeRecord } from "../text/decode.ts";
+
+/**
+ * Finds, by binary search, the first line of a sorted input for which `isAtOrAfter` is true, and
+ * gives the byte at which it starts. If there is none, it gives the size, or `end` if that is less.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { bisect, head } from "@chunkwise/core";
+ *
+ * const log = new Blob(["13:58 boot\n14:07 ready\n14:30 stop\n"]);
+ * const start = await bisect(log, (line) => line >= "14:05");
+ * assert.deepEqual(await head(log, 1, { start }), ["14:07 ready"]);
+ * ```
+ */
+export async function bisect(
+  seekable: Seekable,
+  isAtOrAfter: (line: string) => boolean | PromiseLike<boolean>,
+  options?: LineOptions,
+): Promise<number> {
+  requireFunction("isAtOrAfter", isAtOrAfter);
+  const given = planFor("strings", options);
+  const handle = openHandle(seekable);
+  return await operate(handle, given.signal, async () => {
+    refuseCsv(given, "bisect");
+    const layout = await requireLayout(handle, given);
+    const { plan, format, size } = layout;
+    const scanner = new RangeScanner(handle, layout);
+
+    /** The first line that begins in `[from, to)` and is not skipped. */
+    async function probe(from: number, to: number): Promise<WithOffsets<string> | undefined> {
+      let line: WithOffsets<string> | undefined;
+      await scanner.scan(from, to, (block) => {
+        if (!admit(block, plan)) return true;
+        const value = decodeRecord(block, 0, format);
+        line = { value, start: block.start, end: spanStart(block, 1) };
+        return false;
+      }, from);
+      return line;
+    }
+
+    // A checkpoint that no longer lies between records is refused, wherever the search goes.
+    if (plan.resume) await scanner.scan(plan.start, plan.start + 1, () => false);
+    const end = Math.min(plan.end, size);
+    const totalBytes = Math.max(0, end - plan.start);
+    let found = end;
+    // Only the lines that begin in `[low, high)` are still in question.
+    for (let low = plan.start, high = end; low < high;) {
+      const middle = low + Math.floor((high - low) / 2);
+      const line = await probe(middle, high);
+      plan.signal?.throwIfAborted();
+      if (line && !await isAtOrAfter(line.value)) {
+        low = line.end;
+      } else {
+        found = line?.start ?? found;
+        high = middle;
+      }
+      plan.onProgress?.({ bytesRead: totalBytes - Math.max(0, high - low), totalBytes });
+    }
+    return found;
+  });
+}

@@ -1,0 +1,104 @@
+import { crc32 } from "../base/crc32.ts";
+import { Anchors } from "../read/anchors.ts";
+import { readCheckpoint } from "../read/checkpoint.ts";
+import { rulesFor } from "../read/format.ts";
+import { Intake } from "../read/intake.ts";
+import { type Layout, requireLayout } from "../read/layout.ts";
+import { operate } from "../read/operate.ts";
+import type { LineOptions } from "../read/options.ts";
+import type { Plan } from "../read/plan.ts";
+import { nextBlock } from "../read/split_feed.ts";
+import { type Block, spanStart } from "../scan/block.ts";
+import { Splitter } from "../scan/splitter.ts";
+import type { Feed, Handle } from "../sources/handle.ts";
+import { firstTrue } from "./first_true.ts";
+import { type IndexData, PAGE } from "./index_format.ts";
+
+/** Fills in the pages of an index, from the bytes and then from the lines found in them. */
+class Pages {
+  readonly sums: number[] = [];
+  readonly counts: number[] = [];
+  readonly firsts: number[] = [];
+  /** The number of bytes so far. */
+  length = 0;
+  readonly #origin: number;
+
+  constructor(origin: number) {
+    this.#origin = origin;
+  }
+
+  addBytes(chunk: Uint8Array): void {
+    for (let at = 0; at < chunk.length;) {
+      const page = Math.floor(this.length / PAGE);
+      const piece = chunk.subarray(at, at += PAGE - this.length % PAGE);
+      this.sums[page] = crc32(piece, this.sums[page]);
+      this.counts[page] ??= this.firsts[page] = 0;
+      this.length += piece.length;
+    }
+  }
+
+  addLines(block: Block): void {
+    // The span of the first line also holds the BOM, which lies before the first page.
+    const placeOf = (i: number): number => Math.max(0, spanStart(block, i) - this.#origin);
+    for (let i = 0; i < block.count;) {
+      const page = Math.floor(placeOf(i) / PAGE);
+      const next = firstTrue(i, block.count, (other) => placeOf(other) >= (page + 1) * PAGE);
+      if (this.counts[page] === 0) this.firsts[page] = placeOf(i) % PAGE;
+      this.counts[page]! += next - i;
+      i = next;
+    }
+  }
+}
+
+/** The options that say what a line is, with nothing left to defaults or to recognition. */
+function optionsOf({ plan, format }: Layout): LineOptions {
+  const { delimiter, allowCR, disposition, unterminated, limit, oversize, csv, strict } = plan;
+  return {
+    encoding: format.encoding.name,
+    invalid: strict ? "error" : "replace",
+    delimiter: delimiter as string | undefined,
+    allowCR,
+    disposition,
+    unterminated,
+    maxRecordBytes: limit,
+    oversize,
+    csv: csv && {
+      separator: csv.separators.length === 1 ? csv.separators[0] : undefined,
+      quote: csv.quote,
+    },
+    decompress: plan.decompress === false ? false : undefined,
+  };
+}
+
+/** Reads a source once, and closes it. As for counting, lines are neither held nor decoded. */
+export function buildIndex(handle: Handle, given: Plan): Promise<IndexData> {
+  const intake = new Intake(handle, given.onProgress);
+  return operate(intake, given.signal, async () => {
+    const layout = await requireLayout(handle, given);
+    const { plan, format, size } = layout;
+    const hasLines = Math.max(plan.start, format.bom) < size && plan.start < plan.end;
+    const origin = hasLines ? await new Anchors(handle, layout).before(plan.start) : size;
+    const pages = new Pages(origin);
+    if (hasLines) {
+      await intake.open(origin, plan.end);
+      intake.measure(plan.start, plan.end);
+      const feed: Feed = {
+        async next() {
+          const chunk = await intake.next();
+          if (chunk) pages.addBytes(chunk);
+          return chunk;
+        },
+        close: (reason) => intake.close(reason),
+      };
+      const rules = { ...rulesFor(plan, format), hold: false, limit: Infinity };
+      const splitter = new Splitter(rules, origin, origin === format.bom);
+      for (let block; (block = await nextBlock(splitter, feed));) {
+        if (block.fault) throw block.fault;
+        pages.addLines(block);
+      }
+    }
+    const { sums, counts, firsts, length } = pages;
+    const checkpoint = await readCheckpoint(handle, origin + length);
+    return { origin, checkpoint, options: optionsOf(layout), sums, counts, firsts };
+  });
+}
