@@ -20,7 +20,7 @@ const kinds = {
   world: { mib: 256, text: worldLog },
   short: { mib: 16, text: shortLines },
   crlf: { mib: 64, text: () => log({ end: "\r\n" }) },
-  utf16: { mib: 64, text: log, encoding: "utf16le" },
+  utf16: { mib: 64, text: log, encoding: "utf-16le" },
   gzip: { mib: 64, text: log, gzip: true },
   csv: { mib: 256, text: orders },
   longLine: { mib: 48, line: longLine },

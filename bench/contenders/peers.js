@@ -1,5 +1,5 @@
 // Other line readers. `chunk` is the size of their reads.
-import { createReadStream } from "node:fs";
+import { createReadStream, promises } from "node:fs";
 import { createInterface } from "node:readline";
 import { createGunzip } from "node:zlib";
 import binarySplit from "binary-split";
@@ -10,7 +10,7 @@ import TextLineStream from "textlinestream";
 import { tally, tallyEach, tallyEvents } from "./tally.js";
 
 function open({ path, chunk, encoding, gzip }) {
-  // No peer drops a BOM, so they start after it.
+  // Node's streams do not drop a BOM, so they start after it.
   const stream = createReadStream(path, {
     highWaterMark: chunk,
     encoding,
@@ -19,14 +19,17 @@ function open({ path, chunk, encoding, gzip }) {
   return gzip ? stream.pipe(createGunzip({ chunkSize: chunk })) : stream;
 }
 
-/** The file as a web stream of strings. */
-function openText(file) {
-  const chunks = open(file).setEncoding(file.encoding ?? "utf8")[Symbol.asyncIterator]();
+/** The file as a web stream of strings. Decoding here is faster than a `TextDecoderStream`. */
+function openText({ path, chunk, encoding }) {
+  const decoder = new TextDecoder(encoding);
+  const buffer = new Uint8Array(chunk);
+  const opening = promises.open(path);
   return new ReadableStream({
     async pull(controller) {
-      const { done, value } = await chunks.next();
-      if (done) controller.close();
-      else controller.enqueue(value);
+      const file = await opening;
+      const { bytesRead } = await file.read(buffer, 0, chunk, null);
+      if (bytesRead === 0) return file.close().then(() => controller.close());
+      controller.enqueue(decoder.decode(buffer.subarray(0, bytesRead), { stream: true }));
     },
   });
 }
