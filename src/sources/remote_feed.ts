@@ -2,8 +2,8 @@ import { concat } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { crc32 } from "../base/crc32.ts";
 import { sleep } from "../base/waiting.ts";
+import { bodyFeed } from "./body_feed.ts";
 import type { Feed } from "./handle.ts";
-import { itemFeed } from "./item_feed.ts";
 import { changed, FIRST_BYTES, type Part, type Remote, Setback } from "./remote.ts";
 
 const SECOND_RANGE = 128 * 1024;
@@ -117,7 +117,7 @@ export class RemoteFeed implements Feed {
       ? await this.#remote.get(0, Infinity, signal)
       : await this.#remote.get(this.#position, Math.min(this.#rangeEnd, this.#end), signal);
     const checksum = part.start === 0 && this.#checksum !== undefined ? 0 : undefined;
-    this.#reading = { feed: itemFeed(part.body ?? []), at: part.start, end: part.end, checksum };
+    this.#reading = { feed: bodyFeed(part.body), at: part.start, end: part.end, checksum };
     signal.throwIfAborted();
     if (part.end !== undefined && part.end <= this.#position && this.#position < this.#end) {
       throw this.#brokeOff(new Error("the reply ends before that byte"));
