@@ -18,11 +18,14 @@ const MiB = 1024 * 1024;
 /** What a reader makes of records: strings, bytes, or only their number and places. */
 export type Product = "strings" | "bytes" | "spans";
 
+/** `Required` would also drop `undefined`, for users without `exactOptionalPropertyTypes`. */
+type Present<T> = { [K in keyof Required<T>]: T[K] };
+
 /** Options that have been checked, with their defaults. */
 export interface Plan
   extends
-    Required<InputOptions>,
-    Required<Pick<RecordOptions, "delimiter" | "onOversize" | "resume" | "encoding">>,
+    Present<InputOptions>,
+    Present<Pick<RecordOptions, "delimiter" | "onOversize" | "resume" | "encoding">>,
     Omit<Rules, "syntax" | "wholeLength" | "onStraddle"> {
   /** Whether compression, a BOM and the encoding are recognised. */
   text: boolean;
@@ -32,7 +35,7 @@ export interface Plan
 }
 
 /** Checks the options that every reader has. */
-export function checkInputOptions(options: InputOptions): Required<InputOptions> {
+export function checkInputOptions(options: InputOptions): Present<InputOptions> {
   const { decompress } = options;
   if (
     ![undefined, false, "gzip"].includes(decompress as never) && typeof decompress !== "function"
