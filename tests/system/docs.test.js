@@ -1,0 +1,91 @@
+// Runs the manual. A `ts` or `js` block is a module, and an `sh` block with `chunkwise` is a script.
+// A `text` block right after either is what it must print. Their files are in doc_inputs.js.
+import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { join, posix } from "node:path";
+import { test } from "node:test";
+import { root } from "../../scripts/runtimes.js";
+import { checkModules, runModules, runShell } from "../support/doc_blocks.js";
+import { anchorsOf, blocksOf, linksOf, pages } from "../support/markdown.js";
+
+/** Shell lines that cannot run here. */
+const NOT_RUN = [
+  // Installing, which the install tests do.
+  /^(npm (install|ci|pack)|(bun|deno) (add|install)|git clone|cd)\b/,
+  // The project's own tasks, this test among them.
+  /^(npm (start|test|run)|deno (task|test)|node (--test|bench\/|scripts\/))/,
+  // Examples, which have tests of their own.
+  /^(\w+=\S+ )*(node|bun|deno run)( -\S+)* examples\//,
+  // Publishing.
+  /^((npm|deno) publish|npm version|git (commit|tag|push))\b/,
+];
+const DATA = ["text", "json", "toml", "yaml"];
+
+const blocks = pages.flatMap(blocksOf);
+const modules = blocks.filter(({ language }) => language === "ts" || language === "js");
+const nameOf = ({ page, line }) => `${page}:${line}`;
+
+/** What is left of a shell block without its comments and the lines that cannot run. */
+function runnable({ code }) {
+  const isNotRun = (line) => line.split("&&").every((p) => NOT_RUN.some((r) => r.test(p.trim())));
+  return code.replaceAll("\\\n", "").split("\n")
+    .filter((line) => !/^\s*(#|$)/.test(line) && !isNotRun(line))
+    .join("\n").replaceAll("npx chunkwise", "chunkwise");
+}
+
+const scripts = blocks.filter(({ language }) => language === "sh")
+  .map((block) => ({ ...block, code: runnable(block) })).filter(({ code }) => code !== "");
+/** Whether a script runs the command, and no tool that could download something. */
+const usesCommand = ({ code }) =>
+  /(^|[|&;(] *)chunkwise\b/m.test(code) && !/\b(np[mx]|bunx?|deno|git) /.test(code);
+
+function assertOutput({ output }, printed) {
+  // An editor would drop spaces at the end of a line.
+  const tidy = (text) => text.replace(/[ \r]+$/gm, "").trimEnd();
+  if (output !== undefined) assert.equal(tidy(printed), tidy(output));
+}
+
+async function testModules(t, runtime, blocks) {
+  assert.notEqual(blocks.length, 0);
+  for (const [i, { printed, failure }] of (await runModules(runtime, blocks)).entries()) {
+    await t.test(nameOf(blocks[i]), () => {
+      assert.ifError(failure);
+      assertOutput(blocks[i], printed);
+    });
+  }
+}
+
+test("every block is run, is data, or is a command of a known kind", () => {
+  const others = blocks.filter(({ language }) => !["ts", "js", "sh", ...DATA].includes(language));
+  const unknown = [...others, ...scripts.filter((script) => !usesCommand(script))];
+  assert.deepEqual(unknown.map((block) => `${nameOf(block)}: ${block.code}`), []);
+});
+
+test("every relative link leads to a file, and to a heading if it names one", () => {
+  const broken = pages.flatMap((page) =>
+    linksOf(page).filter((link) => {
+      const [path, anchor] = link.split("#").map(decodeURIComponent);
+      const target = path ? posix.join(posix.dirname(page), path) : page;
+      if (!existsSync(join(root, target))) return true;
+      return anchor && target.endsWith(".md") && !anchorsOf(target).includes(anchor);
+    }).map((link) => `${page}: ${link}`)
+  );
+  assert.deepEqual(broken, []);
+});
+
+test("the modules pass the type check", async () => {
+  const { status, stderr } = await checkModules(modules);
+  assert.equal(status, 0, stderr.replace(/^Check .*\n/gm, ""));
+});
+
+test("the modules run on Deno", (t) => testModules(t, "deno", modules));
+
+test("the uses of the command run", async (t) => {
+  for (const script of scripts.filter(usesCommand)) {
+    await t.test(nameOf(script), async () => {
+      const { status, stdout, stderr } = await runShell(script, blocks);
+      assert.deepEqual({ status, stderr }, { status: 0, stderr: "" });
+      assertOutput(script, stdout);
+    });
+  }
+});
