@@ -1,0 +1,62 @@
+// The shape of the source: which way imports point, and what is exported.
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { test } from "node:test";
+import * as core from "@chunkwise/core";
+import * as files from "@chunkwise/core/fs";
+import { root } from "../../scripts/runtimes.js";
+
+const LAYERS = ["base", "scan", "text", "sources", "streams", "read", "seek", "fs", "cli"];
+const layerOf = (path) => path.split("/")[1];
+
+const sources = readdirSync(`${root}src`, { recursive: true })
+  .filter((name) => name.endsWith(".ts"))
+  .map((name) => {
+    const path = join("src", name);
+    const code = readFileSync(root + path, "utf8").replace(/\/\*[^]*?\*\/|^\s*\/\/.*$/gm, "");
+    const imports = [...code.matchAll(/^(?:import|export)\s(?:[^;]*?\sfrom\s)?"(.+)";$/gm)];
+    return { path, code, imports: imports.map((match) => match[1]) };
+  });
+const targetsOf = ({ path, imports }) => imports.map((name) => join(dirname(path), name));
+
+test("imports are relative, and point one way", () => {
+  assert(sources.flatMap(targetsOf).length > 300);
+  for (const source of sources) {
+    assert(LAYERS.includes(layerOf(source.path)), source.path);
+    assert.deepEqual(source.imports.filter((name) => !name.startsWith(".")), [], source.path);
+    const isAllowed = layerOf(source.path) === "cli"
+      ? (target) => layerOf(target) === "cli" || ["mod.ts", "src/fs/mod.ts"].includes(target)
+      : (target) =>
+        LAYERS.slice(0, LAYERS.indexOf(layerOf(source.path)) + 1).includes(layerOf(target));
+    assert.deepEqual(targetsOf(source).filter((target) => !isAllowed(target)), [], source.path);
+  }
+});
+
+test("no file imports itself in a circle", () => {
+  const graph = new Map(sources.map((source) => [source.path, targetsOf(source)]));
+  for (let size = Infinity; graph.size < size;) {
+    size = graph.size;
+    for (const [path, targets] of graph) if (!targets.some((t) => graph.has(t))) graph.delete(path);
+  }
+  assert.deepEqual([...graph.keys()], []);
+});
+
+test("scanning and decoding hold no promise", () => {
+  for (const { path, code } of sources.filter(({ path }) => /^src\/(scan|text)\//.test(path))) {
+    assert.doesNotMatch(code, /\b(async|await|Promise)\b/, path);
+  }
+});
+
+test("the entries export what is promised, and nothing else", () => {
+  assert.deepEqual(
+    Object.keys(core),
+    `BatchStream ByteReader ChunkStream ChunkwiseError LineIndex LineStream Records SplitStream batch
+    bisect checkpointAt countLines findLines fromR2 fromUrl head lineAt missingTerms partition
+    readChunks readLines readLinesReverse readRecords readRecordsReverse tail`.split(/\s+/),
+  );
+  assert.deepEqual(
+    Object.keys(files),
+    ["countFile", "deleteLines", "followFile", "fromFile", "mapFile", "splitFile"],
+  );
+});
