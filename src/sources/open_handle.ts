@@ -4,6 +4,7 @@ import { blobHandle } from "./blob_handle.ts";
 import type { Handle } from "./handle.ts";
 import { ownHandle } from "./handle_source.ts";
 import type { Input, SeekableSource } from "./input.ts";
+import { itemFeed } from "./item_feed.ts";
 import { isItems } from "./items.ts";
 import { sourceHandle } from "./source_handle.ts";
 import { bodyHandle, streamHandle } from "./stream_handle.ts";
@@ -31,7 +32,7 @@ export function openHandle(input: Input): Handle {
   }
   if (has("arrayBuffer") && has("slice")) return blobHandle(input as Blob);
   if (has("arrayBuffer") && "bodyUsed" in shape) return bodyHandle(input as Request | Response);
-  if (isItems(input) && !ArrayBuffer.isView(input)) return streamHandle(input);
+  if (isItems(input) && !ArrayBuffer.isView(input)) return streamHandle(itemFeed(input));
   throw wrongType(
     "input",
     "a stream, an iterable of chunks, a Response, Request, Blob, Uint8Array or SeekableSource",

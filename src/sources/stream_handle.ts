@@ -1,11 +1,9 @@
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { type Handle, notSeekable } from "./handle.ts";
-import { itemFeed } from "./item_feed.ts";
-import type { Items } from "./items.ts";
+import { bodyFeed } from "./body_feed.ts";
+import { type Feed, type Handle, notSeekable } from "./handle.ts";
 
 /** A handle on chunks that can only be read in order. */
-export function streamHandle(chunks: Items<Uint8Array>): Handle {
-  const feed = itemFeed(chunks);
+export function streamHandle(feed: Feed): Handle {
   return {
     size: () => Promise.resolve(undefined),
     readInto: () => Promise.reject(notSeekable()),
@@ -17,7 +15,7 @@ export function streamHandle(chunks: Items<Uint8Array>): Handle {
 /** A handle on the body of a request or a response. */
 export function bodyHandle(message: Request | Response): Handle {
   if (message.bodyUsed) throw new TypeError("The body of this input has already been read.");
-  const handle = streamHandle(message.body ?? []);
+  const handle = streamHandle(bodyFeed(message.body));
   if ("ok" in message && !message.ok) {
     const { status } = message;
     const refuse = (): Promise<never> =>
