@@ -24,8 +24,10 @@ export async function survey(handle: Handle, plan: Plan): Promise<Layout | Chunk
   const head = text ? await readRange(handle, 0, Math.min(size, SAMPLE)) : EMPTY;
   if (decompress !== false && isGzip(head, true)) return notSeekable("it is compressed with gzip");
   if (resume && !await belongsTo(resume, handle, size)) throw foreignCheckpoint(resume);
-  const start = resume?.offset ?? plan.start;
-  return { size, format: formatOf(head, true, plan)!, plan: { ...plan, start } };
+  const format = formatOf(head, true, plan)!;
+  // The first span holds the BOM, so no record lies before a checkpoint that follows only that.
+  const start = !resume ? plan.start : resume.offset > format.bom ? resume.offset : 0;
+  return { size, format, plan: { ...plan, start } };
 }
 
 /** The layout of an input that has to be seekable. */
