@@ -71,3 +71,4 @@ export {
 export { type IndexReadOptions, LineIndex } from "./src/seek/line_index.ts";
 export { missingTerms } from "./src/seek/missing_terms.ts";
 export type { Term } from "./src/seek/terms.ts";
+export { checkpointAt, type CheckpointOptions } from "./src/seek/checkpoint_at.ts";

@@ -1,0 +1,48 @@
+import { checkOptions, requireInteger } from "../base/checks.ts";
+import { type Checkpoint, readCheckpoint } from "../read/checkpoint.ts";
+import { requireLayout } from "../read/layout.ts";
+import { operate } from "../read/operate.ts";
+import { planFor } from "../read/plan.ts";
+import type { Seekable } from "../sources/input.ts";
+import { openHandle } from "../sources/open_handle.ts";
+
+/** The options of {@linkcode checkpointAt}. */
+export interface CheckpointOptions {
+  /** `false` accepts a source that begins like a compressed file, as `readRecords` does. */
+  decompress?: false | undefined;
+  /** Stops the reading. The error is `signal.reason`. */
+  signal?: AbortSignal | undefined;
+}
+
+/**
+ * Makes a checkpoint for the `resume` option. `offset` is where the next record starts: the `end`
+ * that `withOffsets()` gave for the last record that was dealt with.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { checkpointAt, readLines } from "@chunkwise/core";
+ *
+ * const saved = JSON.stringify(await checkpointAt(new Blob(["a\nb\n"]), 4));
+ * const grown = new Blob(["a\nb\nc\n"]);
+ * assert.deepEqual(await readLines(grown, { resume: JSON.parse(saved) }).toArray(), ["c"]);
+ * ```
+ */
+export async function checkpointAt(
+  input: Seekable,
+  offset: number,
+  options?: CheckpointOptions,
+): Promise<Checkpoint> {
+  requireInteger("offset", offset, 0);
+  const { decompress, signal } = checkOptions(options);
+  const plan = planFor("spans", { decompress, signal });
+  const handle = openHandle(input);
+  return await operate(handle, signal, async () => {
+    const { size } = await requireLayout(handle, plan);
+    if (offset <= size) return readCheckpoint(handle, offset);
+    throw new RangeError(
+      `\`offset\` ${offset} is past the end of the input, which has ${size} bytes. If a reader ` +
+        "gave that offset, the input has been truncated or replaced since.",
+    );
+  });
+}
