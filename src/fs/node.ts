@@ -14,6 +14,9 @@ interface Modules {
 /** An open file. */
 export type File = Awaited<ReturnType<Modules["fs"]["promises"]["open"]>>;
 
+/** What is known of a file, with exact times and inode numbers. */
+export type Stats = import("node:fs").BigIntStats;
+
 /** A `node:` module. It is looked up on first use, so that importing this entry never fails. */
 export function node<Name extends keyof Modules>(name: Name): Modules[Name] {
   const module = builtin<Modules[Name]>(`node:${name}`);

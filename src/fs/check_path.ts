@@ -1,0 +1,9 @@
+import { wrongType } from "../base/checks.ts";
+import { isPath } from "./file_handle.ts";
+import { node } from "./node.ts";
+
+/** Checks a path or a file: URL, and gives it as a string. */
+export function checkPath(name: string, path: unknown): string {
+  if (!isPath(path)) throw wrongType(name, "a path or a file: URL", path);
+  return typeof path === "string" ? path : node("url").fileURLToPath(path);
+}
