@@ -6,7 +6,7 @@ import { unpackError } from "./portable_error.ts";
 import { workerUrl } from "./worker.ts";
 
 /** How long threads are given to close their own descriptors before they are terminated. */
-const GRACE_MS = 200;
+const GRACE_MS = 1000;
 
 type Thread = InstanceType<ReturnType<typeof node<"worker_threads">>["Worker"]>;
 
@@ -64,11 +64,17 @@ export async function runThreads(
   } finally {
     Atomics.store(shared, Slot.stop, 1);
     await helping;
-    // Deno's `terminate` resolves before the thread is gone and its files are closed.
-    const deadline = performance.now() + GRACE_MS;
-    while (Atomics.load(shared, Slot.holders) > 0 && performance.now() < deadline) await sleep(1);
+    await releaseFiles(threads, shared);
     await Promise.all(threads.map((thread) => Promise.resolve(thread.terminate()).catch(ignore)));
   }
+}
+
+/** Deno's `terminate` resolves before the thread is gone and its files are closed. */
+async function releaseFiles(threads: Thread[], shared: Int32Array): Promise<void> {
+  const areHeld = () => Atomics.load(shared, Slot.holders) > 0;
+  if (areHeld()) { for (const thread of threads) thread.postMessage("stop"); }
+  const deadline = performance.now() + GRACE_MS;
+  while (areHeld() && performance.now() < deadline) await sleep(1);
 }
 
 function startThread(

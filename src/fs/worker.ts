@@ -72,11 +72,21 @@ async function withFile(job: Job, use: (fd: number) => Promise<void>): Promise<v
   Atomics.add(job.shared, Slot.holders, 1);
   try {
     if (isStopped(job)) throw closedError();
-    await use(fd = openVersion(job.version));
+    await Promise.race([use(fd = openVersion(job.version)), toldToStop()]);
   } finally {
     if (fd !== undefined) node("fs").closeSync(fd);
     Atomics.sub(job.shared, Slot.holders, 1);
   }
+}
+
+/** A module that is waiting for something else would never see the flag. */
+function toldToStop(): Promise<never> {
+  const port = node("worker_threads").parentPort!;
+  return new Promise((_, reject) => {
+    port.once("message", () => reject(closedError()));
+    // A thread with nothing left to wait for has to exit, so that the caller hears of it.
+    port.unref();
+  });
 }
 
 function sharesDescriptor({ fd, version }: Job): boolean {
