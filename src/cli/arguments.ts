@@ -1,0 +1,55 @@
+import { quote } from "./names.ts";
+import { util } from "./node.ts";
+import { type Reading, READING_FLAGS } from "./reading.ts";
+import type { Session } from "./session.ts";
+
+/** Flags as they are typed, and whether each takes a value. */
+export type FlagKinds = Record<string, "string" | "boolean">;
+
+/** The flags that were given. One that takes no value has "". */
+export type Flags = Map<string, string>;
+
+/** What follows the name of a command. */
+export interface Arguments {
+  flags: Flags;
+  operands: string[];
+}
+
+/** One of the things that chunkwise does. */
+export interface Command {
+  /** Its flags, beside those that every command has. */
+  flags: FlagKinds;
+  run(given: Arguments, reading: Reading, session: Session): Promise<void>;
+}
+
+/** Takes a command's arguments apart. As in the GNU tools, a value may begin with a dash. */
+export function parseArguments(name: string, command: Command, args: string[]): Arguments {
+  const kinds: FlagKinds = {
+    ...command.flags,
+    ...READING_FLAGS,
+    "--help": "boolean",
+    "--version": "boolean",
+  };
+  const options = Object.fromEntries(
+    Object.entries(kinds).map(([flag, type]) => [flag.replace(/^-+/, ""), { type }]),
+  );
+  // Strict parsing refuses `-n -5`, and words its errors differently on each runtime.
+  const { tokens, positionals } = util.parseArgs({ args, options, strict: false, tokens: true });
+  const flags: Flags = new Map();
+  for (const token of tokens) {
+    if (token.kind !== "option") continue;
+    const { rawName: flag, value } = token;
+    if (!kinds[flag]) throw new Error(`${name} has no flag ${quote(flag)}. ${advice(name, flag)}`);
+    if ((kinds[flag] === "string") !== (value !== undefined)) {
+      throw new Error(`${flag} ${value === undefined ? "needs a" : "takes no"} value.`);
+    }
+    flags.set(flag, value ?? "");
+  }
+  return { flags, operands: positionals };
+}
+
+function advice(name: string, flag: string): string {
+  if (name === "find") return "Put -- before a TERM that begins with a dash, or see --help.";
+  const isCount = /^-\d$/.test(flag) && (name === "head" || name === "tail");
+  return isCount ? "Give the number of lines with -n." : "See --help.";
+}

@@ -1,0 +1,71 @@
+import { codeOf, explain } from "./explain.ts";
+import { endsLinesWithCr } from "./front.ts";
+import { nameOf } from "./names.ts";
+import { process } from "./node.ts";
+import { Output } from "./output.ts";
+import { ProgressBar } from "./progress_bar.ts";
+import type { Reading } from "./reading.ts";
+import { Source } from "./source.ts";
+
+const CR_NOTE = "Its lines seem to end in CR, and only LF ends a line. Pass --delimiter '\\r'.";
+
+/** One run of the command: what it prints, and how it ends. */
+export class Session {
+  /** The exit status so far. */
+  status = 0;
+  readonly #bar = new ProgressBar();
+  readonly output = new Output(this.#bar, (error) => this.#quit(error));
+
+  /** Opens each input in turn for `work`. One that fails is reported, and the others still run. */
+  async each(
+    operands: string[],
+    reading: Reading,
+    work: (source: Source) => Promise<void>,
+  ): Promise<void> {
+    for (const operand of operands.length > 0 ? operands : ["-"]) {
+      const source = new Source(operand, reading, (progress) => this.#bar.update(progress));
+      try {
+        await source.open();
+        await work(source);
+      } catch (error) {
+        await this.fail(error, operand);
+      }
+      await source.close();
+      if (!reading.hasDelimiter && await endsLinesWithCr(source.front, reading.options)) {
+        await this.note(CR_NOTE, operand);
+      }
+    }
+    this.#bar.erase();
+  }
+
+  /** Reports an error. */
+  fail(error: unknown, operand?: string): Promise<void> {
+    this.status = 2;
+    return this.note(explain(error), operand);
+  }
+
+  /** Writes one line to standard error, after all the output so far. */
+  async note(message: string, operand?: string): Promise<void> {
+    await this.output.flush();
+    await this.#say(operand === undefined ? message : `${nameOf(operand)}: ${message}`);
+  }
+
+  #say(message: string): Promise<unknown> {
+    this.#bar.erase();
+    const line = message.replace(/\p{Cc}/gu, (char) => {
+      return `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`;
+    });
+    const { stderr } = process;
+    // With standard error closed there is nobody left to tell.
+    if (stderr.listenerCount("error") === 0) stderr.on("error", () => {});
+    return new Promise((resolve) => stderr.write(`chunkwise: ${line}\n`, resolve));
+  }
+
+  async #quit(error: unknown): Promise<void> {
+    this.#bar.erase();
+    // A reader that has seen enough is no error. Where the pipe is a socket, it may be a reset.
+    if (["EPIPE", "ECONNRESET"].includes(codeOf(error)!)) process.exit(this.status);
+    await this.#say(`standard output: ${explain(error)}`);
+    process.exit(2);
+  }
+}

@@ -1,0 +1,67 @@
+import { partition, readLines, readLinesReverse, type SeekableSource } from "../../mod.ts";
+import { fromFile } from "../fs/mod.ts";
+import type { Command } from "./arguments.ts";
+import { codeOf } from "./explain.ts";
+import { bomOf } from "./front.ts";
+import type { Output } from "./output.ts";
+import type { Source } from "./source.ts";
+import { withSpool } from "./spool.ts";
+
+type Options = Source["options"];
+
+/** CSV cannot be read backward, so one pass finds ranges of whole rows, and each is read forward. */
+async function* rowsReverse(input: SeekableSource, options: Options): AsyncIterable<string[]> {
+  const ranges = await partition(input, { ...options, bytes: 256 * 1024 });
+  const totalBytes = ranges.at(-1)?.end ?? 0;
+  for (const range of ranges.reverse()) {
+    const rows = await readLines(input, { ...options, ...range, onProgress: undefined }).toArray();
+    if (rows.length === 0) continue;
+    // GNU tac joins a last line that has no end to the one before it, which would spoil two rows.
+    if (!rows.at(-1)!.endsWith(options.delimiter)) rows.push(rows.pop() + options.delimiter);
+    options.onProgress?.({ bytesRead: totalBytes - range.start, totalBytes });
+    yield rows.reverse();
+  }
+}
+
+async function printReverse(
+  input: SeekableSource,
+  front: Uint8Array,
+  options: Options,
+  output: Output,
+): Promise<void> {
+  const batches = options.csv
+    ? rowsReverse(input, options)
+    : readLinesReverse(input, options).batches();
+  // Any batch may prove to have ended with line 1, to which the BOM belongs.
+  let held = "";
+  try {
+    for await (const lines of batches) {
+      await output.write(held);
+      held = lines.pop()!;
+      await output.write(lines.join(""));
+    }
+    held = bomOf(front, options) + held;
+  } finally {
+    await output.write(held);
+  }
+}
+
+/** `chunkwise tac`. */
+export const tac: Command = {
+  flags: {},
+  run: ({ operands }, reading, session) =>
+    session.each(operands, reading, async (source) => {
+      const { seekable, options } = source;
+      // Each range of CSV would be a request of its own, perhaps for another version.
+      if (seekable && (source.path || !options.csv)) {
+        try {
+          await source.readFront();
+          return await printReverse(seekable, source.front, options, session.output);
+        } catch (error) {
+          if (codeOf(error) !== "not_seekable") throw error;
+        }
+      }
+      await withSpool(source, {}, ({ file }) =>
+        printReverse(fromFile(file), source.front, options, session.output));
+    }),
+};
