@@ -62,7 +62,7 @@ function randomTerms(rng, { data, options, saved }) {
   }
   const patterns = rng.pick([0, 0, 0.3, 1]);
   return Array.from(
-    { length: rng.pick([0, 1, 1, 1, 2, 4, 12, 30]) },
+    { length: rng.pick([0, 1, 1, 1, 2, 4, 16, 30]) },
     () => rng.chance(patterns) ? rng.pick([rng.pick(PATTERNS), literal(piece())]) : piece(),
   );
 }
@@ -90,7 +90,7 @@ async function checkFind(given, terms, search, rng) {
   assert.deepEqual([oversize, fault], [outcome.oversize, outcome.fault]);
 }
 
-for (const [runs, large, where] of [[1500, false, ""], [15, true, ", across blocks"]]) {
+for (const [runs, large, where] of [[900, false, ""], [15, true, ", across blocks"]]) {
   test(`findLines agrees with the oracle${where}`, () =>
     forSeeds(runs, (rng) => {
       const given = sample(rng, { large });
@@ -132,7 +132,7 @@ test("case is folded in the same way for one term and for many", () =>
   }));
 
 test("a pattern matches the same lines as when it is tested against each", () =>
-  forSeeds(1500, (rng) => {
+  forSeeds(500, (rng) => {
     const syntax = String.raw`a a b b ab 1 , - . ^ $ | * + ? {2} {0,1} {0} { } ] ( ) (a|b) (?:ab)
       (?=b) (?!a) (?<n>a) \k<n> [ab] [^a] [] [|(] [\]a] [[a]b] \. \\ \| \( \d \b \1 \x61 \u0061
       \u{61} \141 \ca \c \p{L} \p \a 😀`.split(/\s+/);

@@ -1,5 +1,6 @@
 import { Automaton } from "./automaton.ts";
 import type { BlockLines } from "./block_lines.ts";
+import { type ByteCheck, byteCheckFor } from "./byte_check.ts";
 import { ByteNeedle } from "./byte_needle.ts";
 
 /** Hears, once for each pair and in any order, that a line holds a needle. */
@@ -12,7 +13,7 @@ export type Report = (line: number, needle: number) => void;
 export type Finder = (lines: BlockLines, report: Report) => void;
 
 /** Up to this many needles, a quick pass for each beats one slow pass for all. */
-const FEW = 8;
+const FEW = 12;
 /** A plain search takes time in proportion to the needle's length on repetitive input. */
 const LONGEST = 256;
 
@@ -53,12 +54,16 @@ export function finderFor(needles: string[], fold: boolean): Finder {
     return (lines, report) => automaton.find(lines.decode(), report);
   }
   const inText = needles.map((needle) => indexOfFor(needle, fold));
+  let check: ByteCheck | undefined;
   let inBytes: (ByteNeedle | undefined)[] | undefined;
   return (lines, report) => {
-    inBytes ??= needles.map((needle) => ByteNeedle.for(needle, fold, lines.format));
+    const { format } = lines;
+    check ??= byteCheckFor(format, fold && needles.some((needle) => /[ks]/i.test(needle)));
+    inBytes ??= needles.map((needle) => ByteNeedle.for(needle, fold, format.encoding));
+    const asBytes = check(lines.bytes);
     inBytes.forEach((bytes, needle) => {
       const found = (line: number): void => report(line, needle);
-      if (bytes?.suits(lines)) bytes.find(lines, found);
+      if (asBytes && bytes) bytes.find(lines, found);
       else findInText(lines, inText[needle]!, needles[needle]!.length, found);
     });
   };

@@ -76,7 +76,7 @@ function parse(bytes: Uint8Array, view: DataView): IndexData {
   const header = new TextDecoder().decode(bytes.subarray(PREAMBLE, entries));
   const { origin, checkpoint, options } = JSON.parse(header) as IndexData;
   checkIntact(checkpoint);
-  planFor("strings", options);
+  if (!planFor("strings", options).encoding) throw new TypeError("The options are missing.");
   const length = Math.ceil((checkpoint.offset - origin) / PAGE);
   const isInside = Number.isSafeInteger(origin) && origin >= 0 && origin <= checkpoint.offset;
   if (!isInside || entries + ENTRY * length !== bytes.length) {
