@@ -16,10 +16,10 @@ function message(n) {
 
 const events = lines(2500, (id) => JSON.stringify({ id, type: id % 5 ? "view" : "click" }));
 
-/** 300 logs of an hour each. One more is empty. */
+/** 300 logs of an hour each, which end in no, one or two line ends. */
 const hourly = Array.from({ length: 300 }, (_, hour) => [
   `logs/${String(hour).padStart(3, "0")}.log`,
-  lines(3, (n) => `${time(hour * 3600 + n * 900)} tick`).slice(0, hour % 2 ? -1 : undefined),
+  lines(3, (n) => `${time(hour * 3600 + n * 900)} tick`).trimEnd() + "\n".repeat(hour % 3),
 ]);
 
 export const inputs = {
@@ -28,12 +28,13 @@ export const inputs = {
   "events.jsonl": events,
   "events.jsonl.gz": gzipSync(events),
   "feed.ndjson": '{"id":1,"type":"view"}\r\n\r\n{"id":2,"type":"click"}',
-  "people.csv": '\ufeffname,note\r\nAda,"two\r\nlines"\r\nBob,"says ""hi"", twice"\r\n\r\nCy,plain',
+  "people.csv":
+    '\ufeffname,note\r\nAda,"two\r\nlines"\r\nBob,"says ""hi"", twice"\r\n\r\nCy,5" nail',
   "lines.txt.xz": readFileSync(new URL("../fixtures/compressed/lines.txt.xz", import.meta.url)),
   "export.txt": "one\tl\n\tl\ntwo\nstill two\tl\n \tl\nthree",
   "accounts.dat": "0001Ada     0002Zoë    0003Cy      ",
   "tiny.bin": Uint8Array.of(7, 0, 255),
-  "reads.fastq.gz": gzipSync("@r1\nGATTACA\n+\n@IIIIII\n@r2\n\n+\n\n@r3\nCCG\n+\nIII"),
+  "reads.fastq.gz": gzipSync("@r1\nGATTACA\n+\n@IIIIII\n@r2\n\n+\n\n@r3\nCCG\n+\nIII\n\n"),
   "trace.log": `${time(0)} start\n${time(1)} failed\n  at parse\n\n  at main\n${time(2)} stop`,
   "a.txt": "a1\na2",
   "b.txt": "",

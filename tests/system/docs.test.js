@@ -6,6 +6,7 @@ import { join, posix } from "node:path";
 import { test } from "node:test";
 import { root } from "../../scripts/runtimes.js";
 import { checkModules, runModules, runShell } from "../support/doc_blocks.js";
+import { inputs } from "../support/doc_inputs.js";
 import { anchorsOf, blocksOf, linksOf, pages } from "../support/markdown.js";
 
 /** Shell lines that cannot run here. */
@@ -79,6 +80,25 @@ test("the modules pass the type check", async () => {
 });
 
 test("the modules run on Deno", (t) => testModules(t, "deno", modules));
+
+const recipes = modules.filter(({ page }) => page === "docs/recipes.md");
+const portable = [...recipes, ...modules.filter(({ page }) => page === "docs/migrating.md")];
+
+for (const runtime of ["bun", "node"]) {
+  test(`recipes and migrations run on ${runtime}`, (t) => testModules(t, runtime, portable));
+}
+
+test("every recipe shows what it prints", () => {
+  assert.deepEqual(recipes.filter(({ output }) => output === undefined).map(nameOf), []);
+});
+
+test("recipes take empty files, unless their format has a header", async () => {
+  const empty = Object.fromEntries(Object.keys(inputs).map((name) => [name, ""]));
+  const chosen = recipes.filter(({ code }) => !/signal\.dat|\.xz/.test(code));
+  for (const [i, { failure }] of (await runModules("deno", chosen, empty)).entries()) {
+    assert.equal(failure, null, `${nameOf(chosen[i])}: ${failure}`);
+  }
+});
 
 test("the uses of the command run", async (t) => {
   for (const script of scripts.filter(usesCommand)) {
