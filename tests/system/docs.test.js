@@ -20,6 +20,8 @@ const NOT_RUN = [
   // Publishing.
   /^((npm|deno) publish|npm version|git (commit|tag|push))\b/,
 ];
+/** In an example's own page, so are the lines that set up and start its programs. */
+const STARTS_EXAMPLE = /^(export \w+=|node \w+\.js\b)/;
 const DATA = ["text", "json", "toml", "yaml"];
 
 const blocks = pages.flatMap(blocksOf);
@@ -27,8 +29,9 @@ const modules = blocks.filter(({ language }) => language === "ts" || language ==
 const nameOf = ({ page, line }) => `${page}:${line}`;
 
 /** What is left of a shell block without its comments and the lines that cannot run. */
-function runnable({ code }) {
-  const isNotRun = (line) => line.split("&&").every((p) => NOT_RUN.some((r) => r.test(p.trim())));
+function runnable({ page, code }) {
+  const kinds = page.startsWith("examples/") ? [...NOT_RUN, STARTS_EXAMPLE] : NOT_RUN;
+  const isNotRun = (line) => line.split("&&").every((p) => kinds.some((r) => r.test(p.trim())));
   return code.replaceAll("\\\n", "").split("\n")
     .filter((line) => !/^\s*(#|$)/.test(line) && !isNotRun(line))
     .join("\n").replaceAll("npx chunkwise", "chunkwise");
