@@ -1,10 +1,10 @@
 import { Alphabet } from "./alphabet.ts";
 import type { Text } from "./block_lines.ts";
 import type { Report } from "./finder.ts";
+import { ROOT, Trie } from "./trie.ts";
 
 /** The most steps that are remembered: 16 MiB. */
 const TABLE_LIMIT = 1 << 22;
-const ROOT = 0;
 
 /**
  * Finds any number of needles, overlapping ones too, in one pass: Aho and Corasick's automaton. A
@@ -13,10 +13,9 @@ const ROOT = 0;
 export class Automaton {
   readonly #alphabet: Alphabet;
   readonly #width: number;
-  /** From `state * width + symbol` to the state that is longer by that symbol. */
-  readonly #edges = new Map<number, number>();
+  readonly #trie: Trie;
   /** For each state, the longest other state that it ends with. */
-  readonly #fallback = [ROOT];
+  readonly #fallback: Int32Array;
   /** The needles that a state spells out. */
   readonly #needles = new Map<number, number[]>();
   /** For each state, the longest state that it ends with and that spells a needle, or the root. */
@@ -33,24 +32,32 @@ export class Automaton {
 
   constructor(needles: string[], fold: boolean) {
     const alphabet = this.#alphabet = new Alphabet(fold);
-    let growing = needles.map((needle, id) => {
-      const symbols = Array.from(needle, (char) => alphabet.add(char.codePointAt(0)!));
-      return { id, symbols, state: ROOT };
-    });
+    let capacity = 1;
+    for (const needle of needles) {
+      for (const char of needle) alphabet.add(char.codePointAt(0)!);
+      capacity += needle.length;
+    }
     this.#width = alphabet.size;
-    for (let depth = 0; growing.length > 0; depth++) {
+    this.#trie = new Trie(capacity, this.#width);
+    this.#fallback = new Int32Array(capacity);
+    // All needles grow together, a character at a time, so that a state's fallback exists before it.
+    let growing = needles.map((text, id) => ({ text, id, at: 0, state: ROOT }));
+    while (growing.length > 0) {
       growing = growing.filter((needle) => {
-        const state = needle.state = this.#extend(needle.state, needle.symbols[depth]!);
-        if (depth + 1 < needle.symbols.length) return true;
+        const point = needle.text.codePointAt(needle.at)!;
+        const state = needle.state = this.#extend(needle.state, alphabet.symbolOf(point));
+        needle.at += point > 0xffff ? 2 : 1;
+        if (needle.at < needle.text.length) return true;
         if (!this.#needles.get(state)?.push(needle.id)) this.#needles.set(state, [needle.id]);
         return false;
       });
     }
-    const states = this.#fallback.length;
+    const states = this.#trie.size;
     const spelled = this.#spelled = new Int32Array(states);
-    this.#fallback.forEach((fallback, state) => {
-      spelled[state] = this.#needles.has(state) ? state : spelled[fallback]!;
-    });
+    for (const state of this.#needles.keys()) spelled[state] = state;
+    for (let state = 1; state < states; state++) {
+      spelled[state] ||= spelled[this.#fallback[state]!]!;
+    }
     this.#reportedIn = new Float64Array(states);
     const rows = Math.min(states + 1, Math.floor(TABLE_LIMIT / this.#width));
     this.#table = new Int32Array(rows * this.#width);
@@ -105,18 +112,16 @@ export class Automaton {
 
   #step(state: number, symbol: number): number {
     for (;; state = this.#fallback[state]!) {
-      const next = this.#edges.get(state * this.#width + symbol);
-      if (next !== undefined || state === ROOT) return next ?? ROOT;
+      const next = this.#trie.child(state, symbol);
+      if (next !== ROOT || state === ROOT) return next;
     }
   }
 
   #extend(state: number, symbol: number): number {
-    const edge = state * this.#width + symbol;
-    let next = this.#edges.get(edge);
-    if (next === undefined) {
-      next = this.#fallback.length;
-      this.#fallback.push(state === ROOT ? ROOT : this.#step(this.#fallback[state]!, symbol));
-      this.#edges.set(edge, next);
+    let next = this.#trie.child(state, symbol);
+    if (next === ROOT) {
+      next = this.#trie.add(state, symbol);
+      if (state !== ROOT) this.#fallback[next] = this.#step(this.#fallback[state]!, symbol);
     }
     return next;
   }
