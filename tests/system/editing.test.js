@@ -1,0 +1,59 @@
+// splitFile and deleteLines in a process that is killed, or that runs out of room.
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { test } from "node:test";
+import { deleteLines } from "@chunkwise/core/fs";
+import { root } from "../../scripts/runtimes.js";
+import { inFolder } from "../support/folders.js";
+import { run } from "../support/run.js";
+
+const content = `${"x".repeat(99)}\n`.repeat(50_000);
+
+/** The arguments with which Node awaits a call on `path`, and prints the code of its error. */
+const calling = (call, path) => [
+  "--input-type=module",
+  "-e",
+  `import { deleteLines, splitFile } from "@chunkwise/core/fs";
+  const path = process.argv[1];
+  await ${call}.catch((error) => console.log(error.code));`,
+  path,
+];
+
+test("deleteLines leaves the original untouched when it is killed", () =>
+  inFolder(async (path) => {
+    writeFileSync(path, content);
+    const call =
+      `deleteLines(path, (_, n) => n === 45000 ? process.kill(process.pid, 9) : n % 9 < 1)`;
+    assert.equal((await run("node", calling(call, path), { cwd: root })).status, "SIGKILL");
+    assert(readFileSync(path, "utf8") === content);
+  }));
+
+test("a write that fails half way leaves nothing but the original", async () => {
+  for (const call of ["deleteLines(path, (_, n) => n < 2)", "splitFile(path, { bytes: 4e6 })"]) {
+    await inFolder(async (path, folder) => {
+      writeFileSync(path, content);
+      const args = ["-c", 'ulimit -f 3000 && exec node "$@"', "sh", ...calling(call, path)];
+      assert.equal((await run("sh", args, { cwd: root })).stdout, "EFBIG\n");
+      assert.deepEqual(readdirSync(folder), ["app.log"]);
+      assert(readFileSync(path, "utf8") === content);
+    });
+  }
+});
+
+test("deleteLines syncs the whole new file before the rename, and the folder after", (t) =>
+  inFolder(async (path) => {
+    writeFileSync(path, "x\nkept\n");
+    const file = await open(path);
+    await file.close();
+    const prototype = Object.getPrototypeOf(file);
+    const { sync } = prototype;
+    const syncs = [];
+    t.mock.method(prototype, "sync", async function () {
+      const stats = await this.stat();
+      syncs.push([stats.isFile() ? stats.size : "folder", readFileSync(path, "utf8")]);
+      return sync.call(this);
+    });
+    await deleteLines(path, (line) => line === "x");
+    assert.deepEqual(syncs, [[5, "x\nkept\n"], ["folder", "kept\n"]]);
+  }));
