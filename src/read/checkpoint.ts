@@ -18,11 +18,18 @@ export const FIRST_BYTES = 1024;
 /** How many bytes just before the offset it covers, likewise. */
 export const LAST_BYTES = 256;
 
-const hex = (value: number): string => value.toString(16).padStart(8, "0");
+// followFile makes a checkpoint for every line, where `toString(16)` and a TextEncoder are too slow.
+const PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
+const ascii = new Uint8Array(40);
+
+const hex = (value: number): string =>
+  PAIRS[value >>> 24]! + PAIRS[value >>> 16 & 255] + PAIRS[value >>> 8 & 255] + PAIRS[value & 255];
 
 /** Appends a checksum of the offset and the two sums. */
 function seal(offset: number, sums: string): string {
-  return sums + hex(crc32(new TextEncoder().encode(`${offset}:${sums}`)));
+  const text = `${offset}:${sums}`;
+  for (let i = 0; i < text.length; i++) ascii[i] = text.charCodeAt(i);
+  return sums + hex(crc32(ascii.subarray(0, text.length)));
 }
 
 /** A checkpoint, from the CRC-32 of the first bytes and that of the bytes before the offset. */
