@@ -196,8 +196,10 @@ test("lines and checkpoints agree with the oracle, however the file is written",
     forSeeds(120, async (rng) => {
       const large = rng.chance(0.06);
       const { data, options, saved } = sample(rng, { range: false, faults: false, large });
-      // Only a record that something follows is sure to be complete.
-      const all = oracle(data, { ...options, unterminated: "keep" }, saved).slice(0, -1);
+      // Only a record that something follows is sure to be complete, and a last CR waits.
+      const all = oracle(data, { ...options, unterminated: "keep" }, saved);
+      const last = all.pop();
+      if (options.disposition === "prefix" && last?.value === "\r") all.pop();
       const done = rng.chance(0.5) ? 0 : rng.int(0, all.length);
       const offset = all[done - 1]?.end ?? 0;
       const { items } = outcomeOf(all.slice(done));
@@ -205,7 +207,9 @@ test("lines and checkpoints agree with the oracle, however the file is written",
       const size = atEnd ? rng.int(offset, (offset + all[done].end - 8) >> 1) : offset;
       write(path, data.subarray(0, Math.max(offset, size)));
       const from = atEnd ? "end" : done > 0 ? await checkpointAt(data, offset) : "start";
-      const lines = followFile(path, { ...options, from, pollMs: 0 }).withOffsets().values();
+      const signal = AbortSignal.timeout(20_000);
+      const lines = followFile(path, { ...options, from, pollMs: 0, signal }).withOffsets()
+        .values();
       const writing = (async () => {
         const rest = data.subarray(Math.max(offset, size));
         for (const piece of cutUp(rest, rng, 2 + (data.length >> 1))) {
