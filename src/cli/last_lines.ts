@@ -23,7 +23,8 @@ export async function findLastLines(source: Source, n: number): Promise<LastLine
     if (n <= lines.length) return { ...found, start: lines[n - 1]?.start ?? found.end };
     n -= lines.length;
   }
-  return last ? found : { ...found, end: n === 0 ? 0 : source.front.length };
+  // A file without lines may still hold a BOM.
+  return last ? found : { ...found, end: source.front.length };
 }
 
 /** CSV cannot be read backward. A last row that is still being written is left out. */

@@ -2,7 +2,6 @@ import { partition, readLines, readLinesReverse, type SeekableSource } from "../
 import { fromFile } from "../fs/mod.ts";
 import type { Command } from "./arguments.ts";
 import { codeOf } from "./explain.ts";
-import { bomOf } from "./front.ts";
 import type { Output } from "./output.ts";
 import type { Source } from "./source.ts";
 import { withSpool } from "./spool.ts";
@@ -23,12 +22,13 @@ async function* rowsReverse(input: SeekableSource, options: Options): AsyncItera
   }
 }
 
+/** Gives false, with nothing printed, if the input cannot seek. */
 async function printReverse(
   input: SeekableSource,
-  front: Uint8Array,
-  options: Options,
+  source: Source,
   output: Output,
-): Promise<void> {
+): Promise<boolean> {
+  const { options } = source;
   const batches = options.csv
     ? rowsReverse(input, options)
     : readLinesReverse(input, options).batches();
@@ -36,11 +36,15 @@ async function printReverse(
   let held = "";
   try {
     for await (const lines of batches) {
-      await output.write(held);
+      lines.unshift(held);
       held = lines.pop()!;
       await output.write(lines.join(""));
     }
-    held = bomOf(front, options) + held;
+    held = source.bom + held;
+    return true;
+  } catch (error) {
+    if (held === "" && codeOf(error) === "not_seekable") return false;
+    throw error;
   } finally {
     await output.write(held);
   }
@@ -51,17 +55,14 @@ export const tac: Command = {
   flags: {},
   run: ({ operands }, reading, session) =>
     session.each(operands, reading, async (source) => {
-      const { seekable, options } = source;
       // Each range of CSV would be a request of its own, perhaps for another version.
-      if (seekable && (source.path || !options.csv)) {
-        try {
-          await source.readFront();
-          return await printReverse(seekable, source.front, options, session.output);
-        } catch (error) {
-          if (codeOf(error) !== "not_seekable") throw error;
-        }
+      if (source.seekable && (source.path || !source.options.csv)) {
+        await source.readFront();
+        if (await printReverse(source.seekable, source, session.output)) return;
       }
-      await withSpool(source, {}, ({ file }) =>
-        printReverse(fromFile(file), source.front, options, session.output));
+      await withSpool(source, {}, async ({ file }) => {
+        if (await printReverse(fromFile(file), source, session.output)) return;
+        throw new Error("The input is compressed twice. Unpack it first, and pipe it in.");
+      });
     }),
 };
