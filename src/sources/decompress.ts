@@ -13,12 +13,14 @@ import type { Feed } from "./handle.ts";
  * import { type Decompressor, readLines } from "@chunkwise/core";
  *
  * const decompress: Decompressor = (compressed) =>
- *   compressed.pipeThrough(new DecompressionStream("deflate") as TransformStream);
+ *   compressed.pipeThrough(new DecompressionStream("deflate"));
  * const input = new Blob(["a\nb\n"]).stream().pipeThrough(new CompressionStream("deflate"));
  * assert.deepEqual(await readLines(input, { decompress }).toArray(), ["a", "b"]);
  * ```
  */
-export type Decompressor = (compressed: ReadableStream<Uint8Array>) => ReadableStream<Uint8Array>;
+export type Decompressor = (
+  compressed: ReadableStream<Uint8Array<ArrayBuffer>>,
+) => ReadableStream<Uint8Array>;
 
 interface Reader {
   read(): Promise<{ done?: boolean; value?: unknown }>;

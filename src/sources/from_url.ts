@@ -10,7 +10,7 @@ export interface FromUrlOptions {
   /** Called in place of the global `fetch`, for instance to sign each request. */
   fetch?: ((url: string, init: RequestInit) => Response | Promise<Response>) | undefined;
   /** Sent with every request. */
-  headers?: HeadersInit | undefined;
+  headers?: RequestInit["headers"];
   /** How many times in a row to try again after a network error, 408, 429 or 5xx. Default 3. */
   retries?: number | undefined;
   /** Lets the object grow while it is read. An operation reads up to the size that it first saw. */

@@ -74,14 +74,14 @@ export class Records<T> extends ReadableStream<T> {
   }
 
   /** Iterates over the values. Leaving the loop cancels the input, unless `preventCancel` is set. */
-  override values(options?: { preventCancel?: boolean }): ReturnType<ReadableStream<T>["values"]> {
+  override values(options?: { preventCancel?: boolean }): AsyncIteratorObject<T, undefined> {
     return new ValueIterator(leaseOf(this), options?.preventCancel === true) as never;
   }
 
   /** The same as {@linkcode Records.values}. */
   override [Symbol.asyncIterator](
     options?: { preventCancel?: boolean },
-  ): ReturnType<ReadableStream<T>["values"]> {
+  ): AsyncIteratorObject<T, undefined> {
     return this.values(options);
   }
 
