@@ -1,0 +1,44 @@
+import assert from "node:assert/strict";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { root } from "../../scripts/runtimes.js";
+import { assertCommandRuns, assertProgramRuns, createConsumer } from "../support/consumer.js";
+import { webUses } from "../support/consumer_types.js";
+import { run, succeed } from "../support/run.js";
+import { withServer } from "../support/scripted_server.js";
+
+const entries = Object.values(JSON.parse(readFileSync(join(root, "deno.json"), "utf8")).exports);
+
+function serveSource({ path }) {
+  if (!/^(\/\w+)+\.ts$/.test(path) || !existsSync(join(root, path))) return { status: 404 };
+  return { headers: { "content-type": "text/plain" }, body: readFileSync(join(root, path)) };
+}
+
+test("Deno imports the source by URL, with no config", (t) =>
+  withServer(serveSource, async ({ url }) => {
+    const [core, fs] = [`${url}/mod.ts`, `${url}/src/fs/mod.ts`];
+    const uses = `${webUses(core)} export * from "${fs}";`;
+    const cwd = createConsumer({ "uses.ts": uses }, core, fs);
+    const options = { cwd, env: { DENO_DIR: join(cwd, "cache") } };
+    const flags = ["--no-npm", "--allow-import=127.0.0.1"];
+    const deno = ["deno", "run", ...flags, "--allow-read"];
+
+    await t.test("the program", () => assertProgramRuns(deno, options));
+    await t.test("the command", () =>
+      assertCommandRuns([...deno, `${url}/src/cli/main.ts`], options));
+    await t.test("the types", () =>
+      succeed("deno", ["check", "--all", ...flags, "uses.ts"], options));
+  }));
+
+test("every public symbol is documented", () =>
+  succeed("deno", ["doc", "--lint", ...entries], { cwd: root }));
+
+test("the source can be published to JSR, with no slow types", async () => {
+  const { status, stderr } = await run("deno", ["publish", "--dry-run", "--allow-dirty"], {
+    cwd: root,
+  });
+  assert.equal(status, 0, stderr);
+  // The one warning is for the module that a caller gives to `mapFile`.
+  assert.deepEqual(stderr.match(/^warning.*?:/gim), ["warning[unanalyzable-dynamic-import]:"]);
+});
