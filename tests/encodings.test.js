@@ -128,6 +128,20 @@ test("malformed text is reported at its first byte, or replaced", async () => {
   }
 });
 
+test("long text is decoded like short text, malformed or not", async () => {
+  const long = "\ufeffé😀\ufffd".repeat(200);
+  for (const encoding of ["utf-8", "utf-16le", "utf-16be"]) {
+    const data = encode(`\ufeff${long}\n${long}\n`, encoding);
+    assert.deepEqual(await lines(data), [long, long]);
+    const offset = data.length - encode("\ufffd\n", encoding).length;
+    data.fill(0xdc, offset, offset + 2);
+    assert.deepEqual(await drain(readLines(data)), {
+      items: [long],
+      fault: { code: "invalid_encoding", offset },
+    });
+  }
+});
+
 test("a delimiter that cannot be found safely is unsupported", async () => {
   for (
     const options of [

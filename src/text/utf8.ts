@@ -1,4 +1,5 @@
 import type { Encoding } from "./encoding.ts";
+import { nativeUtf8 } from "./native_decoders.ts";
 
 // `fatal` would triple the time for some text, so callers look for U+FFFD afterwards.
 const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
@@ -36,7 +37,7 @@ export const utf8: Encoding = {
   name: "utf-8",
   width: 1,
   bigEndian: false,
-  decode: (bytes) => decoder.decode(bytes),
+  decode: (bytes) => nativeUtf8(bytes) ?? decoder.decode(bytes),
   firstInvalid,
   wholeLength,
   encode: (text) => new TextEncoder().encode(text),

@@ -1,5 +1,6 @@
 import { unitAt } from "../base/bytes.ts";
 import { type Encoding, REPLACEMENT } from "./encoding.ts";
+import { nativeUtf16 } from "./native_decoders.ts";
 
 const isSurrogate = (unit: number): boolean => unit >>> 11 === 0xd800 >> 11;
 const isHigh = (unit: number): boolean => unit >>> 10 === 0xd800 >> 10;
@@ -42,7 +43,8 @@ export function wide(width: 2 | 4, bigEndian: boolean): Encoding {
     decode(bytes) {
       // Runtimes disagree on how many U+FFFD a character that is cut off is worth.
       const whole = bytes.subarray(0, wholeLength(bytes));
-      const text = decoder.decode(width === 2 ? whole : toUtf16(whole));
+      const units = width === 2 ? whole : toUtf16(whole);
+      const text = nativeUtf16(units, width === 2 && bigEndian) ?? decoder.decode(units);
       return whole.length < bytes.length ? text + REPLACEMENT : text;
     },
     firstInvalid(bytes) {
