@@ -22,6 +22,7 @@ const ADVICE: [RegExp, string][] = [
 /** Each runtime words these in its own way. */
 const SYSTEM: Record<string, string> = {
   EACCES: "Permission denied.",
+  EAGAIN: "It is full, and another program has made it non-blocking.",
   EISDIR: "Is a directory.",
   ELOOP: "Too many levels of symbolic links.",
   ENAMETOOLONG: "File name too long.",

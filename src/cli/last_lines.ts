@@ -1,4 +1,5 @@
 import { readLines, readLinesReverse, type Span, type WithOffsets } from "../../mod.ts";
+import { codeOf } from "./explain.ts";
 import type { Source } from "./source.ts";
 
 /** Where the last lines of a file lie. */
@@ -37,9 +38,15 @@ async function findForward(
   const starts: number[] = [];
   let count = 0;
   let end = 0;
-  for await (const batch of rows.withOffsets().batches()) {
-    if (n > 0) { for (const { start } of batch) starts[count++ % n] = start; }
-    end = batch.at(-1)!.end;
+  try {
+    for await (const batch of rows.withOffsets().batches()) {
+      for (const row of batch) {
+        if (n > 0) starts[count++ % n] = row.start;
+        end = row.end;
+      }
+    }
+  } catch (error) {
+    if (codeOf(error) !== "unclosed_quote") throw error;
   }
   return { start: starts[count < n ? 0 : count % n] ?? end, end, wholeEnd: end };
 }

@@ -61,7 +61,8 @@ export class Output {
         bytes = bytes.subarray(await toDescriptor(bytes));
       } catch (error) {
         // Another process has made the pipe non-blocking. Only the stream can wait for such a one.
-        if (codeOf(error) !== "EAGAIN") throw error;
+        // Deno cannot, and does not tell how much it wrote first: trying again would repeat that.
+        if (codeOf(error) !== "EAGAIN" || process.versions.deno) throw error;
         this.#viaStream = true;
       }
     }

@@ -19,7 +19,6 @@ async function printFrom(source: Source, first: number, output: Output): Promise
 }
 
 async function printLast(source: Source, n: number, output: Output): Promise<void> {
-  if (n === 0) return;
   if (!source.path || source.options.csv) return await printHeld(source, n, output);
   try {
     const { start, end } = await findLastLines(source, n);
@@ -50,6 +49,8 @@ export const tail: Command = {
     if (flags.has("-f")) return await follow(operands, count, reading, session);
     const heading = headings(operands);
     await session.each(operands, reading, async (source) => {
+      // GNU tail prints not even a heading.
+      if (count.n === 0 && count.sign !== "+") return;
       await session.output.write(heading(source));
       await (count.sign === "+" ? printFrom : printLast)(source, count.n, session.output);
     });

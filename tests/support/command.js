@@ -2,8 +2,17 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { spawn, spawnSync } from "node:child_process";
+import { mkdtempSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { env, root } from "../../scripts/runtimes.js";
+import { scratchFolder, writeFiles } from "./run.js";
+
+let scratch;
+
+/** A new folder that holds these files. It is removed when this process ends. */
+export function folderWith(files = {}) {
+  return writeFiles(mkdtempSync(`${scratch ??= scratchFolder("command")}/`), files);
+}
 
 /** The words that start the command on each runtime. */
 export const commands = {

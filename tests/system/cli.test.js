@@ -7,13 +7,12 @@ import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { root } from "../../scripts/runtimes.js";
-import { commandIn, until } from "../support/command.js";
-import { scratchFolder, writeFiles } from "../support/run.js";
+import { commandIn, folderWith, until } from "../support/command.js";
 import { serveObject, withServer } from "../support/scripted_server.js";
 
 const numbers = Array.from({ length: 200_000 }, (_, i) => `line ${i + 1}\n`);
 const rows = Array.from({ length: 40_000 }, (_, i) => `${i},"up\ndown"\r\n`);
-const folder = writeFiles(scratchFolder("cli"), {
+const folder = folderWith({
   abc: "a\nb\nc",
   numbers: numbers.join(""),
   "numbers.gz": gzipSync(numbers.join("")),
@@ -88,7 +87,7 @@ test("--csv keeps quoted line ends in their rows, in every command", async () =>
 });
 
 test("tac leaves no temporary file: after success, a fault, a closed pipe or a kill", async () => {
-  const env = { TMPDIR: scratchFolder("spool") };
+  const env = { TMPDIR: folderWith() };
   await prints("chunkwise tac numbers.gz", numbers.toReversed().join(""), { env });
   await prints("cat numbers.gz | chunkwise tac | head -n 1", "line 200000\n", { env });
   assert.equal((await sh("chunkwise tac cut.gz", { env })).status, 2);
@@ -212,7 +211,7 @@ for (
 
 /** Runs a script in a folder of its own, and gives the files that it printed the names of. */
 async function partsOf(files, script) {
-  const cwd = writeFiles(scratchFolder("split"), files);
+  const cwd = folderWith(files);
   const { status, stdout, stderr } = await commandIn(cwd).sh(script);
   assert.deepEqual([status, stderr], [0, ""]);
   const names = stdout.split("\n").slice(0, -1);
@@ -246,7 +245,7 @@ test("split cuts at a pattern, also with CRLF, and repeats a header", async () =
 });
 
 test("split overwrites nothing, and leaves no parts when it fails", async () => {
-  const cwd = writeFiles(scratchFolder("split"), { a: "1\n2\n", "a.00001": "mine" });
+  const cwd = folderWith({ a: "1\n2\n", "a.00001": "mine" });
   const { status, stderr } = await commandIn(cwd).sh("chunkwise split --lines 1 a");
   assert.equal(status, 2);
   assert.match(stderr, /a\.00001: It exists already.*--output/);

@@ -1,9 +1,8 @@
 // The command against GNU head, tail, tac, grep -F and wc -l.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { commandIn, needsGnu } from "../support/command.js";
+import { commandIn, folderWith, needsGnu } from "../support/command.js";
 import { random } from "../support/random.js";
-import { scratchFolder, writeFiles } from "../support/run.js";
 
 function generated(seed, count) {
   const { int, pick } = random(seed);
@@ -38,7 +37,7 @@ const small = {
   bomOnly: "\ufeff",
   nul: "one\ntwo\0two\nthree\0\n",
 };
-const folder = writeFiles(scratchFolder("gnu"), {
+const folder = folderWith({
   ...small,
   big: `\ufeff${generated(1, 150_000)}two`,
   long: `one\n${"two€".repeat(500_000)}\nthree\n`,
@@ -51,12 +50,10 @@ for (const name of ["head", "tail"]) {
   for (
     const count of ["", "-n 0", "-n1", "-n 3", "-n 100000", "-n -2", "-n +2", "-n -0", "-n +0"]
   ) {
-    // GNU tail prints no headings for 0 lines: it does not even open the files.
-    const files = name === "tail" && count.endsWith("0") && /[ -]0/.test(count) ? "plain" : all;
     test(
       `${name} ${count} of files`,
       needsGnu,
-      () => agrees(`chunkwise ${name} ${count} ${files}`),
+      () => agrees(`chunkwise ${name} ${count} ${all}`),
     );
   }
 }

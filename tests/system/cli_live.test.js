@@ -5,16 +5,15 @@ import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { commandIn, commands, shown, start, until } from "../support/command.js";
+import { commandIn, commands, folderWith, shown, start, until } from "../support/command.js";
 import { needs } from "../support/needs.js";
-import { scratchFolder, writeFiles } from "../support/run.js";
 import { withServer } from "../support/scripted_server.js";
 
 const numbers = Array.from({ length: 300_000 }, (_, i) => `é ${i + 1}\n`);
 
 /** Runs `tail -f` on some files for `use`. `sees` waits for the next output, which must be this. */
 async function following(files, args, use, runtime) {
-  const cwd = writeFiles(scratchFolder("follow"), files);
+  const cwd = folderWith(files);
   const running = commandIn(cwd, runtime).spawn(["tail", "-f", ...args]);
   let expected = "";
   async function sees(text) {
@@ -32,7 +31,7 @@ async function following(files, args, use, runtime) {
 }
 
 for (const runtime of Object.keys(commands)) {
-  const folder = writeFiles(scratchFolder("live"), { abc: "a\nb\nc", numbers: numbers.join("") });
+  const folder = folderWith({ abc: "a\nb\nc", numbers: numbers.join("") });
   const { sh, spawn, prints } = commandIn(folder, runtime);
 
   test(`${runtime}: every command reads files, redirected files and pipes`, async () => {
@@ -57,12 +56,15 @@ for (const runtime of Object.keys(commands)) {
     await prints("yes | chunkwise find y | head -n 1", "y\n");
   });
 
-  test(`${runtime}: nothing is lost in a slow pipe that is shared with errors`, async () => {
-    // Opening standard error makes the pipe non-blocking.
-    await prints(
-      "chunkwise tac missing numbers 2>&1 | { read -r _; sleep 0.5; cat; }",
-      numbers.toReversed().join(""),
-    );
+  test(`${runtime}: a non-blocking pipe never garbles the output`, needs("perl"), async () => {
+    const { status, stdout, stderr } = await sh(`set -o pipefail; {
+      perl -MFcntl -e 'fcntl STDOUT, F_SETFL, O_NONBLOCK'; chunkwise tac numbers
+    } | { read -r _; sleep 0.5; cat; }`);
+    const rest = shown(numbers.slice(0, -1).reverse().join(""));
+    if (runtime === "deno" && status !== 0) {
+      assert.match(stderr, /^chunkwise: standard output: .*non-blocking\.\n$/);
+      assert.ok(rest.startsWith(stdout));
+    } else assert.deepEqual([status, stderr, stdout === rest], [0, "", true]);
   });
 
   test(`${runtime}: a match from a slow pipe appears at once`, async () => {
@@ -81,7 +83,7 @@ for (const runtime of Object.keys(commands)) {
   });
 
   test(`${runtime}: an interrupted split removes its temporary file`, async () => {
-    const env = { TMPDIR: scratchFolder("spool") };
+    const env = { TMPDIR: folderWith() };
     const spools = () => readdirSync(env.TMPDIR).filter((name) => name.startsWith("chunkwise"));
     const { child, done } = spawn(["split", "--lines", "1"], { env });
     child.stdin.write("a\nb\n");
