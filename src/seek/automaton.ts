@@ -1,7 +1,9 @@
 import { Alphabet } from "./alphabet.ts";
 import type { Text } from "./block_lines.ts";
-import type { Report } from "./finder.ts";
 import { ROOT, Trie } from "./trie.ts";
+
+/** Hears, once for each pair and in any order, that a line holds a needle. */
+export type Report = (line: number, needle: number) => void;
 
 /** The most steps that are remembered: 16 MiB. */
 const TABLE_LIMIT = 1 << 22;

@@ -1,10 +1,7 @@
-import { Automaton } from "./automaton.ts";
+import { Automaton, type Report } from "./automaton.ts";
 import type { BlockLines } from "./block_lines.ts";
 import { type ByteCheck, byteCheckFor } from "./byte_check.ts";
 import { ByteNeedle } from "./byte_needle.ts";
-
-/** Hears, once for each pair and in any order, that a line holds a needle. */
-export type Report = (line: number, needle: number) => void;
 
 /**
  * Finds needles, none of them empty, in the lines of a block. It either decodes the block, or has

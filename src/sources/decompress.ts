@@ -1,7 +1,8 @@
 import { EMPTY, isBytes, plain } from "../base/bytes.ts";
 import { wrongType } from "../base/checks.ts";
 import { ignore } from "../base/waiting.ts";
-import { gunzip, type Pull } from "./gunzip.ts";
+import { gunzip } from "./gunzip.ts";
+import type { Pull } from "./gunzip_types.ts";
 import type { Feed } from "./handle.ts";
 
 /**

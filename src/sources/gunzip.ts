@@ -1,17 +1,9 @@
 import { builtin } from "../base/builtin.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { ignore } from "../base/waiting.ts";
+import type { Corrupt, Pull } from "./gunzip_types.ts";
 import { gunzipWeb } from "./gunzip_web.ts";
 import { gunzipZlib, type Zlib } from "./gunzip_zlib.ts";
-
-/** The next lent chunk of compressed input, or `undefined` at its end. It never rejects. */
-export type Pull = () => Promise<Uint8Array | undefined>;
-
-/** Pieces of decompressed output. */
-export type Output = AsyncGenerator<Uint8Array, void>;
-
-/** Makes the error for a fault that follows the output so far. */
-export type Corrupt = (why: string) => ChunkwiseError;
 
 /** Reads the content of gzip data as a stream's reader would. */
 export function gunzip(pull: Pull): {

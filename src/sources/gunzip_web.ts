@@ -1,6 +1,6 @@
 import { EMPTY } from "../base/bytes.ts";
 import { ignore, sleep } from "../base/waiting.ts";
-import type { Corrupt, Output, Pull } from "./gunzip.ts";
+import type { Corrupt, Output, Pull } from "./gunzip_types.ts";
 
 // A runtime may inflate all of one write at once, to a thousand times its size.
 const SLICE = 1 << 14;

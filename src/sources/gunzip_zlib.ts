@@ -1,6 +1,6 @@
 import { EMPTY, plain } from "../base/bytes.ts";
 import { ignore } from "../base/waiting.ts";
-import type { Corrupt, Output, Pull } from "./gunzip.ts";
+import type { Corrupt, Output, Pull } from "./gunzip_types.ts";
 
 // Each piece of output costs a round trip to the thread pool.
 const PIECE = 1 << 18;
