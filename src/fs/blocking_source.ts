@@ -1,14 +1,14 @@
 import { closedError, type Handle, readSome } from "../sources/handle.ts";
 import { handleSource } from "../sources/handle_source.ts";
 import type { SeekableSource } from "../sources/input.ts";
-import { SLACK } from "../sources/range_feed.ts";
+import { FULL_READ, SLACK } from "../sources/range_feed.ts";
 import { isStopped, type Job } from "./job.ts";
 import { node } from "./node.ts";
 import { versionChanged } from "./version.ts";
 import { Witness } from "./witness.ts";
 
 /** So much stays in the core's own cache between being read and being scanned. */
-const READ = 256 * 1024;
+const CACHED_READ = 256 * 1024;
 
 /**
  * A job's file, read on the thread that asks, by one reader at a time. With a thread on every core,
@@ -17,8 +17,10 @@ const READ = 256 * 1024;
 export function blockingSource(fd: number, job: Job): SeekableSource {
   const { readSync } = node("fs");
   const { size } = job.version;
-  const witness = new Witness(fd, size);
-  const buffer = new Uint8Array(READ);
+  // A module may act on its lines at once. A count can wait for the check at the end of the job.
+  const witness = job.map && new Witness(fd, size);
+  // A witness costs the same for any read, and more than the cache saves.
+  const buffer = new Uint8Array(witness ? FULL_READ : CACHED_READ);
   const handle: Handle = {
     serial: true,
     total: size,
@@ -26,7 +28,7 @@ export function blockingSource(fd: number, job: Job): SeekableSource {
     readInto(target, offset) {
       if (isStopped(job)) return Promise.reject(closedError());
       const length = readSync(fd, target, 0, target.length, offset);
-      return witness.confirms(offset, target.subarray(0, length))
+      return !witness || witness.confirms(offset, target.subarray(0, length))
         ? Promise.resolve(length)
         : Promise.reject(versionChanged(job.version, offset));
     },
@@ -34,7 +36,11 @@ export function blockingSource(fd: number, job: Job): SeekableSource {
       Promise.resolve({
         async next() {
           if (position >= size) return undefined;
-          const length = Math.min(READ, size - position, Math.abs(until - position) + SLACK);
+          const length = Math.min(
+            buffer.length,
+            size - position,
+            Math.abs(until - position) + SLACK,
+          );
           const filled = await readSome(handle, buffer.subarray(0, length), position);
           position += filled;
           return buffer.subarray(0, filled);
