@@ -1,14 +1,10 @@
 import { ignore } from "../base/waiting.ts";
 import { closedError, notSeekable } from "../sources/handle.ts";
 import { node } from "./node.ts";
+import { identityOf, sampleOf } from "./probes.ts";
 
 /** Closes the file of a follower that was made, and then dropped without being read. */
 let forgotten: FinalizationRegistry<number> | undefined;
-
-/** What tells files apart, for as long as they exist. Windows needs all 64 bits. */
-export function identityOf({ dev, ino }: { dev: bigint; ino: bigint }): string {
-  return `${dev}:${ino}`;
-}
 
 /** A file that is held open, so that it stays readable and no other file can get its inode. */
 export class Descriptor {
@@ -57,12 +53,7 @@ export class Descriptor {
 
   /** The few bytes `[start, end)`, or as many of them as it has, without a trip to a thread. */
   sample(start: number, end: number): Uint8Array {
-    const bytes = new Uint8Array(end - start);
-    let at = 0;
-    for (let length = 1; length > 0 && at < bytes.length; at += length) {
-      length = node("fs").readSync(this.#open, bytes, at, bytes.length - at, start + at);
-    }
-    return bytes.subarray(0, at);
+    return sampleOf(this.#open, start, end);
   }
 
   /** Closes it, after the reads that are under way. It never rejects. */

@@ -1,7 +1,8 @@
 import { sleep } from "../base/waiting.ts";
 import { closedError } from "../sources/handle.ts";
-import { Descriptor, identityOf } from "./descriptor.ts";
+import { Descriptor } from "./descriptor.ts";
 import { node } from "./node.ts";
+import { identityOf } from "./probes.ts";
 
 /** The files that have had one path, oldest first. Each is held open until it has been read. */
 export class Succession {

@@ -1,6 +1,7 @@
 import { hasAt } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { node } from "./node.ts";
+import { identityOf, sampleOf } from "./probes.ts";
 
 const SAMPLES = 16;
 const LENGTH = 256;
@@ -15,29 +16,25 @@ export interface Version {
   samples: Uint8Array[];
 }
 
-function identityOf(fd: number): string {
-  const { dev, ino } = node("fs").fstatSync(fd, { bigint: true });
-  return `${dev}:${ino}`;
-}
+const identify = (fd: number): string => identityOf(node("fs").fstatSync(fd, { bigint: true }));
 
 /** Evenly spaced, from the first bytes to the last. */
 function samplesOf(fd: number, size: number): Uint8Array[] {
   const length = Math.min(size, LENGTH);
   return Array.from({ length: SAMPLES }, (_, i) => {
-    const bytes = new Uint8Array(length);
     const offset = Math.floor((size - length) * i / (SAMPLES - 1));
-    return bytes.subarray(0, node("fs").readSync(fd, bytes, 0, length, offset));
+    return sampleOf(fd, offset, offset + length);
   });
 }
 
 /** The version of an open file. */
 export function versionOf(path: string, fd: number, size: number): Version {
-  return { path, identity: identityOf(fd), size, samples: samplesOf(fd, size) };
+  return { path, identity: identify(fd), size, samples: samplesOf(fd, size) };
 }
 
 /** Whether an open file is this version, or has only grown since. */
 export function isVersion(fd: number, { identity, size, samples }: Version): boolean {
-  return identityOf(fd) === identity &&
+  return identify(fd) === identity &&
     samplesOf(fd, size).every((bytes, i) => hasAt(bytes, 0, samples[i]!));
 }
 

@@ -1,4 +1,4 @@
-import { checkInteger, wrongType } from "../base/checks.ts";
+import { checkInteger } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { abortable } from "../base/waiting.ts";
 import { type Layout, survey } from "../read/layout.ts";
@@ -8,7 +8,8 @@ import type { Plan } from "../read/plan.ts";
 import type { Handle } from "../sources/handle.ts";
 import { handleSource } from "../sources/handle_source.ts";
 import type { SeekableSource } from "../sources/input.ts";
-import { FileHandle, isPath } from "./file_handle.ts";
+import { checkPath } from "./check_path.ts";
+import { FileHandle } from "./file_handle.ts";
 import { type Job, Slot } from "./job.ts";
 import { node } from "./node.ts";
 import { openVersion, type Version, versionOf } from "./version.ts";
@@ -40,8 +41,7 @@ export async function withJob<T>(
   plan: Plan,
   use: (file: JobFile) => Promise<T>,
 ): Promise<T> {
-  if (!isPath(file)) throw wrongType("path", "a path or a file: URL", file);
-  const path = typeof file === "string" ? absolute(file) : node("url").fileURLToPath(file);
+  const path = absolute(checkPath("path", file));
   const workers = checkInteger("workers", options.workers, 1) ?? node("os").availableParallelism();
   const { signal } = plan;
   const handle = new FileHandle(file);

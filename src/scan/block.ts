@@ -1,9 +1,9 @@
 import { EMPTY } from "../base/bytes.ts";
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 
-/** One or more whole records that follow each other. */
+/** One or more whole records in a row. Its arrays are only lent, until the next is asked for. */
 export interface Block {
-  /** Holds the records, and perhaps more. It is only lent, until the next block is asked for. */
+  /** Holds the records, and perhaps more. */
   bytes: Uint8Array;
   /** The offset of `bytes[0]` in the input. */
   offset: number;

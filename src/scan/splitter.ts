@@ -24,6 +24,7 @@ export class Splitter {
   readonly #matcher: Matcher;
   readonly #tape: Tape;
   #record: OpenRecord;
+  #marks = NO_MATCHES;
   #scanned: number;
   #inputEnded = false;
   #scanEnded = false;
@@ -115,7 +116,8 @@ export class Splitter {
       }
       if (length === 0) return undefined;
     }
-    const marks = new Int32Array(length + 1);
+    if (this.#marks.length <= length) this.#marks = new Int32Array(length + (length >> 2) + 1);
+    const marks = this.#marks.subarray(0, length + 1);
     marks[0] = first - at;
     if (prefix) marks[1] = body - at;
     marks.set(matches.subarray(0, prefix ? length - 1 : length), prefix ? 2 : 1);
