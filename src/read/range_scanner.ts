@@ -14,6 +14,7 @@ export class RangeScanner {
   readonly #layout: Layout;
   readonly #anchors: Anchors;
   readonly #rules: Rules;
+  #splitter: Splitter | undefined;
 
   constructor(handle: Handle, layout: Layout) {
     this.#handle = handle;
@@ -37,11 +38,8 @@ export class RangeScanner {
     if (Math.max(start, bom) >= size || start >= end) return;
     const anchor = await this.#anchors.before(start);
     const onStraddle = start === this.#rules.start ? this.#rules.onStraddle : undefined;
-    const splitter = new Splitter(
-      { ...this.#rules, start, end, onStraddle },
-      anchor,
-      anchor === bom,
-    );
+    const rules = { ...this.#rules, start, end, onStraddle };
+    const splitter = this.#splitter = new Splitter(rules, anchor, anchor === bom, this.#splitter);
     const { feed } = await feedFrom(this.#handle, anchor, until);
     try {
       for (let block; (block = await nextBlock(splitter, feed));) {

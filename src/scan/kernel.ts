@@ -15,7 +15,7 @@ export interface Kernel {
   readonly sawSecond: boolean;
   /**
    * Turns ascending indexes into valid UTF-8 into indexes into the string that it decodes to, where
-   * decoding starts at the first of them.
+   * decoding starts at the first of them. The next call may overwrite the result.
    */
   stringIndexes(bytes: Uint8Array, indexes: Int32Array): Int32Array;
 }

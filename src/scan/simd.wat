@@ -1,9 +1,11 @@
 ;; The SIMD kernel. After a change here, `npm run build:wasm` writes simd_wasm.ts again.
 ;;
-;; Memory: a window of input from 0, with 64 bytes to spare; results from $OUT.
+;; Memory: a window of input from 0, with 64 bytes to spare; results from $OUT. `stringIndexes`
+;; keeps a table there, and its indexes at $INDEXES.
 (module
   (memory (export "memory") 10 10)
   (global $OUT i32 (i32.const 65600))
+  (global $INDEXES i32 (i32.const 102400))
   (global $sawSecond (export "sawSecond") (mut i32) (i32.const 0))
 
   ;; Writes the pair (base + i, base + i + 1) for each byte i of the input that is $first or
@@ -67,12 +69,14 @@
     (global.set $sawSecond (v128.any_true (local.get $anyB)))
     (i32.shr_u (i32.sub (local.get $out) (global.get $OUT)) (i32.const 2)))
 
-  ;; For each 16 bytes of UTF-8 input, writes the number of UTF-16 units before them (counted on
-  ;; from $units), then a mask of the bytes that begin a character (low half) and of those that
-  ;; begin a surrogate pair (high half).
-  (func (export "countUnits") (param $length i32) (param $units i32)
-    (local $at i32) (local $out i32) (local $mask i32) (local $v v128)
-    (local.set $out (global.get $OUT))
+  ;; Replaces each of the $count indexes at $INDEXES, which less $base point into UTF-8 input, with
+  ;; $units plus the number of UTF-16 units before that byte.
+  (func (export "stringIndexes")
+    (param $length i32) (param $base i32) (param $units i32) (param $count i32)
+    (local $at i32) (local $entry i32) (local $mask i32) (local $index i32) (local $v v128)
+    ;; First, an entry for each 16 bytes: the units before them, and a mask of the bytes that begin
+    ;; a character (low half) and of those that begin a surrogate pair (high half).
+    (local.set $entry (global.get $OUT))
     (loop $stride
       (local.set $v (v128.load (local.get $at)))
       (local.set $mask
@@ -81,23 +85,25 @@
           (i32.shl
             (i8x16.bitmask (i8x16.ge_u (local.get $v) (i8x16.splat (i32.const 0xf0))))
             (i32.const 16))))
-      (i32.store (local.get $out) (local.get $units))
-      (i32.store offset=4 (local.get $out) (local.get $mask))
+      (i32.store (local.get $entry) (local.get $units))
+      (i32.store offset=4 (local.get $entry) (local.get $mask))
       (local.set $units (i32.add (local.get $units) (i32.popcnt (local.get $mask))))
-      (local.set $out (i32.add (local.get $out) (i32.const 8)))
+      (local.set $entry (i32.add (local.get $entry) (i32.const 8)))
       (br_if $stride
-        (i32.le_u (local.tee $at (i32.add (local.get $at) (i32.const 16))) (local.get $length)))))
-
-  ;; The number of UTF-16 units before byte $at of the input that countUnits last saw.
-  (func (export "unitsBefore") (param $at i32) (result i32)
-    (local $entry i32)
-    (local.set $entry
-      (i32.add (global.get $OUT) (i32.shl (i32.shr_u (local.get $at) (i32.const 4)) (i32.const 3))))
-    (i32.add
-      (i32.load (local.get $entry))
-      (i32.popcnt
-        (i32.and
-          (i32.load offset=4 (local.get $entry))
-          (i32.mul
-            (i32.sub (i32.shl (i32.const 1) (i32.and (local.get $at) (i32.const 15))) (i32.const 1))
-            (i32.const 0x10001)))))))
+        (i32.le_u (local.tee $at (i32.add (local.get $at) (i32.const 16))) (local.get $length))))
+    (local.set $index (global.get $INDEXES))
+    (loop $each
+      (local.set $at (i32.sub (i32.load (local.get $index)) (local.get $base)))
+      (local.set $entry
+        (i32.add (global.get $OUT) (i32.shl (i32.shr_u (local.get $at) (i32.const 4)) (i32.const 3))))
+      (local.set $mask
+        (i32.sub (i32.shl (i32.const 1) (i32.and (local.get $at) (i32.const 15))) (i32.const 1)))
+      (i32.store (local.get $index)
+        (i32.add
+          (i32.load (local.get $entry))
+          (i32.popcnt
+            (i32.and
+              (i32.load offset=4 (local.get $entry))
+              (i32.mul (local.get $mask) (i32.const 0x10001))))))
+      (local.set $index (i32.add (local.get $index) (i32.const 4)))
+      (br_if $each (local.tee $count (i32.sub (local.get $count) (i32.const 1)))))))

@@ -6,8 +6,7 @@ interface Exports {
   memory: WebAssembly.Memory;
   sawSecond: WebAssembly.Global;
   find(length: number, base: number, first: number, second: number): number;
-  countUnits(length: number, units: number): void;
-  unitsBefore(at: number): number;
+  stringIndexes(length: number, base: number, units: number, count: number): void;
 }
 
 /** The kernel in WebAssembly SIMD, or `undefined` where that is missing or refused. */
@@ -19,9 +18,11 @@ export function simdKernel(): Kernel | undefined {
   } catch {
     return undefined;
   }
-  const { memory, sawSecond, find, countUnits, unitsBefore } = wasm;
+  const { memory, sawSecond, find, stringIndexes } = wasm;
   const input = new Uint8Array(memory.buffer, 0, WINDOW);
   const output = new Int32Array(memory.buffer, WINDOW + 64);
+  const places = new Int32Array(memory.buffer, 102400);
+  let result = new Int32Array(0);
   return {
     get sawSecond() {
       return sawSecond.value !== 0;
@@ -31,18 +32,22 @@ export function simdKernel(): Kernel | undefined {
       return output.subarray(0, find(to - from, from, first, second));
     },
     stringIndexes(bytes, indexes) {
-      const result = new Int32Array(indexes.length);
+      if (result.length < indexes.length) result = new Int32Array(2 * indexes.length);
       const end = indexes[indexes.length - 1]!;
       for (let from = indexes[0]!, units = 0, i = 0; i < indexes.length; from += WINDOW) {
         const to = Math.min(from + WINDOW, end);
+        let next = indexes.length;
+        while (indexes[next - 1]! > to) next--;
+        const count = next - i;
         input.set(bytes.subarray(from, to));
-        countUnits(to - from, units);
-        for (; i < indexes.length && indexes[i]! <= to; i++) {
-          result[i] = unitsBefore(indexes[i]! - from);
-        }
-        units = unitsBefore(to - from);
+        places.set(indexes.subarray(i, next));
+        places[count] = to;
+        stringIndexes(to - from, from, units, count + 1);
+        result.set(places.subarray(0, count), i);
+        units = places[count]!;
+        i = next;
       }
-      return result;
+      return result.subarray(0, indexes.length);
     },
   };
 }

@@ -24,7 +24,7 @@ export class Splitter {
   readonly #matcher: Matcher;
   readonly #tape: Tape;
   #record: OpenRecord;
-  #marks = NO_MATCHES;
+  #marks: Int32Array;
   #scanned: number;
   #inputEnded = false;
   #scanEnded = false;
@@ -36,14 +36,16 @@ export class Splitter {
 
   /**
    * The first chunk begins at `offset`. That is either the first byte after the BOM, and then
-   * `atFront` is true, or a place before the range at which no delimiter is under way.
+   * `atFront` is true, or a place before the range at which no delimiter is under way. It takes
+   * over the memory of a `previous` splitter, whose last block is then void.
    */
-  constructor(rules: Rules, offset: number, atFront: boolean) {
+  constructor(rules: Rules, offset: number, atFront: boolean, previous?: Splitter) {
     this.done = rules.start >= rules.end;
     this.#rules = rules;
     this.#matcher = createMatcher(rules.syntax, Math.max(0, rules.start - offset));
     this.#tape = new Tape(offset);
     this.#record = new OpenRecord(rules, atFront ? 0 : offset, offset, offset);
+    this.#marks = previous ? previous.#marks : NO_MATCHES;
     this.#scanned = offset;
   }
 
@@ -106,16 +108,16 @@ export class Splitter {
     if (unwanted || held > first || (prefix && at + matches[0]! === first)) return undefined;
 
     let length = matches.length;
-    if (this.#scanned - body > limit || this.#scanned >= end) {
-      let bodyAt = body - at;
-      let startAt = start - at;
-      for (length = 0; length < matches.length; length += 2) {
-        if (matches[length]! - bodyAt > limit || at + startAt >= end) break;
-        bodyAt = matches[length + 1]!;
-        startAt = prefix ? matches[length]! : bodyAt;
+    if (this.#scanned - body > limit) {
+      length = 0;
+      for (let from = body - at; length < matches.length; from = matches[length - 1]!) {
+        if (matches[length]! - from > limit) break;
+        length += 2;
       }
       if (length === 0) return undefined;
     }
+    // The match before a record's own holds its start.
+    while (length > 2 && at + matches[length - (prefix ? 4 : 3)]! >= end) length -= 2;
     if (this.#marks.length <= length) this.#marks = new Int32Array(length + (length >> 2) + 1);
     const marks = this.#marks.subarray(0, length + 1);
     marks[0] = first - at;
