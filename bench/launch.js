@@ -1,15 +1,21 @@
 // Starts the runtimes.
 import { execFile, spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { promisify } from "node:util";
 import { env, root, runtimes } from "../scripts/runtimes.js";
 
 /** Deno never goes to the network here: where JSR is out of reach, that is a long wait. */
 const denoFlags = (importMap) => ["--cached-only", ...importMap ? ["--import-map", importMap] : []];
 
+const firstCore = () =>
+  /Cpus_allowed_list:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1];
+
 /** Runs measure.js on a task, in a new process. */
 export async function launch(runtime, task, { importMap, signal }) {
   const { run, preload } = runtimes[runtime];
-  const { stdout } = await promisify(execFile)(runtime, [
+  const [command, ...before] = task.oneCore ? ["taskset", "-c", firstCore(), runtime] : [runtime];
+  const { stdout } = await promisify(execFile)(command, [
+    ...before,
     ...run,
     ...runtime === "deno" ? denoFlags(task.std && importMap) : [],
     ...task.portable ? [preload, "./tests/support/refuse_wasm.js"] : [],

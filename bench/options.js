@@ -8,6 +8,7 @@ export const usage = `Usage: npm run bench -- [ROW...] [OPTION...]
 
   --runtime NAME     deno, bun or node; may be repeated (default: all three)
   --runs N           timed runs after the warm-up, of which the best counts (default: 3)
+  --rounds N         processes for the library and for its best rival, in turns (default: 2)
   --size MIB         size of the main log; every input scales with it (default: 256)
   --no-peers         leave out the JavaScript peers; the GNU tools and the limits still run
   --dir FOLDER       keep the inputs there and reuse them (all rows need 11 GiB)
@@ -32,6 +33,7 @@ export function parseOptions(args, from) {
     options: {
       runtime: { type: "string", multiple: true, default: Object.keys(runtimes) },
       runs: { type: "string", default: "3" },
+      rounds: { type: "string", default: "2" },
       size: { type: "string", default: "256" },
       "no-peers": { type: "boolean" },
       dir: { type: "string" },
@@ -50,6 +52,7 @@ export function parseOptions(args, from) {
     rows: rows.filter((row) => words.length === 0 || words.some((word) => isChosenBy(word, row))),
     runtimes: [...new Set(values.runtime)],
     runs: wholeNumber("--runs", values.runs),
+    rounds: wholeNumber("--rounds", values.rounds),
     size: wholeNumber("--size", values.size),
     peers: !values["no-peers"],
     dir: values.dir && resolve(from, values.dir),

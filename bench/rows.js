@@ -9,6 +9,8 @@ const countLines = ours("countLines", { job: "count" });
 const countFile = ours("countFile", { job: "count" });
 const reverse = ours("reverse");
 const as = (label, entrant, more) => ({ ...entrant, label, ...more });
+// Left alone, a reader is not one thread: the thread pool reads ahead for it on a second core.
+const onOneCore = (entrant) => as("one thread", entrant, { oneCore: true, command: "taskset" });
 
 const row = (scale) => (name, title, own, rivals = [], more = {}) => (
   { name, title, scale, own, rivals: [rivals].flat(), input: "log", ...more }
@@ -65,11 +67,17 @@ export const rows = [
   within("find-case", "`findLines`, `ignoreCase`", ours("findLines"), as("grep -niF", who.grep),
     { with: { job: "rareInAnyCase" } }),
 
-  faster("threads-count", "`countFile`, 2 workers, 2 GiB", countFile, as("one thread", countLines),
+  faster("threads-count", "`countFile`, 2 workers, 2 GiB", countFile, onOneCore(countLines),
     { input: "log2GiB", required: 1.4, aim: 1.9 }),
+  faster("threads-count-ahead", "The same, against a reader with both cores", countFile,
+    as("countLines", countLines), { input: "log2GiB" }),
   within("threads-wc", "`countFile`, against `wc -l`", countFile, who.wc, { input: "log2GiB" }),
-  faster("threads-map", "`mapFile`, 2 workers, 2 GiB", ours("mapFile"), as("one thread", batches),
+  faster("threads-map", "`mapFile`, 2 workers, 2 GiB, no work on lines", ours("mapFile"), onOneCore(batches),
     { input: "log2GiB", required: 1.4, aim: 1.9 }),
+  faster("threads-map-ahead", "The same, against a reader with both cores", ours("mapFile"),
+    as("readLines", batches), { input: "log2GiB" }),
+  faster("threads-fields", "`mapFile`, 2 workers, 2 GiB, lines split into fields", ours("mapFields"),
+    onOneCore(ours("fields")), { input: "log2GiB", required: 1.4, aim: 1.9, rounds: 1 }),
 
   within("linear", "One 48 MiB line in 1 KiB chunks", ours("smallChunks"),
     as("4.8 MiB", ours("smallChunks"), { input: "tenthOfLongLine" }),

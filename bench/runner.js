@@ -22,11 +22,17 @@ export class Runner {
 
   /** Gives the row's `figure` on a runtime, with the measurements behind it, best rival first. */
   async run(row, runtime) {
-    const own = await this.#measure(row, row.own, runtime);
+    let own = await this.#measure(row, row.own, runtime);
     const rivals = [];
     for (const entrant of row.rivals.filter((rival) => this.#canRun(rival, runtime))) {
       rivals.push(await this.#measure(row, entrant, runtime, rivals[0] && rivals[0].ms * HOPELESS));
       rivals.sort((a, b) => a.ms - b.ms);
+    }
+    // A machine's speed drifts, so the two that make the figure take further turns side by side.
+    const rounds = rivals[0] && !row.scale.once ? row.rounds ?? this.#options.rounds : 1;
+    for (let round = 1; round < rounds; round++) {
+      own = await own.again();
+      rivals[0] = await rivals[0].again();
     }
     const limit = row.limit && await this.#measure(row, row.limit, runtime);
     return { row, runtime, own, rivals, limit, figure: row.scale.figure(own, rivals[0]) };
@@ -50,13 +56,19 @@ export class Runner {
       ...entrant === row.limit ? {} : row.with,
     };
     const key = JSON.stringify(spec);
+    const run = async () => {
+      const task = { ...spec, ...await this.#work(spec), label, runs: this.#options.runs };
+      return launch(spec.runtime, { ...task, giveUpAbove }, this.#options);
+    };
     let result = this.#results.get(key);
     if (!result || result.gaveUp && !(result.ms > giveUpAbove)) {
-      const task = { ...spec, ...await this.#work(spec), label, runs: this.#options.runs };
-      result = await launch(spec.runtime, { ...task, giveUpAbove }, this.#options);
-      this.#results.set(key, result);
+      this.#results.set(key, result = await run());
     }
-    return { ...result, label };
+    async function again() {
+      const next = await run();
+      return next.ms < this.ms ? { ...this, ...next } : this;
+    }
+    return { ...result, label, again };
   }
 
   async #work({ job, input: name, tuned }) {

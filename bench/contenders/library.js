@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { open } from "node:fs/promises";
 import * as core from "@chunkwise/core";
 import * as files from "@chunkwise/core/fs";
+import tallyFields from "./fields.js";
 import tallyBatches, { tally, tallyEach } from "./tally.js";
 
 const { fromFile } = files;
@@ -18,10 +19,14 @@ export const countFile = async ({ path }) => ({
   count: await files.countFile(path, { workers: 2 }),
 });
 
-export async function mapFile({ path }) {
-  const sums = await files.mapFile(path, new URL("./tally.js", import.meta.url), { workers: 2 });
+async function mapWith(module, path) {
+  const sums = await files.mapFile(path, new URL(module, import.meta.url), { workers: 2 });
   return sums.reduce((a, b) => ({ count: a.count + b.count, length: a.length + b.length }));
 }
+
+export const mapFile = ({ path }) => mapWith("./tally.js", path);
+export const mapFields = ({ path }) => mapWith("./fields.js", path);
+export const fields = ({ path }) => tallyFields(core.readLines(fromFile(path)));
 
 let loaded;
 

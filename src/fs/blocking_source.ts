@@ -7,9 +7,6 @@ import { node } from "./node.ts";
 import { versionChanged } from "./version.ts";
 import { Witness } from "./witness.ts";
 
-/** So much stays in the core's own cache between being read and being scanned. */
-const CACHED_READ = 256 * 1024;
-
 /**
  * A job's file, read on the thread that asks, by one reader at a time. With a thread on every core,
  * none is free for the thread pool, and handing bytes from one core to another only costs time.
@@ -19,8 +16,7 @@ export function blockingSource(fd: number, job: Job): SeekableSource {
   const { size } = job.version;
   // A module may act on its lines at once. A count can wait for the check at the end of the job.
   const witness = job.map && new Witness(fd, size);
-  // A witness costs the same for any read, and more than the cache saves.
-  const buffer = new Uint8Array(witness ? FULL_READ : CACHED_READ);
+  const buffer = new Uint8Array(FULL_READ);
   const handle: Handle = {
     serial: true,
     total: size,

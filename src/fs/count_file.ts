@@ -12,6 +12,8 @@ import { withJob, type WorkerOptions } from "./with_job.ts";
 const MiB = 1024 * 1024;
 /** With less than this for each thread, the count is over before a thread has started. */
 const LEAST_SHARE = 64 * MiB;
+/** From this much, a thread gains more than its start costs. Below it, the caller has to ask. */
+const GAINFUL_SHARE = 256 * MiB;
 /** Threads take ranges of this size in turn, so that they finish together whenever they started. */
 const RANGE = 16 * MiB;
 
@@ -20,7 +22,7 @@ export interface CountFileOptions extends RecordOptions, WorkerOptions {}
 
 /**
  * Counts the records of a file as `countLines` does, on several threads, the calling one among
- * them. It starts none for less than 128 MiB, for gzip or a pipe, or with `csv`.
+ * them. It starts none for a small file, for gzip or a pipe, or with `csv`.
  *
  * @example
  * ```ts
@@ -38,7 +40,7 @@ export async function countFile(path: string | URL, options?: CountFileOptions):
   const given = { ...options };
   return await withJob(path, given, plan, async (file) => {
     // Cutting CSV into ranges takes the very scan that counts it.
-    const threads = plan.csv ? 1 : file.threads(LEAST_SHARE);
+    const threads = plan.csv ? 1 : file.threads(given.workers ? LEAST_SHARE : GAINFUL_SHARE);
     if (threads === 1) return await countLines(file.source, given);
 
     // Any cuts give each record once, so there is no need to look for the starts of records.

@@ -1,5 +1,6 @@
 import { closedError, type Feed, type Handle } from "./handle.ts";
 import { itemFeed } from "./item_feed.ts";
+import { FULL_READ } from "./range_feed.ts";
 
 /** A handle on a `Blob` or `File`. */
 export function blobHandle(blob: Blob): Handle {
@@ -28,7 +29,12 @@ export function blobHandle(blob: Blob): Handle {
       target.set(bytes);
       return bytes.length;
     },
-    stream: () => Promise.resolve(isSized() ? undefined : feed = itemFeed(blob.stream())),
+    stream(start, until) {
+      // In a browser, each read of a slice is a trip to another process.
+      const isLong = Math.min(until, blob.size) - start > FULL_READ && "FileList" in globalThis;
+      if (isSized() && !isLong) return Promise.resolve(undefined);
+      return Promise.resolve(feed = itemFeed((start > 0 ? blob.slice(start) : blob).stream()));
+    },
     async close(reason) {
       closed = true;
       await feed?.close(reason);
