@@ -4,6 +4,7 @@ import { abortable } from "../base/waiting.ts";
 import { type Layout, survey } from "../read/layout.ts";
 import { operate } from "../read/operate.ts";
 import type { RecordOptions, Span } from "../read/options.ts";
+import { optionsOf } from "../read/options_of.ts";
 import type { Plan } from "../read/plan.ts";
 import type { Handle } from "../sources/handle.ts";
 import { handleSource } from "../sources/handle_source.ts";
@@ -90,15 +91,7 @@ function lend(handle: FileHandle): SeekableSource {
 
 function jobFor(version: Version, fd: number, ranges: Span[], plan: Plan): Job {
   // From the plan, not the caller's object, which may hold anything and may have changed since.
-  const { delimiter, allowCR, disposition, unterminated, oversize, encoding, csv, resume } = plan;
-  const options: RecordOptions = {
-    ...{ delimiter, allowCR, disposition, unterminated, oversize, encoding, resume },
-    maxRecordBytes: plan.limit,
-    invalid: plan.strict ? "error" : "replace",
-    csv: csv &&
-      { quote: csv.quote, separator: csv.separators.length > 1 ? undefined : csv.separators[0] },
-    decompress: false,
-  };
+  const options: RecordOptions = { ...optionsOf(plan), resume: plan.resume, decompress: false };
   const shared = new Int32Array(new SharedArrayBuffer(4 * Object.keys(Slot).length));
   const wantsProgress = plan.onProgress !== undefined;
   return { version, fd, options, ranges, map: undefined, wantsProgress, shared };

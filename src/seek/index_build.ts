@@ -3,9 +3,10 @@ import { Anchors } from "../read/anchors.ts";
 import { readCheckpoint } from "../read/checkpoint.ts";
 import { rulesFor } from "../read/format.ts";
 import { Intake } from "../read/intake.ts";
-import { type Layout, requireLayout } from "../read/layout.ts";
+import { requireLayout } from "../read/layout.ts";
 import { operate } from "../read/operate.ts";
 import type { LineOptions } from "../read/options.ts";
+import { optionsOf } from "../read/options_of.ts";
 import type { Plan } from "../read/plan.ts";
 import { nextBlock } from "../read/split_feed.ts";
 import { type Block, spanStart } from "../scan/block.ts";
@@ -50,26 +51,6 @@ class Pages {
   }
 }
 
-/** The options that say what a line is, with nothing left to defaults or to recognition. */
-function optionsOf({ plan, format }: Layout): LineOptions {
-  const { delimiter, allowCR, disposition, unterminated, limit, oversize, csv, strict } = plan;
-  return {
-    encoding: format.encoding.name,
-    invalid: strict ? "error" : "replace",
-    delimiter: delimiter as string | undefined,
-    allowCR,
-    disposition,
-    unterminated,
-    maxRecordBytes: limit,
-    oversize,
-    csv: csv && {
-      separator: csv.separators.length === 1 ? csv.separators[0] : undefined,
-      quote: csv.quote,
-    },
-    decompress: plan.decompress === false ? false : undefined,
-  };
-}
-
 /** Reads a source once, and closes it. As for counting, lines are neither held nor decoded. */
 export function buildIndex(handle: Handle, given: Plan): Promise<IndexData> {
   const intake = new Intake(handle, given.onProgress);
@@ -99,6 +80,8 @@ export function buildIndex(handle: Handle, given: Plan): Promise<IndexData> {
     }
     const { sums, counts, firsts, length } = pages;
     const checkpoint = await readCheckpoint(handle, origin + length);
-    return { origin, checkpoint, options: optionsOf(layout), sums, counts, firsts };
+    // Nothing is left to recognition, which might judge otherwise once the source has grown.
+    const options = optionsOf({ ...plan, encoding: format.encoding.name }) as LineOptions;
+    return { origin, checkpoint, options, sums, counts, firsts };
   });
 }
