@@ -1,5 +1,11 @@
 import assert from "node:assert/strict";
-import { appendFileSync as append, readFileSync, writeFileSync as write } from "node:fs";
+import {
+  appendFileSync as append,
+  mkdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync as write,
+} from "node:fs";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
@@ -54,6 +60,15 @@ test('"end" finds the open record of CSV, and of a prefix', () =>
     append(path, '"\n#');
     await csv.gives('#2,"c\nd"');
     await prefix.gives('#2,"c\nd"\n');
+  }));
+
+test("`..` after a symbolic link leads where it does for any other reader", () =>
+  following(async (_path, follow, folder) => {
+    mkdirSync(`${folder}/releases/current`, { recursive: true });
+    symlinkSync(`${folder}/releases/current`, `${folder}/link`);
+    write(`${folder}/app.log`, "beside the link\n");
+    write(`${folder}/releases/app.log`, "beside its target\n");
+    await follow({ from: "start" }, `${folder}/link/../app.log`).gives("beside its target");
   }));
 
 test("a file that does not exist yet is read from its start", () =>

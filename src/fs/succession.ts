@@ -1,5 +1,6 @@
 import { sleep } from "../base/waiting.ts";
 import { closedError } from "../sources/handle.ts";
+import { absolute } from "./absolute.ts";
 import { Descriptor } from "./descriptor.ts";
 import { node } from "./node.ts";
 import { identityOf } from "./probes.ts";
@@ -13,7 +14,7 @@ export class Succession {
   #timer: NodeJS.Timeout | undefined;
 
   constructor(path: string, pollMs: number) {
-    this.#path = node("path").resolve(path);
+    this.#path = absolute(path);
     this.#pollMs = pollMs;
   }
 

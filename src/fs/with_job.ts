@@ -9,6 +9,7 @@ import type { Plan } from "../read/plan.ts";
 import type { Handle } from "../sources/handle.ts";
 import { handleSource } from "../sources/handle_source.ts";
 import type { SeekableSource } from "../sources/input.ts";
+import { absolute } from "./absolute.ts";
 import { checkPath } from "./check_path.ts";
 import { FileHandle } from "./file_handle.ts";
 import { type Job, Slot } from "./job.ts";
@@ -69,13 +70,6 @@ export async function withJob<T>(
       if (version && !signal?.aborted) node("fs").closeSync(openVersion(version));
     }
   });
-}
-
-/** Not `resolve`, which takes `link/..` for `.`. */
-function absolute(path: string): string {
-  const { isAbsolute, resolve, sep } = node("path");
-  if (isAbsolute(path)) return path;
-  return sep === "/" ? `${resolve()}/${path}` : resolve(path);
 }
 
 function lend(handle: FileHandle): SeekableSource {
