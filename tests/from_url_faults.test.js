@@ -301,3 +301,10 @@ test("no error shows the query string or the credentials", async () => {
   assert.throws(() => fromUrl(secret("http://not a host")), assertDiscreet);
   assert.throws(() => fromUrl("http://127.0.0.1", { headers: { key: "hush\n6" } }), assertDiscreet);
 });
+
+test("a short query string is hidden, and the words that hold its letters stay whole", async () => {
+  const fetch = (url) => Promise.reject(new Error(`error 111 for ${url} at once`));
+  await assert.rejects(head(fromUrl("http://127.0.0.1/log?1", { fetch, retries: 0 })), {
+    message: /: error 111 for http:\/\/127\.0\.0\.1\/log at once\./,
+  });
+});

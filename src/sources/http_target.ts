@@ -26,7 +26,9 @@ export function httpTarget(
     throw new TypeError("`url` must begin with http:// or https://. For a file, use `fromFile`.");
   }
   const headers = parseHeaders(init);
-  const secrets = [url.search.slice(1), percentDecode(url.search.slice(1))].filter(Boolean);
+  // A query such as "1" or "raw" is also a part of ordinary words. It goes only with its "?".
+  const secrets = [url.search.slice(1), percentDecode(url.search.slice(1))]
+    .filter((query) => !/^\w{0,7}$/.test(query));
   if ((url.username || url.password) && !headers.has("authorization")) {
     const token = btoa(percentDecode(`${url.username}:${url.password}`));
     headers.set("authorization", `Basic ${token}`);
