@@ -1,13 +1,8 @@
+import type { FlagKinds, Flags } from "./flags.ts";
 import { quote } from "./names.ts";
 import { util } from "./node.ts";
 import { type Reading, READING_FLAGS } from "./reading.ts";
 import type { Session } from "./session.ts";
-
-/** Flags as they are typed, and whether each takes a value. */
-export type FlagKinds = Record<string, "string" | "boolean">;
-
-/** The flags that were given. One that takes no value has "". */
-export type Flags = Map<string, string>;
 
 /** What follows the name of a command. */
 export interface Arguments {

@@ -1,5 +1,5 @@
 import { type LineOptions, readLines } from "../../mod.ts";
-import type { FlagKinds, Flags } from "./arguments.ts";
+import type { FlagKinds, Flags } from "./flags.ts";
 import { badValue, byteSize, escapedText } from "./values.ts";
 
 /** The flags that every command has. */

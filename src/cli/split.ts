@@ -1,6 +1,7 @@
 import { splitFile, type SplitOptions } from "../fs/mod.ts";
-import type { Command, Flags } from "./arguments.ts";
+import type { Command } from "./arguments.ts";
 import { codeOf, explain } from "./explain.ts";
+import type { Flags } from "./flags.ts";
 import { isGzip } from "./front.ts";
 import { interruptible } from "./interruptible.ts";
 import { paths } from "./node.ts";

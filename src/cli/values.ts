@@ -1,5 +1,5 @@
 // The values of flags, from the text that was typed.
-import type { Flags } from "./arguments.ts";
+import type { Flags } from "./flags.ts";
 import { quote } from "./names.ts";
 
 const ESCAPES: Record<string, string> = { t: "\t", n: "\n", r: "\r", f: "\f", v: "\v", "\\": "\\" };
