@@ -91,3 +91,27 @@ test("batches need a rule, and have no offsets", () => {
   assert.throws(() => batch([], { maxWaitMs: -1 }), RangeError);
   assert.throws(() => batch([], 1).withOffsets(), TypeError);
 });
+
+test("an abort of the reader stops the batches that one block has made", async () => {
+  const controller = new AbortController();
+  const reason = new Error("enough");
+  const lines = readLines(bytes("a\nb\nc\nd\ne\nf\ng\n"), { signal: controller.signal });
+  const seen = [];
+  await assert.rejects(async () => {
+    for await (const rows of batch(lines, 2)) if (seen.push(rows) === 2) controller.abort(reason);
+  }, reason);
+  assert.deepEqual(seen, [["a", "b"], ["c", "d"]]);
+});
+
+test("an abort of a waiting reader gives the open batch, and then the reason", async () => {
+  const controller = new AbortController();
+  const reason = new Error("enough");
+  const input = new ReadableStream({ start: (stream) => stream.enqueue(bytes("a\nb\nc\nd\ne\n")) });
+  const seen = [];
+  await assert.rejects(async () => {
+    for await (const rows of batch(readLines(input, { signal: controller.signal }), 2)) {
+      if (seen.push(rows) === 2) setTimeout(() => controller.abort(reason));
+    }
+  }, reason);
+  assert.deepEqual(seen, [["a", "b"], ["c", "d"], ["e"]]);
+});

@@ -37,6 +37,7 @@ export function batch<T>(
 ): Records<T[]> {
   const rules = batchRules(sizeOrOptions);
   if (!isItems(items)) throw wrongType("items", "a stream or an iterable", items);
-  const input = items instanceof Records ? leaseOf(items as Records<T>) : oneByOne(items);
-  return createRecords(new Batcher(input, rules), { offsets: false });
+  const lease = items instanceof Records ? leaseOf(items as Records<T>) : undefined;
+  const batcher = new Batcher(lease ?? oneByOne(items), rules, lease?.cursor.signal);
+  return createRecords(batcher, { offsets: false });
 }

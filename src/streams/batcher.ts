@@ -11,7 +11,10 @@ const TIME_IS_UP = Symbol();
 export class Batcher<T> implements Puller<Batch<T[]>> {
   readonly #input: Puller<Batch<T>>;
   readonly #rules: BatchRules<T>;
+  readonly #signal: AbortSignal | undefined;
   #ready: T[][] = [];
+  /** How many of the ready batches have been handed out, where they go one at a time. */
+  #given = 0;
   #open: T[] = [];
   #bytes = 0;
   #deadline = 0;
@@ -22,12 +25,15 @@ export class Batcher<T> implements Puller<Batch<T[]>> {
   #ended = false;
   #failure: { error: unknown } | undefined;
 
-  constructor(input: Puller<Batch<T>>, rules: BatchRules<T>) {
+  /** `signal` is the one that aborts the input. */
+  constructor(input: Puller<Batch<T>>, rules: BatchRules<T>, signal: AbortSignal | undefined) {
     this.#input = input;
     this.#rules = rules;
+    this.#signal = signal;
   }
 
   async next(): Promise<Batch<T[]> | undefined> {
+    if (this.#ready.length > 0) this.#signal?.throwIfAborted();
     while (this.#ready.length === 0) {
       if (this.#failure) throw this.#failure.error;
       if (this.#ended) return undefined;
@@ -42,7 +48,11 @@ export class Batcher<T> implements Puller<Batch<T[]>> {
         this.#flush();
       }
     }
-    return { values: this.#ready.splice(0) };
+    if (!this.#signal) return { values: this.#ready.splice(0) };
+    // One block can make thousands of batches, and an abort must not wait for all of them.
+    const values = [this.#ready[this.#given++]!];
+    if (this.#given === this.#ready.length) this.#given = this.#ready.length = 0;
+    return { values };
   }
 
   async #pullInTime(): Promise<Batch<T> | undefined | typeof TIME_IS_UP> {
