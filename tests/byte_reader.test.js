@@ -179,3 +179,13 @@ test("a bad argument is a rejection, and a bad option throws", async () => {
   assert.throws(() => over("", { csv: true }), TypeError);
   assert.equal(reader.offset, 0);
 });
+
+test("an abort is honoured when the rest of the input is already buffered", async () => {
+  const controller = new AbortController();
+  const reason = new Error("enough");
+  const reader = new ByteReader(bytes("a\nb\n"), { signal: controller.signal });
+  await reader.peek(100);
+  controller.abort(reason);
+  await assert.rejects(reader.readLine(), reason);
+  await assert.rejects(reader.readByte(), reason);
+});

@@ -47,7 +47,8 @@ export class ByteBuffer {
 
   /** Whether a call can be served without waiting its turn. */
   get isIdle(): boolean {
-    return this.#waiting === 0;
+    // Once the input has ended, nothing listens to the signal.
+    return this.#waiting === 0 && !(this.ended && this.#signal?.aborted);
   }
 
   /** Whether it has been closed or aborted. */
@@ -74,6 +75,7 @@ export class ByteBuffer {
     this.#waiting++;
     const result = this.#last.then(() => {
       this.#stop.signal.throwIfAborted();
+      this.#signal?.throwIfAborted();
       return abortable(work(), this.#stop.signal);
     }).catch(async (error) => {
       if (this.#failure) await this.#feed.close(error);
