@@ -16,6 +16,7 @@ import {
   readRecords,
   tail,
 } from "@chunkwise/core";
+import { rangeFeed } from "#src/sources/range_feed";
 import { bytes, chunks, drain, shortReads, watched } from "./support/inputs.js";
 
 test("every kind of input gives the same lines", async () => {
@@ -160,4 +161,21 @@ test("a bad option throws at the call, names itself, and leaves the input alone"
   await assert.rejects(head(stream, -1), RangeError);
   await assert.rejects(lineAt(stream, 0), RangeError);
   assert.deepEqual([seen.pulls, seen.cancelled, stream.locked], [0, false, false]);
+});
+
+test("short reads do not cost a buffer each", async () => {
+  const size = 200_000;
+  const buffers = new Set();
+  const handle = {
+    serial: true,
+    readInto(target) {
+      buffers.add(target.buffer);
+      return Promise.resolve(100);
+    },
+  };
+  const feed = rangeFeed(handle, 0, Infinity, size);
+  let length = 0;
+  for (let chunk; (chunk = await feed.next());) length += chunk.length;
+  assert.equal(length, size);
+  assert.ok(buffers.size <= 6, `${buffers.size} buffers`);
 });

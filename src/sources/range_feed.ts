@@ -22,7 +22,9 @@ export function rangeFeed(handle: Handle, start: number, until: number, size: nu
       : Math.max(position - until, SLACK);
     const length = Math.min(wanted, FULL_READ, size - position);
     buffers.reverse();
-    if (buffers[0]!.length < length) buffers[0] = new Uint8Array(length);
+    // After short reads `length` creeps up, which must not cost a new buffer each time.
+    const room = buffers[0]!.length;
+    if (room < length) buffers[0] = new Uint8Array(Math.min(Math.max(length, 2 * room), FULL_READ));
     const target = buffers[0]!.subarray(0, length);
     const filled = await readSome(handle, target, position);
     position += filled;
