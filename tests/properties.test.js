@@ -115,8 +115,11 @@ property("head, tail and lineAt agree with the oracle", {}, async (given, rng) =
   const expected = typeof last === "string" ? last : last.reverse();
   assert.deepEqual(await orCode(tail(anyInput(data, rng), n, options)), expected);
 
-  const { fault, value } = records[n] ?? records.find((r) => r.fault?.code === "unclosed_quote") ??
-    {};
+  // A record that is passed as too large is followed only to the end of the range.
+  const hidesRest = ({ quoted, fault, end }) =>
+    quoted && (fault.code === "unclosed_quote" || end < (options.end ?? Infinity));
+  const { fault, value } = records[n] ??
+    (records.some(hidesRest) ? { fault: { code: "unclosed_quote" } } : {});
   assert.equal(await orCode(lineAt(anyInput(data, rng), n + 1, options)), fault?.code ?? value);
 });
 

@@ -169,3 +169,12 @@ test("CSV records are the rows of an established parser", () =>
     const rows = (await lines(bytes(text), { csv: true })).map((line) => parse(line, settings));
     assert.deepEqual(rows, parse(text, settings).map((row) => [row]));
   }));
+
+test("lineAt reports an unclosed quote in a record that it passes as too large", async () => {
+  const options = { csv: true, maxRecordBytes: 5 };
+  await assert.rejects(lineAt(bytes('a\n"b\ncccccccc\nd\n'), 3, options), {
+    code: "unclosed_quote",
+    offset: 2,
+  });
+  assert.equal(await lineAt(bytes('a\n"b\ncccccccc"\nd\n'), 3, options), "d");
+});

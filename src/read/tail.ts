@@ -20,6 +20,8 @@ async function lastBlocks(blocks: Blocks, plan: Plan, n: number): Promise<Blocks
   let count = 0;
   for (let block; (block = await blocks.next());) {
     if (block.oversize === "skip" && !admit(block, plan)) continue;
+    // A record that is too large and also never closes its quote keeps the first of its faults.
+    if (block.fault && block.start === kept.at(-1)?.start) continue;
     const last = copyBlock(sliceBlock(block, Math.max(0, block.count - n), block.count));
     kept.push(last);
     for (count += last.count; count - kept[first]!.count >= n; kept[first++] = undefined) {

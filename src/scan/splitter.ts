@@ -176,7 +176,9 @@ export class Splitter {
     const end = this.#tape.end;
     this.done = true;
     if (end === record.first) return undefined;
-    if (record.unwanted) return this.#passOver(record, end, end);
+    // A reader that has passed a record as too large must still learn that it hides the rest.
+    const hidesRest = this.#matcher.quoted && record.start >= this.#rules.start;
+    if (record.unwanted && !hidesRest) return this.#passOver(record, end, end);
     const tooLarge = this.#tooLarge(record, end);
     if (tooLarge) return tooLarge;
     if (this.#matcher.quoted) return faultBlock(record, unclosedQuote(record.start));

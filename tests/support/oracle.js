@@ -90,13 +90,13 @@ export function oracle(bytes, options = {}, saved = undefined) {
   const { start: from = 0, end: to = Infinity, maxRecordBytes: limit = Infinity } = options;
   const { disposition = "discard", unterminated = "keep", oversize = "error" } = options;
   return cut(bytes, options, encoding, bom).flatMap((record) => {
-    const { start, end, first, body, bodyEnd } = record;
-    const fault = (code, offset = start) => [{ start, end, fault: { code, offset } }];
+    const { start, end, first, body, bodyEnd, quoted } = record;
+    const fault = (code, offset = start) => [{ start, end, quoted, fault: { code, offset } }];
     const tooLarge = bodyEnd - body > limit;
     const lacksEnd = !record.terminated && disposition !== "prefix";
     if (start < from || start >= to) return [];
     if (tooLarge && oversize === "error") return fault("record_too_large");
-    if (record.quoted) return fault("unclosed_quote");
+    if (quoted) return fault("unclosed_quote");
     if (lacksEnd && unterminated === "drop") return [];
     if (lacksEnd && unterminated === "error") return fault("unterminated");
     if (tooLarge && oversize === "skip") return [{ start, end, oversize: true }];
