@@ -141,6 +141,13 @@ test("an abort reaches functions that return a promise, also over a stuck genera
   }
 });
 
+test("a timer can abort endless input that is always ready", async () => {
+  const controller = new AbortController();
+  setTimeout(() => controller.abort("why"), 1);
+  const counting = countLines(forever("line\n".repeat(1000)), { signal: controller.signal });
+  await assert.rejects(counting, (reason) => reason === "why");
+});
+
 test("head returns from a response whose clone is still unread", async () => {
   const response = new Response(watched(["a\nb\n"], { hang: true }).stream);
   const clone = response.clone();

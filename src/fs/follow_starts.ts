@@ -73,7 +73,7 @@ export async function blocksPastHole(
   if (hole < SHORTEST_HOLE) return new ForwardBlocks(file, plan);
   const format = formatIn(encoding, hole - hole % encodingFor(encoding).width, plan);
   const splitter = new Splitter(rulesFor(plan, format), format.bom, true);
-  const intake = new Intake(file, plan.onProgress);
+  const intake = new Intake(file, plan);
   await intake.open(format.bom, Infinity);
   return { format, next: () => nextBlock(splitter, intake), close: () => intake.close() };
 }

@@ -16,7 +16,7 @@ export class ByteRange implements Feed {
 
   constructor(handle: Handle, options: InputOptions, start: number, end: number) {
     this.#handle = handle;
-    this.#intake = new Intake(handle, options.onProgress);
+    this.#intake = new Intake(handle, options);
     this.#decompress = options.decompress;
     this.offset = this.#start = start;
     this.#end = end;

@@ -21,7 +21,7 @@ export class ForwardBlocks implements Blocks {
   constructor(handle: Handle, plan: Plan) {
     this.#handle = handle;
     this.#plan = plan;
-    this.#intake = new Intake(handle, plan.onProgress);
+    this.#intake = new Intake(handle, plan);
   }
 
   async next(): Promise<Block | undefined> {

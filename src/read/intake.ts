@@ -1,7 +1,11 @@
+import { sleep } from "../base/waiting.ts";
 import { decompressed, type Decompressor } from "../sources/decompress.ts";
 import { closedError, type Feed, type Handle } from "../sources/handle.ts";
 import { feedFrom } from "../sources/range_feed.ts";
 import type { InputOptions } from "./options.ts";
+
+/** Input that is always ready would keep a timer, and so `AbortSignal.timeout`, from ever firing. */
+const TURN_MS = 100;
 
 /** The bytes of an input on their way forward: counted for progress, and perhaps decompressed. */
 export class Intake implements Feed {
@@ -11,15 +15,18 @@ export class Intake implements Feed {
   streamed = false;
   readonly #handle: Handle;
   readonly #onProgress: InputOptions["onProgress"];
+  readonly #signal: AbortSignal | undefined;
+  #turnEnds: number | undefined;
   #position = 0;
   #start = 0;
   #end = Infinity;
   #reported = -1;
   #closed = false;
 
-  constructor(handle: Handle, onProgress: InputOptions["onProgress"]) {
+  constructor(handle: Handle, { onProgress, signal }: InputOptions) {
     this.#handle = handle;
     this.#onProgress = onProgress;
+    this.#signal = signal;
   }
 
   /** Starts at `offset`, or starts again there. See {@linkcode Handle.stream}. */
@@ -53,6 +60,10 @@ export class Intake implements Feed {
   }
 
   async next(): Promise<Uint8Array | undefined> {
+    if (this.#signal && performance.now() > (this.#turnEnds ??= performance.now() + TURN_MS)) {
+      await sleep(0, this.#signal);
+      this.#turnEnds = undefined;
+    }
     const chunk = await this.feed.next();
     if (this.#onProgress && this.#position !== this.#reported) {
       const within = (offset: number): number =>

@@ -53,7 +53,7 @@ class Pages {
 
 /** Reads a source once, and closes it. As for counting, lines are neither held nor decoded. */
 export function buildIndex(handle: Handle, given: Plan): Promise<IndexData> {
-  const intake = new Intake(handle, given.onProgress);
+  const intake = new Intake(handle, given);
   return operate(intake, given.signal, async () => {
     const layout = await requireLayout(handle, given);
     const { plan, format, size } = layout;
