@@ -31,10 +31,13 @@ async function printLast(source: Source, n: number, output: Output): Promise<voi
 
 /** For input that cannot be read twice, or only at the price of more requests. */
 async function printHeld(source: Source, n: number, output: Output): Promise<void> {
-  const lines = await lastOf(source.seekable ?? source.input, n, source.options);
+  // Replaced text does not tell how many bytes it had, so there one more line shows what came before.
+  const extra = source.options.invalid === "replace" ? 1 : 0;
+  const held = await lastOf(source.seekable ?? source.input, n + extra, source.options);
+  const lines = held.slice(-n);
   const bytes = lines.reduce((sum, line) => sum + Buffer.byteLength(line), 0);
   // If no more than a BOM comes before them, line 1 is among them.
-  if (lines.length < n || bytes + 3 >= source.size) {
+  if (held.length < n + extra || (!extra && bytes + 3 >= source.size)) {
     await source.readFront();
     await output.write(source.bom);
   }

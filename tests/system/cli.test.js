@@ -252,3 +252,10 @@ test("split overwrites nothing, and leaves no parts when it fails", async () => 
   assert.deepEqual(readdirSync(cwd).sort(), ["a", "a.00001"]);
   assert.equal(readFileSync(join(cwd, "a.00001"), "utf8"), "mine");
 });
+
+test("tail of a pipe prints no BOM before a later line, also with replaced text", async () => {
+  const input = String.raw`printf '\357\273\277h\n\377\377\377\nb\n'`;
+  const last = "\ufffd\ufffd\ufffd\nb\n";
+  await prints(`${input} | chunkwise tail -n 2 --invalid replace`, last);
+  await prints(`${input} | chunkwise tail -n 3 --invalid replace`, `\ufeffh\n${last}`);
+});
