@@ -23,5 +23,10 @@ export const runtimes = {
 
 /** Whether a command is installed. */
 export function isInstalled(command) {
+  // Where there is no Node, Deno answers to its name, but cannot run its test runner.
+  if (command === "node") {
+    const { stdout } = spawnSync("node", ["-p", "typeof Deno"], { env, encoding: "utf8" });
+    return stdout?.trim() === "undefined";
+  }
   return !spawnSync(command, ["--version"], { env, stdio: "ignore" }).error;
 }
