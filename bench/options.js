@@ -8,7 +8,7 @@ export const usage = `Usage: npm run bench -- [ROW...] [OPTION...]
 
   --runtime NAME     deno, bun or node; may be repeated (default: all three)
   --runs N           timed runs after the warm-up, of which the best counts (default: 3)
-  --rounds N         processes for the library and for its best rival, in turns (default: 2)
+  --rounds N         turns for the library and its best rival, in rows with a target (default: 2)
   --size MIB         size of the main log; every input scales with it (default: 256)
   --no-peers         leave out the JavaScript peers; the GNU tools and the limits still run
   --dir FOLDER       keep the inputs there and reuse them (all rows need 11 GiB)

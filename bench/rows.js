@@ -76,8 +76,8 @@ export const rows = [
     { input: "log2GiB", required: 1.4, aim: 1.9 }),
   faster("threads-map-ahead", "The same, against a reader with both cores", ours("mapFile"),
     as("readLines", batches), { input: "log2GiB" }),
-  faster("threads-fields", "`mapFile`, 2 workers, 2 GiB, lines split into fields", ours("mapFields"),
-    onOneCore(ours("fields")), { input: "log2GiB", required: 1.4, aim: 1.9, rounds: 1 }),
+  faster("threads-fields", "`mapFile`, 2 workers, 2 GiB, lines parsed by a RegExp", ours("mapFields"),
+    onOneCore(ours("fields")), { input: "log2GiB", required: 1.4, aim: 1.9 }),
 
   within("linear", "One 48 MiB line in 1 KiB chunks", ours("smallChunks"),
     as("4.8 MiB", ours("smallChunks"), { input: "tenthOfLongLine" }),

@@ -29,7 +29,7 @@ export class Runner {
       rivals.sort((a, b) => a.ms - b.ms);
     }
     // A machine's speed drifts, so the two that make the figure take further turns side by side.
-    const rounds = rivals[0] && !row.scale.once ? row.rounds ?? this.#options.rounds : 1;
+    const rounds = rivals[0] && row.required && !row.scale.once ? this.#options.rounds : 1;
     for (let round = 1; round < rounds; round++) {
       own = await own.again();
       rivals[0] = await rivals[0].again();

@@ -30,7 +30,7 @@ function conditions({ runs, rounds, size, peers }, leftOut) {
     ...["wc", "tac", "grep"].map((name) => `\`${name}\` ${versionOf(name) ?? "(absent)"}`),
   ];
   const missing = [...leftOut, ...peers ? [] : ["the JavaScript peers"]];
-  return `Best of ${runs} after a warm-up, in ${rounds} rounds, with a main log of ${size} MiB. ` +
+  return `Best of ${runs} after a warm-up, in up to ${rounds} rounds, with a main log of ${size} MiB. ` +
     `Hardware: ${os.cpus()[0]?.model.trim()}, ${os.availableParallelism()} cores, ` +
     `${Math.round(os.totalmem() / 2 ** 30)} GiB of memory, ${os.type()} on ${os.arch()}. ` +
     `Versions: ${versions.join(", ")}.` +

@@ -8,7 +8,7 @@ import { toBytes, valuesOf } from "./values.ts";
 
 /**
  * Reads the delimited records of an input as bytes, just as they are. The records of one block
- * are views of one buffer, which never changes afterwards.
+ * may be views of one buffer, which never changes afterwards.
  *
  * @example
  * ```ts

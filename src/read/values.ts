@@ -36,16 +36,21 @@ export function toLines(block: Block, format: Format, backward: boolean): Conver
   }
 }
 
-/** A block's records as views of one copy of its bytes. */
+/** Bun copies a short record faster than it makes a view; V8 is thirty times slower at it. */
+const COPIES_UP_TO = "Bun" in globalThis ? 256 : 0;
+
+/** A block's records as views of one copy of its bytes, or as a copy each. */
 export function toBytes(block: Block, format: Format, backward: boolean): Converted<Uint8Array> {
-  const { buffer } = recordBytes(block).slice();
-  const { marks } = block;
+  const { bytes, marks, count } = block;
   const base = marks[0]!;
+  const copiesEach = marks[2 * count]! - base < COPIES_UP_TO * count;
+  const buffer = copiesEach ? undefined : recordBytes(block).slice().buffer;
   const valueEnd = format.keepDelimiter ? 2 : 1;
-  const values = new Array<Uint8Array>(block.count);
-  for (let i = 0; i < values.length; i++) {
+  const values = new Array<Uint8Array>(count);
+  for (let i = 0; i < count; i++) {
     const from = marks[2 * i]!;
-    values[i] = new Uint8Array(buffer, from - base, marks[2 * i + valueEnd]! - from);
+    const to = marks[2 * i + valueEnd]!;
+    values[i] = buffer ? new Uint8Array(buffer, from - base, to - from) : bytes.slice(from, to);
   }
   return { values: backward ? values.reverse() : values };
 }
