@@ -5,7 +5,7 @@ import type { Handle } from "../sources/handle.ts";
 import { Anchors } from "./anchors.ts";
 import { type Format, rulesFor } from "./format.ts";
 import { Intake } from "./intake.ts";
-import { survey } from "./layout.ts";
+import { isVoid, survey } from "./layout.ts";
 import { openFront } from "./open_front.ts";
 import type { Plan } from "./plan.ts";
 import { type Blocks, nextBlock } from "./split_feed.ts";
@@ -36,9 +36,9 @@ export class ForwardBlocks implements Blocks {
       const format = this.format = await openFront(this.#intake, this.#plan);
       return new Splitter(rulesFor(this.#plan, format), format.bom, true);
     }
-    const { plan, format, size } = layout;
+    const { plan, format } = layout;
     const rules = rulesFor(plan, this.format = format);
-    if (Math.max(plan.start, format.bom) >= size || plan.start >= plan.end) {
+    if (isVoid(layout, plan.start, plan.end)) {
       return new Splitter({ ...rules, end: 0 }, 0, true);
     }
     const anchor = await new Anchors(this.#handle, layout).before(plan.start);

@@ -36,3 +36,8 @@ export async function requireLayout(handle: Handle, plan: Plan): Promise<Layout>
   if (layout instanceof ChunkwiseError) throw layout;
   return layout;
 }
+
+/** Whether `[start, end)` is empty or lies past the data, so that no record can begin in it. */
+export function isVoid({ size, format }: Layout, start: number, end: number): boolean {
+  return Math.max(start, format.bom) >= size || start >= end;
+}

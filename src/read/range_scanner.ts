@@ -5,7 +5,7 @@ import type { Handle } from "../sources/handle.ts";
 import { feedFrom } from "../sources/range_feed.ts";
 import { Anchors } from "./anchors.ts";
 import { rulesFor } from "./format.ts";
-import type { Layout } from "./layout.ts";
+import { isVoid, type Layout } from "./layout.ts";
 import { nextBlock } from "./split_feed.ts";
 
 /** Reads one range after another, in any order, from an input that stays open. */
@@ -34,8 +34,8 @@ export class RangeScanner {
     visit: (block: Block, last: boolean) => boolean | void,
     until = end,
   ): Promise<void> {
-    const { size, format: { bom } } = this.#layout;
-    if (Math.max(start, bom) >= size || start >= end) return;
+    const { bom } = this.#layout.format;
+    if (isVoid(this.#layout, start, end)) return;
     const anchor = await this.#anchors.before(start);
     const onStraddle = start === this.#rules.start ? this.#rules.onStraddle : undefined;
     const rules = { ...this.#rules, start, end, onStraddle };

@@ -3,7 +3,7 @@ import { Anchors } from "../read/anchors.ts";
 import { readCheckpoint } from "../read/checkpoint.ts";
 import { rulesFor } from "../read/format.ts";
 import { Intake } from "../read/intake.ts";
-import { requireLayout } from "../read/layout.ts";
+import { isVoid, requireLayout } from "../read/layout.ts";
 import { operate } from "../read/operate.ts";
 import type { LineOptions } from "../read/options.ts";
 import { optionsOf } from "../read/options_of.ts";
@@ -57,7 +57,7 @@ export function buildIndex(handle: Handle, given: Plan): Promise<IndexData> {
   return operate(intake, given.signal, async () => {
     const layout = await requireLayout(handle, given);
     const { plan, format, size } = layout;
-    const hasLines = Math.max(plan.start, format.bom) < size && plan.start < plan.end;
+    const hasLines = !isVoid(layout, plan.start, plan.end);
     const origin = hasLines ? await new Anchors(handle, layout).before(plan.start) : size;
     const pages = new Pages(origin);
     if (hasLines) {

@@ -1,3 +1,4 @@
+import { ignore } from "../base/waiting.ts";
 import type { Lease } from "./lease.ts";
 
 /** A result stream's iterator. */
@@ -45,7 +46,7 @@ abstract class LeaseIterator<T, Value> {
   async return(reason?: unknown): Promise<Result<Value>> {
     this.waiting++;
     if (this.#preventCancel) {
-      await this.#last.catch(() => {});
+      await this.#last.catch(ignore);
       this.lease.release();
     } else await this.lease.close(reason);
     return { value: undefined, done: true };

@@ -1,4 +1,5 @@
 import type { Puller } from "../base/puller.ts";
+import { ignore } from "../base/waiting.ts";
 import type { Batch, Cursor } from "./cursor.ts";
 
 /** What a result stream shares with whoever reads around its queue. */
@@ -60,7 +61,7 @@ export class Lease<T> implements Puller<Batch<T>> {
 
   async close(reason?: unknown): Promise<void> {
     // Cancelling also ends a stream that has run out, and rejects only for one that has failed.
-    const cancelled = this.#reader?.cancel(reason).catch(() => {});
+    const cancelled = this.#reader?.cancel(reason).catch(ignore);
     this.release();
     await cancelled;
   }
