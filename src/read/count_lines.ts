@@ -22,7 +22,7 @@ export async function countLines(input: Input, options?: RecordOptions): Promise
   const blocks = new ForwardBlocks(openHandle(input), plan);
   return await operate(blocks, plan.signal, async () => {
     let count = 0;
-    for (let block; (block = await blocks.next()); count += block.count) {
+    for (let block; (block = blocks.poll() ?? await blocks.next()); count += block.count) {
       if (block.fault) throw block.fault;
     }
     return count;

@@ -28,6 +28,10 @@ export class ForwardBlocks implements Blocks {
     return nextBlock(this.#splitter ??= await this.#open(), this.#intake);
   }
 
+  poll(): Block | undefined {
+    return this.#splitter?.next();
+  }
+
   async #open(): Promise<Splitter> {
     const { start, resume } = this.#plan;
     const layout = start > 0 || resume ? await survey(this.#handle, this.#plan) : undefined;

@@ -1,4 +1,5 @@
 import { type Block, recordBytes, spanStart } from "../scan/block.ts";
+import type { Batch } from "../streams/cursor.ts";
 import { createRecords, type Records } from "../streams/records.ts";
 import { decodeBlock, decodeRecord } from "../text/decode.ts";
 import type { Format } from "./format.ts";
@@ -63,19 +64,19 @@ export function valuesOf<T>(
   backward = false,
 ): Records<T> {
   let failure: Converted<T>["failure"];
+  function batchOf(block: Block | undefined): Batch<T> | undefined {
+    if (!block) return undefined;
+    if (!admit(block, plan)) return { values: [] };
+    const converted = convert(block, blocks.format, backward);
+    failure = converted.failure;
+    return {
+      values: converted.values,
+      span: (i, edge) => spanStart(block, (backward ? block.count - 1 - i : i) + edge),
+    };
+  }
   return createRecords<T>({
-    async next() {
-      if (failure) throw failure.error;
-      const block = await blocks.next();
-      if (!block) return undefined;
-      if (!admit(block, plan)) return { values: [] };
-      const converted = convert(block, blocks.format, backward);
-      failure = converted.failure;
-      return {
-        values: converted.values,
-        span: (i, edge) => spanStart(block, (backward ? block.count - 1 - i : i) + edge),
-      };
-    },
+    next: () => failure ? Promise.reject(failure.error) : blocks.next().then(batchOf),
+    poll: () => failure ? undefined : batchOf(blocks.poll?.()),
     close: (reason) => blocks.close(reason),
   }, { signal: plan.signal, offsets: true });
 }

@@ -40,13 +40,33 @@ export class Cursor<T> {
           this.#interrupt = resolve;
           this.#batches.next().then(resolve, reject);
         });
-        if (!batch || this.#closing) this.close();
-        else [this.values, this.index, this.#span] = [batch.values, 0, batch.span];
+        if (batch) this.#begin(batch);
+        else this.close();
       } catch (error) {
         this.#fail(error);
       }
     }
     return true;
+  }
+
+  /** Whether a value is ready without waiting. A failure is left for `fill` to raise. */
+  poll(): boolean {
+    if (this.index >= this.values.length && !this.#closing) {
+      try {
+        const batch = this.#batches.poll?.();
+        if (batch) this.#begin(batch);
+      } catch (error) {
+        this.#fail(error);
+      }
+    }
+    return this.index < this.values.length;
+  }
+
+  #begin(batch: Batch<T>): void {
+    if (this.#closing) return;
+    this.values = batch.values;
+    this.index = 0;
+    this.#span = batch.span;
   }
 
   /** Hands over what is left of the current batch. */

@@ -26,6 +26,11 @@ abstract class LeaseIterator<T, Value> {
   protected abstract take(): Value;
 
   protected step(): Promise<Result<Value>> {
+    if (this.waiting > 0 || !this.lease.cursor.poll()) return this.#wait();
+    return Promise.resolve({ value: this.take(), done: false });
+  }
+
+  #wait(): Promise<Result<Value>> {
     // The first step always comes here, so that the lease can catch up with an earlier reader.
     if (this.#started) this.waiting++;
     this.#started = true;
