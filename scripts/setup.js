@@ -1,6 +1,6 @@
 // Installs the development tools if they are missing or out of date, and builds dist/.
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import process from "node:process";
 import { env, isInstalled, root, runtimes } from "./runtimes.js";
 
@@ -18,6 +18,5 @@ const isCurrent = Object.entries(manifest("").devDependencies)
 if (!isCurrent && isInstalled("npm")) run("npm", "ci", "--include=dev");
 else if (!isCurrent) run(process.execPath, "install", "--allow-scripts", "--package-json");
 
-rmSync(`${root}dist`, { recursive: true, force: true });
 const script = process.versions.deno ? runtimes.deno.run : [];
-run(process.execPath, ...script, "node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.json");
+run(process.execPath, ...script, "scripts/build.js");

@@ -5,7 +5,7 @@ import { ignore } from "../base/waiting.ts";
 import type { BatchRules } from "./batch_options.ts";
 import type { Batch } from "./cursor.ts";
 
-const TIME_IS_UP = Symbol();
+const TIME_IS_UP = /* @__PURE__ */ Symbol();
 
 /** Regroups items by the rules of `batch`. */
 export class Batcher<T> implements Puller<Batch<T[]>> {

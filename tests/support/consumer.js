@@ -10,7 +10,8 @@ import { scratchFolder, succeed, writeFiles } from "./run.js";
 export function copyOfTree() {
   const folder = scratchFolder("tree");
   const filter = (path) =>
-    relative(root, path) !== "dist" && !/^(\.git|node_modules|.*\.tgz)$/.test(basename(path));
+    !/^(build|dist)$/.test(relative(root, path)) &&
+    !/^(\.git|node_modules|.*\.tgz)$/.test(basename(path));
   cpSync(root, folder, { recursive: true, filter });
   return folder;
 }

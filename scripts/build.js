@@ -1,0 +1,52 @@
+// Builds dist/, which is what npm gets. tsc writes the types there, and each module to build/.
+// Rollup joins the modules into a few files: Node takes a millisecond to load each, in every thread.
+import { spawnSync } from "node:child_process";
+import { rmSync } from "node:fs";
+import process from "node:process";
+import { rollup } from "rollup";
+import { env, root, runtimes } from "./runtimes.js";
+
+const ENTRIES = ["mod", "src/fs/mod", "src/cli/main"];
+
+/** The worker's code has to stay at its own path: that is how it knows that a thread can load it. */
+const keepWorker = {
+  name: "keep-worker",
+  buildStart() {
+    const fileName = "src/fs/worker.js";
+    const id = `${root}build/${fileName}`;
+    this.emitFile({ type: "chunk", id, fileName, preserveSignature: "allow-extension" });
+  },
+};
+
+/** One file for each folder of the portable entry. */
+function chunkFor(path) {
+  // A bundler keeps any class that extends a global, unless it can drop the whole file.
+  if (/_stream\.js$/.test(path)) return "transforms";
+  return /src.(base|scan|text|sources|streams|read|seek).\w+\.js$/.exec(path)?.[1];
+}
+
+for (const folder of ["build", "dist"]) rmSync(root + folder, { recursive: true, force: true });
+
+const tsc = ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.json"];
+const args = process.versions.deno ? [...runtimes.deno.run, ...tsc] : tsc;
+const { status } = spawnSync(process.execPath, args, { cwd: root, env, stdio: ["ignore", 2, 2] });
+if (status !== 0) process.exit(status ?? 1);
+
+const bundle = await rollup({
+  input: Object.fromEntries(ENTRIES.map((name) => [name, `${root}build/${name}.js`])),
+  context: "globalThis", // A helper that tsc writes has `this` at the top level.
+  treeshake: false,
+  plugins: [keepWorker],
+  onwarn(warning) {
+    throw new Error(warning.message);
+  },
+});
+await bundle.write({
+  dir: `${root}dist`,
+  chunkFileNames: "src/[name].js",
+  manualChunks: chunkFor,
+  onlyExplicitManualChunks: true,
+  minifyInternalExports: false,
+  hoistTransitiveImports: false,
+});
+await bundle.close();
