@@ -69,6 +69,28 @@ test("UTF-16 and UTF-32 without a BOM are recognised in many scripts, for any ch
   }
 });
 
+test("UTF-16 whose characters hold the bytes of line ends is recognised", async () => {
+  const rows = ["alice,30", "bob,41"];
+  for (const encoding of WIDE.slice(0, 2)) {
+    for (const header of ["ਨਾਮ,ਉਮਰ", "പേര്,id", "上不 x", "名,姓"]) {
+      await assertLines(encode([header, ...rows].join("\n"), encoding), {}, [header, ...rows]);
+    }
+    for (const text of [["ਨਾਮ ਉਮਰ", "ਪਤਾ ਦੇਸ਼"], ["नमस्ते", "भारत"], ["あさがお", "かき"]]) {
+      await assertLines(encode(text.join("\n") + "\n", encoding), {}, text);
+    }
+    await assertLines(encode("塞浦路斯\r\n", encoding), {}, ["塞浦路斯"]);
+  }
+});
+
+test("UTF-16 with no line end in its first kilobyte is recognised by its words", async () => {
+  for (const encoding of WIDE.slice(0, 2)) {
+    for (const words of ["длинная строка ", "लंबी पंक्ति ", "ਲੰਬੀ ਲਾਈਨ ", "سطر طويل "]) {
+      const line = words.repeat(80);
+      assert.deepEqual(await lines(encode(`${line}\nx\n`, encoding)), [line, "x"]);
+    }
+  }
+});
+
 test("UTF-16 that begins like plain UTF-8 is read right, or refused on a live stream", async () => {
   const data = encode("你好\n世界\n", "utf-16le");
   assert.deepEqual(await lines(data), ["你好", "世界"]);
@@ -84,6 +106,11 @@ test("NUL bytes in UTF-8 are data", async () => {
       "line\n\0\0\0\0\0\0",
       "a\n\0\0",
       "x\0yz w\nb\n",
+      "temp=21.50\n\0temp=21.75\n\0",
+      "sensor ready\0\nsensor start\0\n",
+      '{"ok":1}\n\0',
+      "Zoë wrote this\n\0and this",
+      "0\n1\n".repeat(20) + "\0 \n",
     ]
   ) await assertLines(bytes(text), {}, text.replace(/\n$/, "").split("\n"));
   await assertLines(bytes("a\0b\0"), { delimiter: "\0" }, ["a", "b"]);
@@ -97,6 +124,13 @@ test("recognition does not hold up a live stream", async () => {
       assert.deepEqual(await head(stream, 1), [text.replace("\ufeff", "")]);
     }
   }
+});
+
+test("NUL bytes in plain text do not hold up a live stream", async () => {
+  const { stream } = watched([bytes("server started\nuser=alice\0administrator\n")], {
+    hang: true,
+  });
+  assert.deepEqual(await head(stream, 2), ["server started", "user=alice\0administrator"]);
 });
 
 test("a BOM gives the byte order of a label that has none; any other label wins", async () => {

@@ -27,6 +27,14 @@ function isMalformed(bytes: Uint8Array): boolean {
   return utf8.firstInvalid(bytes.subarray(0, utf8.wholeLength(bytes))) >= 0;
 }
 
+/** A control character that plain text has no use for. */
+const isControl = (byte: number): boolean => byte < 9 || (byte > 13 && byte < 27);
+
+/** Whether bytes are plain UTF-8, apart from their NULs. */
+function isPlain(bytes: Uint8Array, enders: number[]): boolean {
+  return !isMalformed(bytes) && !bytes.some((b) => b > 0 && isControl(b) && !enders.includes(b));
+}
+
 /** What the code units of one byte order say. */
 interface Evidence {
   name: string;
@@ -35,6 +43,13 @@ interface Evidence {
   /** Units that end a record. */
   ends: number;
 }
+
+/**
+ * A quarter of Chinese characters look like two plain bytes. This many different ones in a row do
+ * not by chance. An input that ends sooner has to be judged on fewer.
+ */
+const PLAIN_PAIRS = 12;
+const FEW_PLAIN_PAIRS = 4;
 
 /**
  * The encoding of text that has no BOM, or `undefined` if more bytes are needed to tell. `enders`
@@ -46,34 +61,59 @@ export function recognise(head: Uint8Array, last: boolean, enders: number[]): st
   const big = { name: "utf-16be", narrow: 0, ends: 0 };
   const weight = (order: Evidence): number => order.narrow + order.ends;
   const likelier = (): Evidence => weight(big) > weight(little) ? big : little;
-  // Bytes that would end a record in UTF-8, but in UTF-16 are a part of some other character.
-  let strays = 0;
+  /** Units of two printable bytes, neither of which the unit before has in the same place. */
+  const pairs = new Set<number>();
+  let mayBePlain = true;
   let units = 0;
   for (let at = 0; at + 2 <= head.length; at += 2) {
     const seen = head.subarray(0, at + 2);
     const first = head[at]!;
     const second = head[at + 1]!;
-    const pair = (first === 0) === (second === 0) ? undefined : first === 0 ? big : little;
-    const ends = enders.includes(first * 256 + second) || enders.includes(second * 256 + first);
-    units++;
     if (first === 0 && second === 0) return recogniseUtf32(head, last, enders);
-    if (pair) pair.narrow++;
-    if (pair && ends) pair.ends++;
-    if (!pair && (enders.includes(first) || enders.includes(second))) strays++;
+    const order = first === 0 ? big : second === 0 ? little : undefined;
+    const ends = enders.includes(first * 256 + second) || enders.includes(second * 256 + first);
+    const isNew = first !== head[at - 2] && second !== head[at - 1];
+    units++;
+    if (order) order.narrow++;
+    if (order && ends) order.ends++;
+    if (first >= 32 && second >= 32 && isNew) pairs.add(first * 256 + second);
     const { name, narrow } = likelier();
     // A line end at the very front may also be the first half of one in UTF-32LE.
-    if (at > 0 && pair?.name === name && ends && (2 * narrow > units || isMalformed(seen))) {
-      return name;
+    if (at > 0 && order?.name === name && ends) {
+      const isCrlf = first + second === 10 && unitAt(head, at - 2, 2, order === big) === 13;
+      if (isCrlf || 2 * narrow > units || isMalformed(seen)) return name;
     }
-    if (narrow > 0 && strays > narrow && !isMalformed(seen)) return "utf-8";
+    if (narrow > 0 && pairs.size >= PLAIN_PAIRS && (mayBePlain &&= isPlain(seen, enders))) {
+      return "utf-8";
+    }
   }
   if (!last) return undefined;
-  const { name, narrow, ends } = likelier();
-  if (head.length % 2 && enders.includes(head.at(-1)!)) strays++;
-  const isWide = narrow > strays
-    ? ends > 0 || 2 * narrow > units || (narrow > 1 && isMalformed(head))
-    : ends > 0 && isMalformed(head);
-  return isWide ? name : "utf-8";
+  const order = likelier();
+  const looksPlain = pairs.size >= FEW_PLAIN_PAIRS && 2 * order.narrow <= units;
+  return looksPlain && isPlain(head, enders) || !isUtf16(head, order, enders)
+    ? "utf-8"
+    : order.name;
+}
+
+/** Judges a whole sample, which has not given itself away earlier. */
+function isUtf16(head: Uint8Array, { name, narrow, ends }: Evidence, enders: number[]): boolean {
+  const high = name === "utf-16le" ? 1 : 0;
+  const units = head.length >> 1;
+  // Units below U+2000 with the high byte of a neighbour, as in a word of Russian or Punjabi.
+  let letters = 0;
+  // Bytes that would end a record in UTF-8, but in UTF-16 are a part of some other character.
+  let strays = head.length % 2 && enders.includes(head.at(-1)!) ? 1 : 0;
+  for (let at = 0; at < 2 * units; at += 2) {
+    const unit = head.subarray(at, at + 2);
+    const page = unit[high]!;
+    if (unit.includes(0)) continue;
+    if (page < 32 && (page === head[at + high - 2] || page === head[at + high + 2])) letters++;
+    else if (unit.some((byte) => enders.includes(byte))) strays++;
+  }
+  if (narrow <= strays) return ends > 0 && isMalformed(head);
+  // Words have spaces between them.
+  const text = narrow + (16 * narrow > units ? letters : 0);
+  return ends > 0 || 2 * text > units || (narrow > 1 && isMalformed(head));
 }
 
 /**
@@ -90,6 +130,6 @@ export function plainLength(head: Uint8Array, enders: number[], strict: boolean)
   const malformed = isMalformed(plain.subarray(0, end + 1));
   if (malformed && strict) return 0;
   // In UTF-16LE, a NUL comes next. That byte is worth waiting for unless the record is plain.
-  const odd = end === 0 || malformed || record.some((byte) => byte < 9 || (byte > 13 && byte < 27));
+  const odd = end === 0 || malformed || record.some(isControl);
   return odd && end % 2 === 0 && plain.length === end + 1 ? 0 : plain.length;
 }
