@@ -2,7 +2,14 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { fromUrl, readChunks, readLines, readLinesReverse, tail } from "@chunkwise/core";
+import {
+  ByteReader,
+  fromUrl,
+  readChunks,
+  readLines,
+  readLinesReverse,
+  tail,
+} from "@chunkwise/core";
 import { numberedLog } from "./support/numbered_log.js";
 import { serveObject, withServer } from "./support/scripted_server.js";
 
@@ -150,6 +157,19 @@ test("tail downloads an object once from a server that ignores Range", () =>
     assert.deepEqual(await tail(fromUrl(url), 1), ["a00029999"]);
     assert.equal(requests.length, 1);
   }));
+
+test("ByteReader skips along one download from a server that ignores Range", () => {
+  const body = Uint8Array.from({ length: 6_000_000 }, (_, i) => i % 251);
+  return withServer(() => ({ body }), async ({ url, requests }) => {
+    const reader = new ByteReader(fromUrl(url));
+    for (let offset = 0; offset < body.length; offset += 1_000_000) {
+      assert.equal(await reader.readByte(), offset % 251);
+      assert.equal(await reader.skip(999_999), 999_999);
+    }
+    await reader.close();
+    assert(requests.length <= 2, `${requests.length} requests`);
+  });
+});
 
 test("a server that stops honouring Range is not downloaded again for every window", () =>
   withServer((request) => serveLog(request.index ? { headers: {} } : request), async ({ url }) => {

@@ -30,6 +30,7 @@ export class HttpRemote implements Remote {
   readonly #settings: HttpSettings;
   #version: Version | undefined;
   #encoded = false;
+  #honoured = false;
   #ignored = 0;
 
   constructor(settings: HttpSettings) {
@@ -79,7 +80,10 @@ export class HttpRemote implements Remote {
     // An empty object is a 416, perhaps with no size, or a 206 of "0--1/0".
     if (reply.status === 416 && start === 0) reply.size ??= 0;
     if (reply.partial && !reply.range && (reply.size ?? Infinity) <= start) return reply;
-    if (reply.range && !reply.encoded && reply.range.start <= start) return reply;
+    if (reply.range && !reply.encoded && reply.range.start <= start) {
+      this.#honoured = true;
+      return reply;
+    }
 
     // A server may well send a small object whole, when the range covers it.
     const { length = NaN } = reply;
@@ -87,7 +91,7 @@ export class HttpRemote implements Remote {
     if (covered && (reply.size === 0 || reply.acceptsRanges && reply.size)) return reply;
 
     const why = reply.encoded ? COMPRESSES : reply.partial ? NO_RANGE : IGNORES_RANGE;
-    if (!this.#version) this.whyNotSeekable = why;
+    if (!this.#version || !this.#honoured && start === 0) this.whyNotSeekable = why;
     else if (this.size !== undefined && end < Infinity && !this.whyNotSeekable) {
       if (++this.#ignored > MOST_IGNORED) {
         discard(reply);

@@ -24,7 +24,7 @@ export interface Remote {
   total: number | undefined;
   /** Whether the replies say which version they are of. */
   readonly versioned: boolean;
-  /** Set if the first reply showed that ranges cannot be used. */
+  /** Set if the first reply to a range showed that ranges cannot be used. */
   readonly whyNotSeekable?: string | undefined;
   /** The first bytes, as far as they have been read, up to {@linkcode FIRST_BYTES}. */
   first: Uint8Array;
