@@ -87,6 +87,18 @@ test("a record that has only gained its delimiter is neither an error nor read a
   });
 });
 
+test("a record that ended in half a delimiter has changed once that is whole", async () => {
+  const changed = { code: "source_changed" };
+  await assert.rejects(resumed("a||b|", "a||b||c||", { delimiter: "||" }), changed);
+  await assert.rejects(resumed("a\r", "a\r\nc\n", { allowCR: false }), changed);
+});
+
+test("with a prefix, the error for a grown record does not advise `unterminated`", () =>
+  assert.rejects(resumed(">a>b", ">a>bc", { delimiter: ">", disposition: "prefix" }), {
+    code: "source_changed",
+    message: /at the start of the last record/,
+  }));
+
 test("a checkpoint after nothing but a BOM gives the first line", async () => {
   for (const encoding of ["utf-8", "utf-16le", "utf-32be"]) {
     const [before, now] = ["\ufeff", "\ufeffa\nb\n"].map((text) => encode(text, encoding));

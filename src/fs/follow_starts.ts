@@ -1,10 +1,11 @@
 // The places at which following a file can start.
 import { BackwardBlocks } from "../read/backward_blocks.ts";
 import { type Checkpoint, readCheckpoint } from "../read/checkpoint.ts";
-import { formatIn, rulesFor } from "../read/format.ts";
+import { formatIn } from "../read/format.ts";
 import { ForwardBlocks } from "../read/forward_blocks.ts";
 import { Intake } from "../read/intake.ts";
 import type { Plan } from "../read/plan.ts";
+import { rulesFor } from "../read/rules_for.ts";
 import { type Blocks, nextBlock } from "../read/split_feed.ts";
 import { type Block, spanStart } from "../scan/block.ts";
 import { Splitter } from "../scan/splitter.ts";

@@ -5,8 +5,8 @@ import type { Rules } from "../scan/rules.ts";
 import { Splitter } from "../scan/splitter.ts";
 import { type Handle, readRange } from "../sources/handle.ts";
 import { FULL_READ, rangeFeed } from "../sources/range_feed.ts";
-import { rulesFor } from "./format.ts";
 import type { Layout } from "./layout.ts";
+import { rulesFor } from "./rules_for.ts";
 import { nextBlock } from "./split_feed.ts";
 
 /**

@@ -2,7 +2,6 @@ import { isBytes } from "../base/bytes.ts";
 import { describe } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Syntax } from "../scan/matcher.ts";
-import type { Rules } from "../scan/rules.ts";
 import type { Decoding } from "../text/decode.ts";
 import { encodingFor } from "../text/encoding_for.ts";
 import { recognise, SAMPLE } from "../text/recognise.ts";
@@ -76,41 +75,4 @@ export function formatOf(head: Uint8Array, ended: boolean, plan: Plan): Format |
       ? "utf-8"
       : recognise(head.subarray(0, SAMPLE), ended || head.length >= SAMPLE, endersOf(plan)));
   return name === undefined ? undefined : formatIn(name, 0, plan);
-}
-
-/** The rules for the splitter. */
-export function rulesFor(plan: Plan, format: Format): Rules {
-  const { disposition, unterminated, start, end, limit, oversize, hold } = plan;
-  return {
-    syntax: format.syntax,
-    disposition,
-    unterminated,
-    start,
-    end,
-    limit,
-    oversize,
-    hold,
-    wholeLength: plan.text ? format.encoding.wholeLength : (bytes) => bytes.length,
-    onStraddle: plan.resume || plan.csv ? (reach) => refuseStart(plan, reach) : undefined,
-  };
-}
-
-/** A checkpoint, and `start` in CSV, must not lie inside a record. */
-function refuseStart({ start, resume, disposition }: Plan, reach: number): void {
-  if (!resume) {
-    throw new ChunkwiseError(
-      "unsupported",
-      `With \`csv\`, \`start\` must be the start of a record, and byte ${start} is not. Take it ` +
-        "from partition or withOffsets.",
-      { offset: start },
-    );
-  }
-  // A record that has only gained its delimiter, or the LF after its CR, has the same value.
-  if (reach < start || (reach === start && disposition === "discard")) return;
-  throw new ChunkwiseError(
-    "source_changed",
-    `The checkpoint at byte ${start} lies inside a record: that record had no delimiter yet, and ` +
-      'has grown since. Read a growing file with `unterminated: "drop"`.',
-    { offset: start },
-  );
 }

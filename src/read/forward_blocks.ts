@@ -3,11 +3,12 @@ import type { Block } from "../scan/block.ts";
 import { Splitter } from "../scan/splitter.ts";
 import type { Handle } from "../sources/handle.ts";
 import { Anchors } from "./anchors.ts";
-import { type Format, rulesFor } from "./format.ts";
+import type { Format } from "./format.ts";
 import { Intake } from "./intake.ts";
 import { isVoid, survey } from "./layout.ts";
 import { openFront } from "./open_front.ts";
 import type { Plan } from "./plan.ts";
+import { rulesFor } from "./rules_for.ts";
 import { type Blocks, nextBlock } from "./split_feed.ts";
 
 /** The blocks of any input, first to last. It seeks to the start of a range where it can. */

@@ -4,8 +4,8 @@ import { Splitter } from "../scan/splitter.ts";
 import type { Handle } from "../sources/handle.ts";
 import { feedFrom } from "../sources/range_feed.ts";
 import { Anchors } from "./anchors.ts";
-import { rulesFor } from "./format.ts";
 import { isVoid, type Layout } from "./layout.ts";
+import { rulesFor } from "./rules_for.ts";
 import { nextBlock } from "./split_feed.ts";
 
 /** Reads one range after another, in any order, from an input that stays open. */

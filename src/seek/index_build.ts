@@ -1,13 +1,13 @@
 import { crc32 } from "../base/crc32.ts";
 import { Anchors } from "../read/anchors.ts";
 import { readCheckpoint } from "../read/checkpoint.ts";
-import { rulesFor } from "../read/format.ts";
 import { Intake } from "../read/intake.ts";
 import { isVoid, requireLayout } from "../read/layout.ts";
 import { operate } from "../read/operate.ts";
 import type { LineOptions } from "../read/options.ts";
 import { optionsOf } from "../read/options_of.ts";
 import type { Plan } from "../read/plan.ts";
+import { rulesFor } from "../read/rules_for.ts";
 import { nextBlock } from "../read/split_feed.ts";
 import { type Block, spanStart } from "../scan/block.ts";
 import { Splitter } from "../scan/splitter.ts";

@@ -1,12 +1,12 @@
 import { isBytes, plain } from "../base/bytes.ts";
 import { checkLimit, checkOptions, requireInteger, wrongType } from "../base/checks.ts";
 import { belongsTo } from "../read/checkpoint.ts";
-import { rulesFor } from "../read/format.ts";
 import { requireLayout } from "../read/layout.ts";
 import { LinePicker } from "../read/line_picker.ts";
 import { operate } from "../read/operate.ts";
 import type { LineOptions } from "../read/options.ts";
 import { planFor } from "../read/plan.ts";
+import { rulesFor } from "../read/rules_for.ts";
 import { nextBlock } from "../read/split_feed.ts";
 import { Splitter } from "../scan/splitter.ts";
 import type { Seekable } from "../sources/input.ts";
