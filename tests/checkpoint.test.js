@@ -199,7 +199,9 @@ test("a checkpoint at the end of a source cut anywhere never hides what was adde
       : oracle(data, { ...options, unterminated: "keep", disposition: "discard" }, saved)
         .filter(({ start }) => start === cut.start);
     const reach = cut && Math.max(cut.start, saved.bom) + encode(value, saved.encoding).length;
-    const hasGrown = cut && (reach > offset || (reach === offset && disposition === "suffix"));
+    const halfEnds = !options.delimiter && options.allowCR !== false;
+    const hasGrown = cut &&
+      (reach === offset ? disposition === "suffix" : reach > offset || !halfEnds);
     const rest = hasGrown
       ? [{ fault: { code: "source_changed", offset } }]
       : records.filter(({ start }) => Math.max(start, saved.bom) >= offset);

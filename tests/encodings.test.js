@@ -70,15 +70,17 @@ test("UTF-16 and UTF-32 without a BOM are recognised in many scripts, for any ch
 });
 
 test("UTF-16 whose characters hold the bytes of line ends is recognised", async () => {
-  const rows = ["alice,30", "bob,41"];
-  for (const encoding of WIDE.slice(0, 2)) {
-    for (const header of ["ਨਾਮ,ਉਮਰ", "പേര്,id", "上不 x", "名,姓"]) {
-      await assertLines(encode([header, ...rows].join("\n"), encoding), {}, [header, ...rows]);
+  const tables = ["ਨਾਮ,ਉਮਰ", "പേര്,id", "上不 x", "名,姓"].map((header) =>
+    `${header}\nalice,30\nbob,41\n`
+  );
+  const words = ["ਨਾਮ ਉਮਰ\nਪਤਾ ਦੇਸ਼\n", "नमस्ते\nभारत\n", "あさがお\nかき\n", "塞浦路斯\r\n"];
+  for (const text of [...tables, ...words]) {
+    const expected = text.trim().split("\n");
+    for (const data of WIDE.map((encoding) => encode(text, encoding))) {
+      assert.deepEqual(await lines(data), expected);
+      assert.deepEqual(await lines([data]), expected);
+      assert.deepEqual(await tail(data), expected);
     }
-    for (const text of [["ਨਾਮ ਉਮਰ", "ਪਤਾ ਦੇਸ਼"], ["नमस्ते", "भारत"], ["あさがお", "かき"]]) {
-      await assertLines(encode(text.join("\n") + "\n", encoding), {}, text);
-    }
-    await assertLines(encode("塞浦路斯\r\n", encoding), {}, ["塞浦路斯"]);
   }
 });
 

@@ -85,6 +85,12 @@ test("a skipped line still counts in offsets and line numbers", async () => {
   assert.equal(await lineAt(bytes("long\nb\n"), 2, options), "b");
 });
 
+test("a dropped last record does not count towards the length of the one before", async () => {
+  const line = "a".repeat(150_000);
+  const options = { unterminated: "drop", maxRecordBytes: 200_000 };
+  assert.deepEqual(await reversed(`${line}\n${"b".repeat(150_000)}`, options), [line]);
+});
+
 test("reverse reading gives the forward records", async () => {
   assert.deepEqual(await reversed(""), []);
   assert.deepEqual(await reversed("p===q", { delimiter: "==" }), ["=q", "p"]);

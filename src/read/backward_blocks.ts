@@ -1,33 +1,19 @@
-import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { type Block, copyBlock } from "../scan/block.ts";
-import { WINDOW } from "../scan/kernel.ts";
+import type { Block } from "../scan/block.ts";
+import { BlockStack } from "../scan/block_stack.ts";
 import { longestMatch } from "../scan/matcher.ts";
 import { recordTooLarge } from "../scan/record_errors.ts";
 import { BackwardCache } from "../sources/backward_cache.ts";
 import type { Handle } from "../sources/handle.ts";
-import { SLACK } from "../sources/range_feed.ts";
+import { FULL_READ, SLACK } from "../sources/range_feed.ts";
 import type { Format } from "./format.ts";
 import { type Layout, requireLayout } from "./layout.ts";
-import type { Plan } from "./plan.ts";
+import { type Plan, refuseCsv } from "./plan.ts";
 import { RangeScanner } from "./range_scanner.ts";
 import type { Blocks } from "./split_feed.ts";
 
-/** With what a scan reads before and after it, a step still fits in one window. */
-const STEP = WINDOW - 2 * SLACK;
-
-/** Refuses CSV, for what has to start in the middle without knowing the quotes before. */
-export function refuseCsv(plan: Plan, job: string): void {
-  if (!plan.csv) return;
-  throw new ChunkwiseError(
-    "unsupported",
-    `Cannot ${job} with \`csv\`: whether a delimiter is quoted depends on all that comes before ` +
-      "it. Read forward, or leave out `csv` if no field holds a line end.",
-  );
-}
-
 /**
  * The blocks of a seekable input, last to first; the records inside a block stay in file order. It
- * reads small ranges forward, each before the last, so it cannot disagree with a forward reader.
+ * reads ranges forward, each before the last, so it cannot disagree with a forward reader.
  */
 export class BackwardBlocks implements Blocks {
   format!: Format;
@@ -36,7 +22,7 @@ export class BackwardBlocks implements Blocks {
   #layout: Layout | undefined;
   #cache!: BackwardCache;
   #scanner: RangeScanner | undefined;
-  #blocks: Block[] = [];
+  readonly #blocks = new BlockStack();
   /** The bytes before a step that a scan may look at. */
   #margin = 0;
   /** Where the range ends, and the part of it that is still to be read. */
@@ -54,21 +40,27 @@ export class BackwardBlocks implements Blocks {
   async next(): Promise<Block | undefined> {
     const scanner = this.#scanner ??= await this.#open();
     const { plan, format } = this.#layout!;
-    while (this.#blocks.length === 0 && this.#position > plan.start) {
+    while (this.#blocks.isEmpty && this.#position > plan.start) {
       // Only in a range from the front is it certain that the long record is a wanted one.
       const length = this.#reach - this.#position - longestMatch(format.syntax) - format.bom;
       if (length > plan.limit && plan.oversize === "error" && plan.start === 0) {
         throw recordTooLarge(this.#position, plan.limit);
       }
       const end = this.#position;
-      const start = this.#position = Math.max(plan.start, end - STEP);
-      await this.#cache.reach(start - this.#margin);
+      const cached = await this.#cache.reach(end - 1 - this.#margin);
+      const earliest = cached === 0 ? 0 : cached + this.#margin;
+      const start = this.#position = Math.max(plan.start, earliest, end - FULL_READ);
       await scanner.scan(start, end, (block, last) => {
-        this.#blocks.push(last ? block : copyBlock(block));
+        this.#reach = Math.min(this.#reach, block.start);
+        if (plan.unterminated === "drop" && block.fault?.code === "unterminated") return;
+        this.#blocks.push(block, last || this.#cache.owns(block.bytes));
       });
-      this.#reach = this.#blocks[0]?.start ?? this.#reach;
       plan.onProgress?.({ bytesRead: this.#end - start, totalBytes: this.#end - plan.start });
     }
+    return this.#blocks.pop();
+  }
+
+  poll(): Block | undefined {
     return this.#blocks.pop();
   }
 
@@ -81,9 +73,10 @@ export class BackwardBlocks implements Blocks {
     this.#margin = 2 * longestMatch(format.syntax) + 512;
     const floor = Math.max(0, plan.start - this.#margin);
     this.#cache = new BackwardCache(this.#handle, size, floor, Math.min(size, plan.end + SLACK));
-    const scanner = new RangeScanner(this.#cache, layout);
-    // A checkpoint that no longer lies between records is refused before any record is delivered.
-    if (plan.resume) await scanner.scan(plan.start, plan.start + 1, () => false);
+    // A record that is dropped has to be seen, or it would count towards the length of the next.
+    const unterminated = plan.unterminated === "drop" ? "error" : plan.unterminated;
+    const scanner = new RangeScanner(this.#cache, { ...layout, plan: { ...plan, unterminated } });
+    await scanner.checkResume();
     return scanner;
   }
 

@@ -9,6 +9,7 @@ import {
   checkSignal,
   wrongType,
 } from "../base/checks.ts";
+import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Rules } from "../scan/rules.ts";
 import { encodingName } from "../text/encoding_for.ts";
 import type { CsvOptions, InputOptions, RecordOptions } from "./options.ts";
@@ -125,4 +126,19 @@ export function planFor(product: Product, given: RecordOptions | undefined): Pla
     strict: checkChoice("invalid", options.invalid, ["error", "replace"]) === "error",
     resume: resume && { ...resume },
   };
+}
+
+/** Refuses CSV, for what has to start in the middle without knowing the quotes before. */
+export function refuseCsv(plan: Plan, job: string): void {
+  if (!plan.csv) return;
+  throw new ChunkwiseError(
+    "unsupported",
+    `Cannot ${job} with \`csv\`: whether a delimiter is quoted depends on all that comes before ` +
+      "it. Read forward, or leave out `csv` if no field holds a line end.",
+  );
+}
+
+/** The plan for a job that needs only where records are: they are not held, so have no limit. */
+export function spansOnly(plan: Plan): Plan {
+  return { ...plan, hold: false, limit: Infinity };
 }

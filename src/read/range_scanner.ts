@@ -23,6 +23,12 @@ export class RangeScanner {
     this.#rules = rulesFor(layout.plan, layout.format);
   }
 
+  /** Refuses a checkpoint that no longer lies between records, wherever the scans will go. */
+  async checkResume(): Promise<void> {
+    const { resume, start } = this.#layout.plan;
+    if (resume) await this.scan(start, start + 1, () => false);
+  }
+
   /**
    * Shows `visit` the blocks of the records that begin in `[start, end)`, until it returns `false`.
    * `last` tells it that the block will stay valid until the next scan. Reading ahead stops soon

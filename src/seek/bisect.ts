@@ -1,9 +1,8 @@
 import { requireFunction } from "../base/checks.ts";
-import { refuseCsv } from "../read/backward_blocks.ts";
 import { requireLayout } from "../read/layout.ts";
 import { operate } from "../read/operate.ts";
 import type { LineOptions } from "../read/options.ts";
-import { planFor } from "../read/plan.ts";
+import { planFor, refuseCsv } from "../read/plan.ts";
 import { RangeScanner } from "../read/range_scanner.ts";
 import { admit } from "../read/values.ts";
 import { spanStart } from "../scan/block.ts";
@@ -52,8 +51,7 @@ export async function bisect(
       return line;
     }
 
-    // A checkpoint that no longer lies between records is refused, wherever the search goes.
-    if (plan.resume) await scanner.scan(plan.start, plan.start + 1, () => false);
+    await scanner.checkResume();
     const end = Math.min(plan.end, size);
     const totalBytes = Math.max(0, end - plan.start);
     let found = end;

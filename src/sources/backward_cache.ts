@@ -9,7 +9,7 @@ interface Window {
 }
 
 /**
- * A handle for a reader that works its way backward in small steps. It fetches windows that double
+ * A handle for a reader that works its way backward in steps. It fetches windows that double
  * in size, and serves reads from the last two; anything else goes to the handle below.
  */
 export class BackwardCache implements Handle {
@@ -29,8 +29,11 @@ export class BackwardCache implements Handle {
     this.#current = this.#previous = { start: ceiling, bytes: EMPTY };
   }
 
-  /** Moves back until `offset` is cached. Chunks that were lent out before are then void. */
-  async reach(offset: number): Promise<void> {
+  /**
+   * Moves back until `offset` is cached, and tells how far back the cache then goes. Chunks that
+   * were lent out before are void.
+   */
+  async reach(offset: number): Promise<number> {
     while (this.#current.start > Math.max(offset, this.#floor)) {
       const window = await (this.#ahead ?? this.#fetch());
       this.#spare = this.#previous.bytes;
@@ -40,6 +43,12 @@ export class BackwardCache implements Handle {
       this.#ahead = goesOn && !this.#handle.serial ? this.#fetch() : undefined;
       this.#ahead?.catch(ignore);
     }
+    return this.#current.start;
+  }
+
+  /** Whether these bytes are its own, and so last until the next `reach`. */
+  owns({ buffer }: Uint8Array): boolean {
+    return buffer === this.#current.bytes.buffer || buffer === this.#previous.bytes.buffer;
   }
 
   async #fetch(): Promise<Window> {
