@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { crc32 } from "node:zlib";
 import { portableKernel } from "#src/scan/portable_kernel";
 import { simdKernel } from "#src/scan/simd_kernel";
+import { pageSum } from "#src/seek/page_sum";
 import { bytes } from "./support/inputs.js";
 import { forSeeds } from "./support/random.js";
 
@@ -40,5 +42,17 @@ test("each kernel turns byte indexes into string indexes", () =>
     for (const kernel of kernels) {
       const result = kernel.stringIndexes(bytes("é" + parts.join("")), indexes);
       assert.deepEqual([...result], before.map((text) => text.length));
+    }
+  }));
+
+test("the sum of a page is zlib's CRC-32, folded or not", () =>
+  forSeeds(60, (rng) => {
+    const length = rng.pick([8191, 8192, 65_536, rng.int(8192, 65_536)]);
+    const data = new Uint8Array(length).map(() => rng.int(0, 255));
+    const previous = rng.pick([0, 0xffffffff, crc32(data.subarray(0, 9))]);
+    const expected = crc32(data, previous);
+    assert.equal(pageSum(data, previous), expected);
+    for (const { fold } of kernels.filter(({ fold }) => fold && length >= 8192)) {
+      assert.equal(crc32(fold(data, ~previous), 0xffffffff), expected);
     }
   }));

@@ -4,7 +4,7 @@ import { type Checkpoint, readCheckpoint } from "../read/checkpoint.ts";
 import { formatIn } from "../read/format.ts";
 import { ForwardBlocks } from "../read/forward_blocks.ts";
 import { Intake } from "../read/intake.ts";
-import type { Plan } from "../read/plan.ts";
+import { type Plan, spansOnly } from "../read/plan.ts";
 import { rulesFor } from "../read/rules_for.ts";
 import { type Blocks, nextBlock } from "../read/split_feed.ts";
 import { type Block, spanStart } from "../scan/block.ts";
@@ -38,13 +38,7 @@ export async function blocksAfter(
 /** The checkpoint after the last complete line among the bytes seen. */
 export async function lastCheckpoint(file: GrowingFile, plan: Plan): Promise<Checkpoint> {
   const seen = file.seen();
-  const spans: Plan = {
-    ...plan,
-    hold: false,
-    limit: Infinity,
-    unterminated: "drop",
-    onProgress: undefined,
-  };
+  const spans: Plan = { ...spansOnly(plan), unterminated: "drop", onProgress: undefined };
   let last: Block | undefined;
   if (plan.csv) {
     const blocks = new ForwardBlocks(seen, spans);

@@ -1,7 +1,7 @@
 import { wrongType } from "../base/checks.ts";
 import { abortable } from "../base/waiting.ts";
 import type { LineOptions, Span } from "../read/options.ts";
-import { type Plan, planFor } from "../read/plan.ts";
+import { type Plan, planFor, spansOnly } from "../read/plan.ts";
 import { findRanges } from "../seek/find_ranges.ts";
 import { isPath } from "./file_handle.ts";
 import { cloning, loadMapper, runMapper } from "./mapper.ts";
@@ -83,7 +83,7 @@ async function rangesOf({ handle, layout, threads }: JobFile, plan: Plan): Promi
     return size > bom ? [{ start, end: Math.max(start, Math.min(end, size)) }] : [];
   }
   // No record is too long to be cut around. Faults and progress are left to the readers.
-  const spans = { ...layout.plan, hold: false, limit: Infinity, onProgress: undefined };
+  const spans = { ...spansOnly(layout.plan), onProgress: undefined };
   return (await findRanges(handle, { ...layout, plan: spans }, { parts })).ranges;
 }
 

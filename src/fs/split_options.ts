@@ -1,6 +1,6 @@
 import { checkBoolean, checkFunction, checkLimit, checkOptions } from "../base/checks.ts";
 import type { LineOptions } from "../read/options.ts";
-import { type Plan, planFor } from "../read/plan.ts";
+import { type Plan, planFor, spansOnly } from "../read/plan.ts";
 import { node } from "./node.ts";
 import type { LineTest } from "./original.ts";
 
@@ -49,7 +49,7 @@ export function planSplit(path: string, options: SplitOptions): SplitPlan {
   const plan = planFor("strings", given);
   return {
     // Without a function to show lines to, they are neither decoded nor held.
-    plan: startsWhen ? plan : { ...plan, hold: false, limit: Infinity },
+    plan: startsWhen ? plan : spansOnly(plan),
     lines: checkLimit("lines", lines, 1) ?? Infinity,
     bytes: checkLimit("bytes", bytes, 1) ?? Infinity,
     startsWhen: checkFunction("startsWhen", startsWhen),

@@ -6,6 +6,7 @@ import { Splitter } from "../scan/splitter.ts";
 import { type Handle, readRange } from "../sources/handle.ts";
 import { FULL_READ, rangeFeed } from "../sources/range_feed.ts";
 import type { Layout } from "./layout.ts";
+import { spansOnly } from "./plan.ts";
 import { rulesFor } from "./rules_for.ts";
 import { nextBlock } from "./split_feed.ts";
 
@@ -70,14 +71,12 @@ export class Anchors {
   async #advance(anchor: number, latest: number): Promise<number> {
     const { plan, format } = this.#layout;
     const rules: Rules = {
-      ...rulesFor(plan, format),
+      ...rulesFor(spansOnly(plan), format),
       syntax: { ...format.syntax, csv: undefined },
       disposition: "discard",
       unterminated: "drop",
       start: 0,
       end: Infinity,
-      limit: Infinity,
-      hold: false,
     };
     const splitter = new Splitter(rules, anchor, false);
     const feed = rangeFeed(this.#handle, anchor, latest, latest);

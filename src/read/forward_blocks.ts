@@ -2,11 +2,11 @@ import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Block } from "../scan/block.ts";
 import { Splitter } from "../scan/splitter.ts";
 import type { Handle } from "../sources/handle.ts";
-import { Anchors } from "./anchors.ts";
 import type { Format } from "./format.ts";
 import { Intake } from "./intake.ts";
-import { isVoid, survey } from "./layout.ts";
+import { survey } from "./layout.ts";
 import { openFront } from "./open_front.ts";
+import { openRange } from "./open_range.ts";
 import type { Plan } from "./plan.ts";
 import { rulesFor } from "./rules_for.ts";
 import { type Blocks, nextBlock } from "./split_feed.ts";
@@ -41,15 +41,8 @@ export class ForwardBlocks implements Blocks {
       const format = this.format = await openFront(this.#intake, this.#plan);
       return new Splitter(rulesFor(this.#plan, format), format.bom, true);
     }
-    const { plan, format } = layout;
-    const rules = rulesFor(plan, this.format = format);
-    if (isVoid(layout, plan.start, plan.end)) {
-      return new Splitter({ ...rules, end: 0 }, 0, true);
-    }
-    const anchor = await new Anchors(this.#handle, layout).before(plan.start);
-    await this.#intake.open(anchor, plan.end);
-    this.#intake.measure(plan.start, plan.end);
-    return new Splitter(rules, anchor, anchor === format.bom);
+    this.format = layout.format;
+    return (await openRange(this.#handle, this.#intake, layout)).splitter;
   }
 
   close(reason?: unknown): Promise<void> {

@@ -18,6 +18,11 @@ export interface Kernel {
    * decoding starts at the first of them. The next call may overwrite the result.
    */
   stringIndexes(bytes: Uint8Array, indexes: Int32Array): Int32Array;
+  /**
+   * From 8 KiB up to a window of bytes, as about 5 KB that give the same CRC-32 when its register
+   * starts at 0 and not at `seed`. The next call overwrites them. Only SIMD makes this pay.
+   */
+  fold?(bytes: Uint8Array, seed: number): Uint8Array;
 }
 
 let shared: Matches | undefined;

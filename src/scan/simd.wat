@@ -106,4 +106,23 @@
               (i32.load offset=4 (local.get $entry))
               (i32.mul (local.get $mask) (i32.const 0x10001))))))
       (local.set $index (i32.add (local.get $index) (i32.const 4)))
-      (br_if $each (local.tee $count (i32.sub (local.get $count) (i32.const 1)))))))
+      (br_if $each (local.tee $count (i32.sub (local.get $count) (i32.const 1))))))
+
+  ;; Folds the input before $end into the 4800 bytes after it, which leaves its CRC-32 as it was.
+  ;; The polynomial divides x^300 + x^155 + x^117 + x^89 + 1, and so its 128th power too: 16 bytes
+  ;; are worth the same as their copies 145, 183, 211 and 300 times 16 bytes later.
+  (func (export "fold") (param $end i32) (param $seed i32)
+    (local $at i32) (local $v v128)
+    (i32.store (i32.const 0) (i32.xor (i32.load (i32.const 0)) (local.get $seed)))
+    (loop $stride
+      (local.set $v (v128.load (local.get $at)))
+      (v128.store offset=2320 (local.get $at)
+        (v128.xor (v128.load offset=2320 (local.get $at)) (local.get $v)))
+      (v128.store offset=2928 (local.get $at)
+        (v128.xor (v128.load offset=2928 (local.get $at)) (local.get $v)))
+      (v128.store offset=3376 (local.get $at)
+        (v128.xor (v128.load offset=3376 (local.get $at)) (local.get $v)))
+      (v128.store offset=4800 (local.get $at)
+        (v128.xor (v128.load offset=4800 (local.get $at)) (local.get $v)))
+      (br_if $stride
+        (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 16))) (local.get $end))))))

@@ -7,6 +7,7 @@ interface Exports {
   sawSecond: WebAssembly.Global;
   find(length: number, base: number, first: number, second: number): number;
   stringIndexes(length: number, base: number, units: number, count: number): void;
+  fold(end: number, seed: number): void;
 }
 
 /** The kernel in WebAssembly SIMD, or `undefined` where that is missing or refused. */
@@ -18,7 +19,7 @@ export function simdKernel(): Kernel | undefined {
   } catch {
     return undefined;
   }
-  const { memory, sawSecond, find, stringIndexes } = wasm;
+  const { memory, sawSecond, find, stringIndexes, fold } = wasm;
   const input = new Uint8Array(memory.buffer, 0, WINDOW);
   const output = new Int32Array(memory.buffer, WINDOW + 64);
   const places = new Int32Array(memory.buffer, 102400);
@@ -48,6 +49,12 @@ export function simdKernel(): Kernel | undefined {
         i = next;
       }
       return result.subarray(0, indexes.length);
+    },
+    fold(bytes, seed) {
+      const end = (bytes.length - 4800) & ~15;
+      input.set(bytes);
+      fold(end, seed);
+      return input.subarray(end, bytes.length);
     },
   };
 }

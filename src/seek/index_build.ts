@@ -1,19 +1,17 @@
-import { crc32 } from "../base/crc32.ts";
-import { Anchors } from "../read/anchors.ts";
 import { readCheckpoint } from "../read/checkpoint.ts";
 import { Intake } from "../read/intake.ts";
-import { isVoid, requireLayout } from "../read/layout.ts";
+import { requireLayout } from "../read/layout.ts";
+import { openRange } from "../read/open_range.ts";
 import { operate } from "../read/operate.ts";
 import type { LineOptions } from "../read/options.ts";
 import { optionsOf } from "../read/options_of.ts";
-import type { Plan } from "../read/plan.ts";
-import { rulesFor } from "../read/rules_for.ts";
+import { type Plan, spansOnly } from "../read/plan.ts";
 import { nextBlock } from "../read/split_feed.ts";
 import { type Block, spanStart } from "../scan/block.ts";
-import { Splitter } from "../scan/splitter.ts";
 import type { Feed, Handle } from "../sources/handle.ts";
 import { firstTrue } from "./first_true.ts";
 import { type IndexData, PAGE } from "./index_format.ts";
+import { pageSum } from "./page_sum.ts";
 
 /** Fills in the pages of an index, from the bytes and then from the lines found in them. */
 class Pages {
@@ -32,7 +30,7 @@ class Pages {
     for (let at = 0; at < chunk.length;) {
       const page = Math.floor(this.length / PAGE);
       const piece = chunk.subarray(at, at += PAGE - this.length % PAGE);
-      this.sums[page] = crc32(piece, this.sums[page]);
+      this.sums[page] = pageSum(piece, this.sums[page]);
       this.counts[page] ??= this.firsts[page] = 0;
       this.length += piece.length;
     }
@@ -55,33 +53,26 @@ class Pages {
 export function buildIndex(handle: Handle, given: Plan): Promise<IndexData> {
   const intake = new Intake(handle, given);
   return operate(intake, given.signal, async () => {
-    const layout = await requireLayout(handle, given);
-    const { plan, format, size } = layout;
-    const hasLines = !isVoid(layout, plan.start, plan.end);
-    const origin = hasLines ? await new Anchors(handle, layout).before(plan.start) : size;
+    const layout = await requireLayout(handle, spansOnly(given));
+    const { splitter, origin } = await openRange(handle, intake, layout);
     const pages = new Pages(origin);
-    if (hasLines) {
-      await intake.open(origin, plan.end);
-      intake.measure(plan.start, plan.end);
-      const feed: Feed = {
-        async next() {
-          const chunk = await intake.next();
-          if (chunk) pages.addBytes(chunk);
-          return chunk;
-        },
-        close: (reason) => intake.close(reason),
-      };
-      const rules = { ...rulesFor(plan, format), hold: false, limit: Infinity };
-      const splitter = new Splitter(rules, origin, origin === format.bom);
-      for (let block; (block = await nextBlock(splitter, feed));) {
-        if (block.fault) throw block.fault;
-        pages.addLines(block);
-      }
+    const feed: Feed = {
+      async next() {
+        const chunk = await intake.next();
+        if (chunk) pages.addBytes(chunk);
+        return chunk;
+      },
+      close: (reason) => intake.close(reason),
+    };
+    for (let block; (block = splitter.next() ?? await nextBlock(splitter, feed));) {
+      if (block.fault) throw block.fault;
+      pages.addLines(block);
     }
     const { sums, counts, firsts, length } = pages;
     const checkpoint = await readCheckpoint(handle, origin + length);
     // Nothing is left to recognition, which might judge otherwise once the source has grown.
-    const options = optionsOf({ ...plan, encoding: format.encoding.name }) as LineOptions;
+    const encoding = layout.format.encoding.name;
+    const options = optionsOf({ ...given, encoding }) as LineOptions;
     return { origin, checkpoint, options, sums, counts, firsts };
   });
 }

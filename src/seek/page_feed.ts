@@ -1,8 +1,8 @@
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { crc32 } from "../base/crc32.ts";
 import { type Feed, type Handle, readRange } from "../sources/handle.ts";
 import { FULL_READ } from "../sources/range_feed.ts";
 import { type IndexData, PAGE } from "./index_format.ts";
+import { pageSum } from "./page_sum.ts";
 
 /** The error for a source that an index does not describe. */
 export function staleIndex(why: string, offset?: number): ChunkwiseError {
@@ -29,7 +29,7 @@ export function pageFeed(handle: Handle, data: IndexData, first: number, last: n
       const lead = page === first ? firsts[first]! : 0;
       for (let at = 0; at < bytes.length; at += PAGE) {
         const content = bytes.subarray(at, at + PAGE);
-        if (crc32(content) === sums[page++]) continue;
+        if (pageSum(content) === sums[page++]) continue;
         throw staleIndex(`the ${content.length} bytes at ${from + at} have changed`, from + at);
       }
       return bytes.subarray(lead);
