@@ -1,11 +1,14 @@
 import { closedError, type Handle, readSome } from "../sources/handle.ts";
 import { handleSource } from "../sources/handle_source.ts";
 import type { SeekableSource } from "../sources/input.ts";
-import { FULL_READ, SLACK } from "../sources/range_feed.ts";
+import { SLACK } from "../sources/range_feed.ts";
 import { isStopped, type Job } from "./job.ts";
 import { node } from "./node.ts";
 import { versionChanged } from "./version.ts";
 import { Witness } from "./witness.ts";
+
+/** A new thread has to compile all that runs for each read, so fewer reads pay for longer. */
+const READ = 2 * 1024 * 1024;
 
 /**
  * A job's file, read on the thread that asks, by one reader at a time. With a thread on every core,
@@ -16,7 +19,7 @@ export function blockingSource(fd: number, job: Job): SeekableSource {
   const { size } = job.version;
   // A module may act on its lines at once. A count can wait for the check at the end of the job.
   const witness = job.map && new Witness(fd, size);
-  const buffer = new Uint8Array(FULL_READ);
+  const buffer = new Uint8Array(READ);
   const handle: Handle = {
     serial: true,
     total: size,
