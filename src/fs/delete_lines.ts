@@ -4,8 +4,9 @@ import { planFor } from "../read/plan.ts";
 import { spanStart } from "../scan/block.ts";
 import { checkPath } from "./check_path.ts";
 import { Copier } from "./copier.ts";
+import { linesWhere } from "./lines_where.ts";
 import { node } from "./node.ts";
-import { linesWhere, withOriginal } from "./original.ts";
+import { withOriginal } from "./original.ts";
 import { Replacement } from "./replacement.ts";
 
 /**

@@ -1,7 +1,7 @@
 import { ignore } from "../base/waiting.ts";
 import { closedError, notSeekable } from "../sources/handle.ts";
 import { node } from "./node.ts";
-import { identityOf, sampleOf } from "./probes.ts";
+import { compare, identityOf, sampleOf } from "./probes.ts";
 
 /** Closes the file of a follower that was made, and then dropped without being read. */
 let forgotten: FinalizationRegistry<number> | undefined;
@@ -53,7 +53,12 @@ export class Descriptor {
 
   /** The few bytes `[start, end)`, or as many of them as it has, without a trip to a thread. */
   sample(start: number, end: number): Uint8Array {
-    return sampleOf(this.#open, start, end);
+    return sampleOf(this.#open, start, end).bytes;
+  }
+
+  /** Whether it has these few bytes at an offset, likewise. */
+  has(offset: number, bytes: Uint8Array): boolean {
+    return compare(this.#open, { offset, bytes }) === "same";
   }
 
   /** Closes it, after the reads that are under way. It never rejects. */

@@ -2,6 +2,7 @@ import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { ignore } from "../base/waiting.ts";
 import { closedError, type Feed, type Handle } from "../sources/handle.ts";
 import { FIRST_READ } from "../sources/range_feed.ts";
+import { isPath } from "./check_path.ts";
 import { type File, node } from "./node.ts";
 import { Witness } from "./witness.ts";
 
@@ -96,9 +97,4 @@ export class FileHandle implements Handle {
     })().catch(ignore);
     return this.#blocked ? Promise.resolve() : this.#closing;
   }
-}
-
-/** Whether a value names a file. */
-export function isPath(value: unknown): value is string | URL {
-  return typeof value === "string" || value instanceof URL;
 }

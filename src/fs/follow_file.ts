@@ -1,7 +1,8 @@
 import { checkDelay, checkFunction, checkOptions, wrongType } from "../base/checks.ts";
+import { toLines } from "../read/convert.ts";
 import type { LineOptions } from "../read/options.ts";
 import { planFor } from "../read/plan.ts";
-import { toLines, valuesOf } from "../read/values.ts";
+import { valuesOf } from "../read/values.ts";
 import { spanStart } from "../scan/block.ts";
 import type { Records } from "../streams/records.ts";
 import { checkPath } from "./check_path.ts";

@@ -9,6 +9,7 @@ import { rulesFor } from "../read/rules_for.ts";
 import { type Blocks, nextBlock } from "../read/split_feed.ts";
 import { type Block, spanStart } from "../scan/block.ts";
 import { Splitter } from "../scan/splitter.ts";
+import { byPosition } from "../sources/handle.ts";
 import { encodingFor } from "../text/encoding_for.ts";
 import { BOMS, findSignature } from "../text/signature.ts";
 import type { GrowingFile } from "./growing_file.ts";
@@ -37,7 +38,8 @@ export async function blocksAfter(
 
 /** The checkpoint after the last complete line among the bytes seen. */
 export async function lastCheckpoint(file: GrowingFile, plan: Plan): Promise<Checkpoint> {
-  const seen = file.seen();
+  // Without its feed, the file does not wait for more.
+  const seen = byPosition(file);
   const spans: Plan = { ...spansOnly(plan), unterminated: "drop", onProgress: undefined };
   let last: Block | undefined;
   if (plan.csv) {

@@ -55,15 +55,6 @@ export class GrowingFile implements Handle {
     return undefined;
   }
 
-  /** A handle on the bytes seen so far, which does not wait. */
-  seen(): Handle {
-    return {
-      size: () => this.size(),
-      readInto: (target, offset) => this.readInto(target, offset),
-      close: () => this.close(),
-    };
-  }
-
   size(): Promise<number> {
     return Promise.resolve(this.trail.end);
   }

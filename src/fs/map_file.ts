@@ -3,7 +3,7 @@ import { abortable } from "../base/waiting.ts";
 import type { LineOptions, Span } from "../read/options.ts";
 import { type Plan, planFor, spansOnly } from "../read/plan.ts";
 import { findRanges } from "../seek/find_ranges.ts";
-import { isPath } from "./file_handle.ts";
+import { isPath } from "./check_path.ts";
 import { cloning, loadMapper, runMapper } from "./mapper.ts";
 import { node } from "./node.ts";
 import { runThreads } from "./run_threads.ts";

@@ -2,7 +2,8 @@ import type { Layout } from "../read/layout.ts";
 import { type Block, spanStart } from "../scan/block.ts";
 import { checkPath } from "./check_path.ts";
 import { Copier } from "./copier.ts";
-import { linesWhere, type LineTest, withOriginal } from "./original.ts";
+import { linesWhere, type LineTest } from "./lines_where.ts";
+import { withOriginal } from "./original.ts";
 import { Parts } from "./parts.ts";
 import { planSplit, type SplitOptions, type SplitPlan } from "./split_options.ts";
 

@@ -1,8 +1,8 @@
 import { checkBoolean, checkFunction, checkLimit, checkOptions } from "../base/checks.ts";
 import type { LineOptions } from "../read/options.ts";
 import { type Plan, planFor, spansOnly } from "../read/plan.ts";
+import type { LineTest } from "./lines_where.ts";
 import { node } from "./node.ts";
-import type { LineTest } from "./original.ts";
 
 /** The options of `splitFile`. It needs exactly one of `lines`, `bytes` and `startsWhen`. */
 export interface SplitOptions extends Omit<LineOptions, "start" | "end" | "resume"> {

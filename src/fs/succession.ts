@@ -24,7 +24,7 @@ export class Succession {
   }
 
   /** Waits until there is a file to read. From then on, the path is watched. */
-  async first(): Promise<Descriptor> {
+  async first(): Promise<void> {
     this.#stop.signal.throwIfAborted();
     // Files come and go also while a slow consumer keeps the reader from asking.
     this.#timer ??= node("timers").setInterval(() => this.#glance(), this.#pollMs).unref();
@@ -32,7 +32,6 @@ export class Succession {
       this.look();
       if (!this.current) await this.pause();
     }
-    return this.current;
   }
 
   /**

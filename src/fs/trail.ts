@@ -1,4 +1,4 @@
-import { concat, hasAt } from "../base/bytes.ts";
+import { concat } from "../base/bytes.ts";
 import { crc32 } from "../base/crc32.ts";
 import { type Checkpoint, checkpointOf, FIRST_BYTES, LAST_BYTES } from "../read/checkpoint.ts";
 import type { Descriptor } from "./descriptor.ts";
@@ -35,9 +35,8 @@ export class Trail {
   holds(): boolean {
     const length = Math.min(this.#length, this.#keep);
     const latest = this.#window.subarray(this.#length - length, this.#length);
-    return latest.length === length &&
-      hasAt(this.#file.sample(this.end - length, this.end), 0, latest) &&
-      hasAt(this.#file.sample(0, this.head.length), 0, this.head);
+    return latest.length === length && this.#file.has(this.end - length, latest) &&
+      this.#file.has(0, this.head);
   }
 
   /** Lends the next bytes, if there are any yet. `undefined` says that it no longer `holds`. */

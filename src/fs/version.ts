@@ -1,7 +1,6 @@
-import { hasAt } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { node } from "./node.ts";
-import { identityOf, sampleOf } from "./probes.ts";
+import { compare, identityOf, type Sample, sampleOf } from "./probes.ts";
 
 const SAMPLES = 16;
 const LENGTH = 256;
@@ -13,13 +12,13 @@ export interface Version {
   /** Its device and inode. */
   identity: string;
   size: number;
-  samples: Uint8Array[];
+  samples: Sample[];
 }
 
 const identify = (fd: number): string => identityOf(node("fs").fstatSync(fd, { bigint: true }));
 
 /** Evenly spaced, from the first bytes to the last. */
-function samplesOf(fd: number, size: number): Uint8Array[] {
+function samplesOf(fd: number, size: number): Sample[] {
   const length = Math.min(size, LENGTH);
   return Array.from({ length: SAMPLES }, (_, i) => {
     const offset = Math.floor((size - length) * i / (SAMPLES - 1));
@@ -33,9 +32,8 @@ export function versionOf(path: string, fd: number, size: number): Version {
 }
 
 /** Whether an open file is this version, or has only grown since. */
-export function isVersion(fd: number, { identity, size, samples }: Version): boolean {
-  return identify(fd) === identity &&
-    samplesOf(fd, size).every((bytes, i) => hasAt(bytes, 0, samples[i]!));
+export function isVersion(fd: number, { identity, samples }: Version): boolean {
+  return identify(fd) === identity && samples.every((sample) => compare(fd, sample) === "same");
 }
 
 /** Opens the path again, and refuses anything but this version. */

@@ -1,12 +1,12 @@
 import { checkInteger } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import { operate } from "../base/operate.ts";
 import { abortable } from "../base/waiting.ts";
 import { type Layout, survey } from "../read/layout.ts";
-import { operate } from "../read/operate.ts";
 import type { RecordOptions, Span } from "../read/options.ts";
 import { optionsOf } from "../read/options_of.ts";
 import type { Plan } from "../read/plan.ts";
-import type { Handle } from "../sources/handle.ts";
+import { byPosition, type Handle } from "../sources/handle.ts";
 import { handleSource } from "../sources/handle_source.ts";
 import type { SeekableSource } from "../sources/input.ts";
 import { absolute } from "./absolute.ts";
@@ -74,12 +74,10 @@ export async function withJob<T>(
 
 function lend(handle: FileHandle): SeekableSource {
   return handleSource(() => ({
+    ...byPosition(handle),
     whyNotSeekable: handle.whyNotSeekable,
     total: handle.total,
-    size: () => handle.size(),
-    readInto: (target, offset) => handle.readInto(target, offset),
     stream: () => handle.stream(),
-    close: () => Promise.resolve(),
   }));
 }
 

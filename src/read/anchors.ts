@@ -41,7 +41,7 @@ export class Anchors {
     for (
       let to = latest, reach = 256;
       anchor === undefined;
-      reach = Math.min(4 * reach, FULL_READ)
+      reach = Math.min(4 * reach, FULL_READ / 2)
     ) {
       const from = to - reach;
       anchor = from <= floor ? floor : await this.#gapIn(from, to, delimiter);

@@ -1,7 +1,7 @@
+import { operate } from "../base/operate.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import { ForwardBlocks } from "./forward_blocks.ts";
-import { operate } from "./operate.ts";
 import type { RecordOptions } from "./options.ts";
 import { planFor } from "./plan.ts";
 

@@ -1,8 +1,8 @@
 import { checkLimit } from "../base/checks.ts";
+import { operate } from "../base/operate.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import { ForwardBlocks } from "./forward_blocks.ts";
-import { operate } from "./operate.ts";
 import type { LineOptions } from "./options.ts";
 import { planFor } from "./plan.ts";
 import { takeLines } from "./take_lines.ts";

@@ -1,9 +1,9 @@
 import { requireInteger } from "../base/checks.ts";
+import { operate } from "../base/operate.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import { ForwardBlocks } from "./forward_blocks.ts";
 import { LinePicker } from "./line_picker.ts";
-import { operate } from "./operate.ts";
 import type { LineOptions } from "./options.ts";
 import { planFor } from "./plan.ts";
 

@@ -1,8 +1,8 @@
 import type { Block } from "../scan/block.ts";
 import { decodeRecord } from "../text/decode.ts";
+import { admit } from "./admit.ts";
 import type { Format } from "./format.ts";
 import type { Plan } from "./plan.ts";
-import { admit } from "./values.ts";
 
 /** Picks a run of lines out of blocks by their numbers. A skipped line keeps its number. */
 export class LinePicker {

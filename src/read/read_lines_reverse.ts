@@ -2,9 +2,10 @@ import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Records } from "../streams/records.ts";
 import { BackwardBlocks } from "./backward_blocks.ts";
+import { toLines } from "./convert.ts";
 import type { LineOptions } from "./options.ts";
 import { planFor } from "./plan.ts";
-import { toLines, valuesOf } from "./values.ts";
+import { valuesOf } from "./values.ts";
 
 /**
  * Reads exactly the lines of {@linkcode readLines}, last first, starting at the end of the input.

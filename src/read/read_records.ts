@@ -1,10 +1,11 @@
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Records } from "../streams/records.ts";
+import { toBytes } from "./convert.ts";
 import { ForwardBlocks } from "./forward_blocks.ts";
 import type { RecordOptions } from "./options.ts";
 import { planFor } from "./plan.ts";
-import { toBytes, valuesOf } from "./values.ts";
+import { valuesOf } from "./values.ts";
 
 /**
  * Reads the delimited records of an input as bytes, just as they are. The records of one block

@@ -1,7 +1,7 @@
 import { decodeRecord } from "../text/decode.ts";
+import { admit } from "./admit.ts";
 import type { Plan } from "./plan.ts";
 import type { Blocks } from "./split_feed.ts";
-import { admit } from "./values.ts";
 
 /** The next `n` lines in reading order, each a string of its own. No later line is looked at. */
 export async function takeLines(

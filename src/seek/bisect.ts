@@ -1,10 +1,10 @@
 import { requireFunction } from "../base/checks.ts";
+import { operate } from "../base/operate.ts";
+import { admit } from "../read/admit.ts";
 import { requireLayout } from "../read/layout.ts";
-import { operate } from "../read/operate.ts";
 import type { LineOptions } from "../read/options.ts";
 import { planFor, refuseCsv } from "../read/plan.ts";
 import { RangeScanner } from "../read/range_scanner.ts";
-import { admit } from "../read/values.ts";
 import { spanStart } from "../scan/block.ts";
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";

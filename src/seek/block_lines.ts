@@ -3,7 +3,7 @@ import { type Block, recordBytes } from "../scan/block.ts";
 import { decodeRecord, decodeWhole } from "../text/decode.ts";
 
 /** Where lines lie, without their delimiters, in the bytes or the text that is searched. */
-export class Bodies {
+class Bodies {
   readonly count: number;
   readonly #marks: Int32Array;
   readonly #lead: number;

@@ -1,7 +1,7 @@
 import { checkOptions, requireInteger } from "../base/checks.ts";
+import { operate } from "../base/operate.ts";
 import { type Checkpoint, readCheckpoint } from "../read/checkpoint.ts";
 import { requireLayout } from "../read/layout.ts";
-import { operate } from "../read/operate.ts";
 import { planFor } from "../read/plan.ts";
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";

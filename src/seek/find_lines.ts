@@ -1,8 +1,8 @@
 import { checkBoolean, checkInteger, checkLimit } from "../base/checks.ts";
+import { admit } from "../read/admit.ts";
 import { ForwardBlocks } from "../read/forward_blocks.ts";
 import type { LineOptions } from "../read/options.ts";
 import { planFor } from "../read/plan.ts";
-import { admit } from "../read/values.ts";
 import { spanStart } from "../scan/block.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";

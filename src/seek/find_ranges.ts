@@ -3,7 +3,7 @@ import type { Layout } from "../read/layout.ts";
 import type { Span } from "../read/options.ts";
 import { RangeScanner } from "../read/range_scanner.ts";
 import { spanStart } from "../scan/block.ts";
-import type { Handle } from "../sources/handle.ts";
+import { byPosition, type Handle } from "../sources/handle.ts";
 import { SLACK } from "../sources/range_feed.ts";
 import { Grid, type Spacing } from "./grid.ts";
 
@@ -22,6 +22,7 @@ export async function findRanges(
   const grid = new Grid({ start, end }, spacing);
   // Whether a quote opens a field depends on all that came before it.
   const readsAll = csv !== undefined || grid.at(1) - start <= 2 * SLACK;
+  // A streamed reply that is dropped after one record takes its connection with it.
   const input = readsAll ? handle : byPosition(handle);
   let fault: ChunkwiseError | undefined;
   let stopped = false;
@@ -82,14 +83,4 @@ export async function findRanges(
   const cuts = (await Promise.all(walks).finally(() => stopped = true)).flat();
   const last = cuts.length > 0 ? await lastEnd() : 0;
   return { ranges: cuts.map((cut, i) => ({ start: cut, end: cuts[i + 1] ?? last })), fault };
-}
-
-/** Without `stream`: a reply that is dropped after one record takes its connection with it. */
-function byPosition(handle: Handle): Handle {
-  return {
-    serial: handle.serial ?? false,
-    size: () => handle.size(),
-    readInto: (target, offset) => handle.readInto(target, offset),
-    close: (reason) => handle.close(reason),
-  };
 }

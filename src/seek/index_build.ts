@@ -1,8 +1,8 @@
+import { operate } from "../base/operate.ts";
 import { readCheckpoint } from "../read/checkpoint.ts";
 import { Intake } from "../read/intake.ts";
 import { requireLayout } from "../read/layout.ts";
 import { openRange } from "../read/open_range.ts";
-import { operate } from "../read/operate.ts";
 import type { LineOptions } from "../read/options.ts";
 import { optionsOf } from "../read/options_of.ts";
 import { type Plan, spansOnly } from "../read/plan.ts";

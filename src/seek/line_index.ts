@@ -1,9 +1,9 @@
 import { isBytes, plain } from "../base/bytes.ts";
 import { checkLimit, checkOptions, requireInteger, wrongType } from "../base/checks.ts";
+import { operate } from "../base/operate.ts";
 import { belongsTo } from "../read/checkpoint.ts";
 import { requireLayout } from "../read/layout.ts";
 import { LinePicker } from "../read/line_picker.ts";
-import { operate } from "../read/operate.ts";
 import type { LineOptions } from "../read/options.ts";
 import { planFor } from "../read/plan.ts";
 import { rulesFor } from "../read/rules_for.ts";

@@ -1,8 +1,8 @@
 import { checkBoolean } from "../base/checks.ts";
+import { operate } from "../base/operate.ts";
+import { admit } from "../read/admit.ts";
 import { ForwardBlocks } from "../read/forward_blocks.ts";
-import { operate } from "../read/operate.ts";
 import { planFor } from "../read/plan.ts";
-import { admit } from "../read/values.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { SearchOptions } from "./find_lines.ts";

@@ -1,6 +1,6 @@
 import { checkInteger } from "../base/checks.ts";
+import { operate } from "../base/operate.ts";
 import { requireLayout } from "../read/layout.ts";
-import { operate } from "../read/operate.ts";
 import type { RecordOptions, Span } from "../read/options.ts";
 import { planFor } from "../read/plan.ts";
 import type { Seekable } from "../sources/input.ts";

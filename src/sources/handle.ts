@@ -38,6 +38,16 @@ export interface Handle {
   close(reason?: unknown): Promise<void>;
 }
 
+/** Lends a handle for reads by position alone. Closing the loan leaves the handle open. */
+export function byPosition(handle: Handle): Handle {
+  return {
+    serial: handle.serial ?? false,
+    size: () => handle.size(),
+    readInto: (target, offset) => handle.readInto(target, offset),
+    close: () => Promise.resolve(),
+  };
+}
+
 /** The error for input that cannot be read by position. */
 export function notSeekable(why = "it is a stream"): ChunkwiseError {
   return new ChunkwiseError(

@@ -1,16 +1,13 @@
 import { requireInteger } from "../base/checks.ts";
+import { operate } from "../base/operate.ts";
 import { type Handle, readRange, requireSize } from "./handle.ts";
 import type { SeekableSource } from "./input.ts";
 
 const openers = new WeakMap<object, { open: () => Handle; methods: SeekableSource }>();
 
 /** Runs `use` on a handle, and closes it. */
-async function once<T>(handle: Handle, use: (handle: Handle) => Promise<T>): Promise<T> {
-  try {
-    return await use(handle);
-  } finally {
-    await handle.close();
-  }
+function once<T>(handle: Handle, use: (handle: Handle) => Promise<T>): Promise<T> {
+  return operate(handle, undefined, () => use(handle));
 }
 
 async function read(handle: Handle, offset: number, length: number): Promise<Uint8Array> {

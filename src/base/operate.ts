@@ -1,5 +1,5 @@
-import type { Puller } from "../base/puller.ts";
-import { abortable } from "../base/waiting.ts";
+import type { Puller } from "./puller.ts";
+import { abortable } from "./waiting.ts";
 
 /** Runs an operation to its end or to an abort, and then closes what it read from. */
 export async function operate<T>(
