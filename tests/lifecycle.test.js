@@ -237,3 +237,12 @@ test("a source with open is opened once for each operation, and closed", async (
   await readLines(source).cancel();
   assert.deepEqual(calls, ["open", "close", "open", "close", "open", "close"]);
 });
+
+test("an abort ends the batches of a chunk that has already arrived", async () => {
+  const controller = new AbortController();
+  const chunk = bytes("line\n".repeat(100_000));
+  const batches = readLines([chunk], { signal: controller.signal }).batches();
+  for (let i = 0; i < 3; i++) assert.equal((await batches.next()).value[0], "line");
+  controller.abort("enough");
+  await assert.rejects(batches.next(), (reason) => reason === "enough");
+});

@@ -160,3 +160,24 @@ property("chunks are the bytes of their range", { text: false }, async ({ data }
   assert(Buffer.concat(arrived).equals(wanted));
   assert(arrived.every((chunk) => chunk.length > 0));
 });
+
+test("reverse reading agrees with forward over many windows, whose buffers are reused", () =>
+  forSeeds(6, async (rng) => {
+    const delimiter = rng.pick([undefined, "\n\n", "<end>"]);
+    const parts = [];
+    for (let size = 0; size < 6_000_000; size += parts.at(-1).length) {
+      const length = rng.chance(0.0002) ? rng.int(0, 1_500_000) : rng.int(0, 300);
+      parts.push(`${parts.length}`.repeat(length / 4) + (delimiter ?? rng.pick(["\n", "\r\n"])));
+    }
+    const data = new TextEncoder().encode(parts.join(""));
+    const options = {
+      delimiter,
+      disposition: rng.pick(["discard", "suffix", "prefix"]),
+      maxRecordBytes: rng.pick([undefined, 350, 100_000]),
+      oversize: rng.pick(["skip", "truncate"]),
+      start: rng.pick([0, rng.int(0, 999_999)]),
+    };
+    const forward = await readLines(data, options).withOffsets().toArray();
+    const backward = await readLinesReverse(new Blob([data]), options).withOffsets().toArray();
+    assert(JSON.stringify(backward.reverse()) === JSON.stringify(forward), "The records differ");
+  }));
