@@ -1,7 +1,7 @@
 // Starts the runtimes.
-import { execFile, spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { promisify } from "node:util";
+import { createInterface } from "node:readline";
 import { env, root, runtimes } from "../scripts/runtimes.js";
 
 /** Deno never goes to the network here: where JSR is out of reach, that is a long wait. */
@@ -10,22 +10,45 @@ const denoFlags = (importMap) => ["--cached-only", ...importMap ? ["--import-map
 const firstCore = () =>
   /Cpus_allowed_list:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1];
 
-/** Runs measure.js on a task, in a new process. */
+/** Runs measure.js on a task, in a new process. That waits for `again`, until it is told to `stop`. */
 export async function launch(runtime, task, { importMap, signal }) {
   const { run, preload } = runtimes[runtime];
   const [command, ...before] = task.oneCore ? ["taskset", "-c", firstCore(), runtime] : [runtime];
-  const { stdout } = await promisify(execFile)(command, [
+  const child = spawn(command, [
     ...before,
     ...run,
     ...runtime === "deno" ? denoFlags(task.std && importMap) : [],
     ...task.portable ? [preload, "./tests/support/refuse_wasm.js"] : [],
     "bench/measure.js",
     JSON.stringify(task),
-  ], { cwd: root, env, signal }).catch((error) => {
-    const reason = error.stderr?.trim() || error.signal || error.code;
-    throw new Error(`${task.label} failed on ${runtime}:\n${reason}`);
+  ], { cwd: root, env, signal });
+  let stderr = "";
+  child.stderr.on("data", (text) => stderr += text);
+  child.stdin.on("error", () => {});
+  const ended = new Promise((resolve) => {
+    child.on("error", ({ code }) => resolve(code)).on(
+      "close",
+      (code, name) => resolve(name ?? code),
+    );
   });
-  return JSON.parse(stdout);
+  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  async function answer() {
+    const { value } = await lines.next();
+    if (value) return JSON.parse(value);
+    const reason = await ended;
+    throw new Error(`${task.label} failed on ${runtime}:\n${stderr.trim() || reason}`);
+  }
+  return {
+    result: await answer(),
+    again() {
+      child.stdin.write("\n");
+      return answer();
+    },
+    stop() {
+      child.stdin.end();
+      return ended;
+    },
+  };
 }
 
 /** Whether Deno has `@std/streams`, in its cache or through the import map. */

@@ -1,6 +1,8 @@
 // Measures one contender in this process. It takes the task as JSON and prints the result as JSON.
+// Then it makes one more timed run for each line of its standard input.
 import { existsSync, readFileSync } from "node:fs";
 import process from "node:process";
+import { createInterface } from "node:readline";
 
 const CHUNKS = [2 ** 16, 2 ** 18, 2 ** 20];
 const STATUS = "/proc/self/status";
@@ -43,7 +45,10 @@ function peakMemory() {
 
 async function measure() {
   if (task.portable && !globalThis.wasmIsRefused) throw new Error("WebAssembly was not refused");
-  if (task.once) return { amount: (await checkedRun()).result.amount, peak: peakMemory() };
+  if (task.once) {
+    const { ms, result } = await checkedRun();
+    return { ms, amount: result.amount, peak: peakMemory() };
+  }
   const chunk = task.sample ? await bestChunk() : undefined;
   if (!chunk) await checkedRun();
   let ms = Infinity;
@@ -54,4 +59,8 @@ async function measure() {
   return { ms, chunk };
 }
 
-console.log(JSON.stringify(await measure()));
+const result = await measure();
+console.log(JSON.stringify(result));
+for await (const _ of createInterface({ input: process.stdin })) {
+  console.log(JSON.stringify({ ...result, ms: (await checkedRun(result.chunk)).ms }));
+}

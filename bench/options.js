@@ -7,8 +7,8 @@ import { rows } from "./rows.js";
 export const usage = `Usage: npm run bench -- [ROW...] [OPTION...]
 
   --runtime NAME     deno, bun or node; may be repeated (default: all three)
-  --runs N           timed runs after the warm-up, of which the best counts (default: 3)
-  --rounds N         turns for the library and its best rival, in rows with a target (default: 2)
+  --runs N           runs of each peer and limit, of which the best counts (default: 3)
+  --rounds N         turns for the library and its best rival; the best of each counts (default: 9)
   --size MIB         size of the main log; every input scales with it (default: 256)
   --no-peers         leave out the JavaScript peers; the GNU tools and the limits still run
   --dir FOLDER       keep the inputs there and reuse them (all rows need 11 GiB)
@@ -33,7 +33,7 @@ export function parseOptions(args, from) {
     options: {
       runtime: { type: "string", multiple: true, default: Object.keys(runtimes) },
       runs: { type: "string", default: "3" },
-      rounds: { type: "string", default: "2" },
+      rounds: { type: "string", default: "9" },
       size: { type: "string", default: "256" },
       "no-peers": { type: "boolean" },
       dir: { type: "string" },

@@ -26,7 +26,8 @@ export function printResult(result) {
     `${one.label} ${scale.detail(one)}${one.chunk ? ` (${one.chunk / 1024} KiB)` : ""}`;
   const [best, ...others] = rivals;
   const main = [{ ...own, label: "chunkwise" }, best, limit].filter(Boolean);
-  console.log(INDENT + main.map(detail).join("; "));
+  const median = own.median === undefined ? [] : [`median ratio ${scale.print(own.median)}`];
+  console.log(INDENT + [...main.map(detail), ...median].join("; "));
   if (others.length > 0) console.log(`${INDENT}slower: ${others.map(detail).join("; ")}`);
 }
 

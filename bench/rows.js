@@ -79,9 +79,10 @@ export const rows = [
   faster("threads-fields", "`mapFile`, 2 workers, 2 GiB, lines parsed by a RegExp", ours("mapFields"),
     onOneCore(ours("fields")), { input: "log2GiB", required: 1.4, aim: 1.9 }),
 
+  // Each run has a new process. Otherwise the short line reuses memory, and the long one cannot.
   within("linear", "One 48 MiB line in 1 KiB chunks", ours("smallChunks"),
     as("4.8 MiB", ours("smallChunks"), { input: "tenthOfLongLine" }),
-    { input: "longLine", required: 15, aim: 10 }),
+    { input: "longLine", fresh: true, required: 15, aim: 10 }),
   row(memory)("memory", "Peak memory on 2.5 GiB", batches, as("256 MiB", batches, { input: "log" }),
     { input: "log2560MiB", required: 1.25, aim: 1 }),
 

@@ -33,7 +33,7 @@ process.on("exit", () => {
 process.on("SIGINT", () => process.exit(130)).on("SIGTERM", () => process.exit(143));
 
 console.log(
-  `Best of ${options.runs} after a warm-up, in ${options.rounds} rounds. ` +
+  `Best of ${options.rounds} turns, after a warm-up. ` +
     `The main log has ${options.size} MiB.`,
 );
 if (options.size !== 256) console.log("The targets, and the sizes in the titles, are for 256 MiB.");

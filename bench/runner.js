@@ -1,4 +1,4 @@
-// Measures rows. An entrant that several rows share runs once on each runtime.
+// Measures rows: it finds the best rival, and has the library take turns with that one.
 import { isInstalled } from "../scripts/runtimes.js";
 import { answers } from "./answers.js";
 import { inputsIn } from "./inputs.js";
@@ -6,6 +6,24 @@ import { hasStd, launch } from "./launch.js";
 
 /** A rival that takes this many times as long as another is not run again. */
 const HOPELESS = 1.5;
+
+/** All that decides what an entrant does in a row. */
+function specOf(row, entrant, runtime) {
+  const extra = entrant === row.limit ? {} : row.with;
+  return {
+    input: row.input,
+    once: row.scale.once || row.fresh,
+    runtime,
+    ...entrant,
+    ...extra,
+    label: undefined,
+  };
+}
+
+async function finish(side) {
+  await side.stop();
+  return side.result;
+}
 
 export class Runner {
   /** The labels of the rivals that could not run here. */
@@ -22,20 +40,43 @@ export class Runner {
 
   /** Gives the row's `figure` on a runtime, with the measurements behind it, best rival first. */
   async run(row, runtime) {
-    let own = await this.#measure(row, row.own, runtime);
+    const entrants = row.rivals.filter((rival) => this.#canRun(rival, runtime));
+    const isRace = entrants.length > 0 && !row.scale.once;
     const rivals = [];
-    for (const entrant of row.rivals.filter((rival) => this.#canRun(rival, runtime))) {
+    for (const entrant of isRace && entrants.length === 1 ? [] : entrants) {
       rivals.push(await this.#measure(row, entrant, runtime, rivals[0] && rivals[0].ms * HOPELESS));
       rivals.sort((a, b) => a.ms - b.ms);
     }
-    // A machine's speed drifts, so the two that make the figure take further turns side by side.
-    const rounds = rivals[0] && row.required && !row.scale.once ? this.#options.rounds : 1;
-    for (let round = 1; round < rounds; round++) {
-      own = await own.again();
-      rivals[0] = await rivals[0].again();
-    }
+    let own;
+    if (isRace) {
+      [own, rivals[0]] = await this.#race(row, rivals[0]?.entrant ?? entrants[0], runtime);
+    } else own = await this.#measure(row, row.own, runtime);
     const limit = row.limit && await this.#measure(row, row.limit, runtime);
     return { row, runtime, own, rivals, limit, figure: row.scale.figure(own, rivals[0]) };
+  }
+
+  /**
+   * A shared machine changes its speed from one second to the next, so the two take turns. This
+   * gives the best run of each, and with the first the median of the ratios of two runs in a row.
+   */
+  async #race(row, rival, runtime) {
+    const entrants = [row.own, rival];
+    const sides = [];
+    const pairs = [];
+    const start = (entrant) => this.#launch(entrant, specOf(row, entrant, runtime), { runs: 1 });
+    try {
+      for (const entrant of row.fresh ? [] : entrants) sides.push(await start(entrant));
+      const turn = async (i) => {
+        const result = await (row.fresh ? start(entrants[i]).then(finish) : sides[i].again());
+        return { ...result, label: entrants[i].label };
+      };
+      while (pairs.length < this.#options.rounds) pairs.push([await turn(0), await turn(1)]);
+    } finally {
+      await Promise.all(sides.map(finish));
+    }
+    const best = (i) => pairs.map((pair) => pair[i]).sort((a, b) => a.ms - b.ms)[0];
+    const ratios = pairs.map((pair) => row.scale.figure(...pair)).sort((a, b) => a - b);
+    return [{ ...best(0), median: ratios[ratios.length >> 1] }, best(1)];
   }
 
   #canRun({ module, std, command, label }, runtime) {
@@ -47,28 +88,24 @@ export class Runner {
     return isHere;
   }
 
+  /** The best of a few runs. An entrant that several rows share is measured once on each runtime. */
   async #measure(row, entrant, runtime, giveUpAbove) {
-    const { label, ...spec } = {
-      input: row.input,
-      once: row.scale.once,
-      runtime,
-      ...entrant,
-      ...entrant === row.limit ? {} : row.with,
-    };
+    const spec = specOf(row, entrant, runtime);
     const key = JSON.stringify(spec);
-    const run = async () => {
-      const task = { ...spec, ...await this.#work(spec), label, runs: this.#options.runs };
-      return launch(spec.runtime, { ...task, giveUpAbove }, this.#options);
-    };
     let result = this.#results.get(key);
     if (!result || result.gaveUp && !(result.ms > giveUpAbove)) {
-      this.#results.set(key, result = await run());
+      const side = await this.#launch(entrant, spec, { runs: this.#options.runs, giveUpAbove });
+      this.#results.set(key, result = await finish(side));
     }
-    async function again() {
-      const next = await run();
-      return next.ms < this.ms ? { ...this, ...next } : this;
-    }
-    return { ...result, label, again };
+    return { ...result, label: entrant.label, entrant };
+  }
+
+  async #launch({ label }, spec, more) {
+    return launch(
+      spec.runtime,
+      { ...spec, ...await this.#work(spec), label, ...more },
+      this.#options,
+    );
   }
 
   async #work({ job, input: name, tuned }) {

@@ -47,9 +47,10 @@ function measurements(results) {
   const body = results.filter(({ row }) => row.scale.detail).map((result) => {
     const { row: { title, scale }, own, rivals: [rival], limit } = result;
     const named = (one) => one ? `${scale.detail(one)} (${one.label})` : "";
-    return [title, printFigure(result), scale.detail(own), named(rival), named(limit)];
+    const median = own.median === undefined ? "" : scale.print(own.median);
+    return [title, printFigure(result), median, scale.detail(own), named(rival), named(limit)];
   });
-  return table(["Job", "Ratio", "chunkwise", "Against", "Limit"], body);
+  return table(["Job", "Ratio", "Median", "chunkwise", "Against", "Limit"], body);
 }
 
 /** `runtimes` holds `{ id, name, version }` for each one that ran. */

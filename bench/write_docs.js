@@ -23,14 +23,14 @@ export function readFrame() {
   return [page.slice(0, start + START.length), page.slice(end)];
 }
 
-function conditions({ runs, rounds, size, peers }, leftOut) {
+function conditions({ rounds, size, peers }, leftOut) {
   const { devDependencies } = JSON.parse(readFileSync(`${root}package.json`, "utf8"));
   const versions = [
     ...peers ? PACKAGES.map((name) => `\`${name}\` ${devDependencies[name]}`) : [],
     ...["wc", "tac", "grep"].map((name) => `\`${name}\` ${versionOf(name) ?? "(absent)"}`),
   ];
   const missing = [...leftOut, ...peers ? [] : ["the JavaScript peers"]];
-  return `Best of ${runs} after a warm-up, in up to ${rounds} rounds, with a main log of ${size} MiB. ` +
+  return `Best of ${rounds} turns after a warm-up, with a main log of ${size} MiB. ` +
     `Hardware: ${os.cpus()[0]?.model.trim()}, ${os.availableParallelism()} cores, ` +
     `${Math.round(os.totalmem() / 2 ** 30)} GiB of memory, ${os.type()} on ${os.arch()}. ` +
     `Versions: ${versions.join(", ")}.` +

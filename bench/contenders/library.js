@@ -1,5 +1,5 @@
 // The library, as its users call it.
-import { readFileSync } from "node:fs";
+import { closeSync, openSync, readSync } from "node:fs";
 import { open } from "node:fs/promises";
 import * as core from "@chunkwise/core";
 import * as files from "@chunkwise/core/fs";
@@ -28,15 +28,18 @@ export const mapFile = ({ path }) => mapWith("./tally.js", path);
 export const mapFields = ({ path }) => mapWith("./fields.js", path);
 export const fields = ({ path }) => tallyFields(core.readLines(fromFile(path)));
 
-let loaded;
-
-/** The file is loaded once, in the warm-up. */
 export function smallChunks({ path }) {
-  const bytes = loaded ??= new Uint8Array(readFileSync(path));
   function* chunks() {
-    for (let at = 0; at < bytes.length; at += 1024) yield bytes.subarray(at, at + 1024);
+    const fd = openSync(path);
+    const buffer = new Uint8Array(2 ** 20);
+    for (let length; (length = readSync(fd, buffer)) > 0;) {
+      for (let at = 0; at < length; at += 1024) {
+        yield buffer.subarray(at, Math.min(at + 1024, length));
+      }
+    }
+    closeSync(fd);
   }
-  return tallyBatches(core.readLines(chunks(), { maxRecordBytes: bytes.length }));
+  return tallyBatches(core.readLines(chunks(), { maxRecordBytes: Infinity }));
 }
 
 export async function findLines({ path, terms, ignoreCase }) {
