@@ -47,10 +47,11 @@ export class Runner {
       rivals.push(await this.#measure(row, entrant, runtime, rivals[0] && rivals[0].ms * HOPELESS));
       rivals.sort((a, b) => a.ms - b.ms);
     }
-    let own;
-    if (isRace) {
-      [own, rivals[0]] = await this.#race(row, rivals[0]?.entrant ?? entrants[0], runtime);
-    } else own = await this.#measure(row, row.own, runtime);
+    const [own, raced] = isRace
+      ? await this.#race(row, rivals[0]?.entrant ?? entrants[0], runtime)
+      : [await this.#measure(row, row.own, runtime)];
+    // A peer can be slow for the life of one process, so its earlier runs count too.
+    if (raced && !(rivals[0]?.ms < raced.ms)) rivals[0] = raced;
     const limit = row.limit && await this.#measure(row, row.limit, runtime);
     return { row, runtime, own, rivals, limit, figure: row.scale.figure(own, rivals[0]) };
   }
