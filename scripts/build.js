@@ -1,10 +1,9 @@
 // Builds dist/, which is what npm gets. tsc writes the types there, and each module to build/.
 // Rollup joins the modules into a few files: Node takes a millisecond to load each, in every thread.
-import { spawnSync } from "node:child_process";
 import { rmSync } from "node:fs";
-import process from "node:process";
 import { rollup } from "rollup";
-import { env, root, runtimes } from "./runtimes.js";
+import { runScript } from "./run.js";
+import { root } from "./runtimes.js";
 
 const ENTRIES = ["mod", "src/fs/mod", "src/cli/main"];
 
@@ -27,10 +26,7 @@ function chunkFor(path) {
 
 for (const folder of ["build", "dist"]) rmSync(root + folder, { recursive: true, force: true });
 
-const tsc = ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.json"];
-const args = process.versions.deno ? [...runtimes.deno.run, ...tsc] : tsc;
-const { status } = spawnSync(process.execPath, args, { cwd: root, env, stdio: ["ignore", 2, 2] });
-if (status !== 0) process.exit(status ?? 1);
+runScript("node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.json");
 
 const bundle = await rollup({
   input: Object.fromEntries(ENTRIES.map((name) => [name, `${root}build/${name}.js`])),

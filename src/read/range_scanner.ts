@@ -14,7 +14,6 @@ export class RangeScanner {
   readonly #layout: Layout;
   readonly #anchors: Anchors;
   readonly #rules: Rules;
-  #splitter: Splitter | undefined;
 
   constructor(handle: Handle, layout: Layout) {
     this.#handle = handle;
@@ -45,7 +44,7 @@ export class RangeScanner {
     const anchor = await this.#anchors.before(start);
     const onStraddle = start === this.#rules.start ? this.#rules.onStraddle : undefined;
     const rules = { ...this.#rules, start, end, onStraddle };
-    const splitter = this.#splitter = new Splitter(rules, anchor, anchor === bom, this.#splitter);
+    const splitter = new Splitter(rules, anchor, anchor === bom);
     const { feed } = await feedFrom(this.#handle, anchor, until);
     try {
       for (let block; (block = await nextBlock(splitter, feed));) {

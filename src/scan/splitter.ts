@@ -24,7 +24,7 @@ export class Splitter {
   readonly #matcher: Matcher;
   readonly #tape: Tape;
   #record: OpenRecord;
-  #marks: Int32Array;
+  #marks: Int32Array = NO_MATCHES;
   #scanned: number;
   #inputEnded = false;
   #scanEnded = false;
@@ -36,16 +36,14 @@ export class Splitter {
 
   /**
    * The first chunk begins at `offset`. That is either the first byte after the BOM, and then
-   * `atFront` is true, or a place before the range at which no delimiter is under way. It takes
-   * over the memory of a `previous` splitter, whose last block is then void.
+   * `atFront` is true, or a place before the range at which no delimiter is under way.
    */
-  constructor(rules: Rules, offset: number, atFront: boolean, previous?: Splitter) {
+  constructor(rules: Rules, offset: number, atFront: boolean) {
     this.done = rules.start >= rules.end;
     this.#rules = rules;
     this.#matcher = createMatcher(rules.syntax, Math.max(0, rules.start - offset));
     this.#tape = new Tape(offset);
     this.#record = new OpenRecord(rules, atFront ? 0 : offset, offset, offset);
-    this.#marks = previous ? previous.#marks : NO_MATCHES;
     this.#scanned = offset;
   }
 

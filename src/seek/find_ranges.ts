@@ -1,5 +1,5 @@
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
-import type { Layout } from "../read/layout.ts";
+import { isVoid, type Layout } from "../read/layout.ts";
 import type { Span } from "../read/options.ts";
 import { RangeScanner } from "../read/range_scanner.ts";
 import { spanStart } from "../scan/block.ts";
@@ -16,9 +16,9 @@ export async function findRanges(
   layout: Layout,
   spacing: Spacing,
 ): Promise<{ ranges: Span[]; fault?: ChunkwiseError | undefined }> {
-  const { size, format: { bom }, plan: { start, csv, signal, onProgress } } = layout;
+  const { size, plan: { start, csv, signal, onProgress } } = layout;
   const end = Math.min(layout.plan.end, size);
-  if (start >= end || bom >= size) return { ranges: [] };
+  if (isVoid(layout, start, end)) return { ranges: [] };
   const grid = new Grid({ start, end }, spacing);
   // Whether a quote opens a field depends on all that came before it.
   const readsAll = csv !== undefined || grid.at(1) - start <= 2 * SLACK;

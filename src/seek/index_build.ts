@@ -64,7 +64,7 @@ export function buildIndex(handle: Handle, given: Plan): Promise<IndexData> {
       },
       close: (reason) => intake.close(reason),
     };
-    for (let block; (block = splitter.next() ?? await nextBlock(splitter, feed));) {
+    for (let block; (block = await nextBlock(splitter, feed));) {
       if (block.fault) throw block.fault;
       pages.addLines(block);
     }
