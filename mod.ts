@@ -21,11 +21,11 @@ export {
   type ChunkwiseErrorDetails,
 } from "./src/base/chunkwise_error.ts";
 
-export type { Decompressor } from "./src/sources/decompress.ts";
-export { fromR2 } from "./src/sources/from_r2.ts";
-export { fromUrl, type FromUrlOptions } from "./src/sources/from_url.ts";
+export type { Decompressor } from "./src/compress/decompress.ts";
+export { fromR2 } from "./src/sources/remote/from_r2.ts";
+export { fromUrl, type FromUrlOptions } from "./src/sources/remote/from_url.ts";
 export type { Input, Seekable, SeekableSource } from "./src/sources/input.ts";
-export type { R2BucketLike, R2ObjectLike } from "./src/sources/r2_remote.ts";
+export type { R2BucketLike, R2ObjectLike } from "./src/sources/remote/r2_remote.ts";
 
 export { batch } from "./src/streams/batch.ts";
 export type { BatchOptions } from "./src/streams/batch_options.ts";
@@ -36,8 +36,8 @@ export {
   ByteReader,
   type ByteReaderOptions,
   type ReadLineOptions,
-} from "./src/read/byte_reader.ts";
-export type { Checkpoint } from "./src/read/checkpoint.ts";
+} from "./src/byte_reader/byte_reader.ts";
+export type { Checkpoint } from "./src/blocks/checkpoint.ts";
 export { ChunkStream } from "./src/read/chunk_stream.ts";
 export { countLines } from "./src/read/count_lines.ts";
 export { head } from "./src/read/head.ts";
@@ -50,7 +50,7 @@ export type {
   Progress,
   RecordOptions,
   Span,
-} from "./src/read/options.ts";
+} from "./src/blocks/options.ts";
 export { type ChunkOptions, readChunks } from "./src/read/read_chunks.ts";
 export { readLines } from "./src/read/read_lines.ts";
 export { readLinesReverse } from "./src/read/read_lines_reverse.ts";
@@ -67,8 +67,8 @@ export {
   type FindOptions,
   type FoundLine,
   type SearchOptions,
-} from "./src/seek/find_lines.ts";
-export { type IndexReadOptions, LineIndex } from "./src/seek/line_index.ts";
-export { missingTerms } from "./src/seek/missing_terms.ts";
-export type { Term } from "./src/seek/terms.ts";
+} from "./src/search/find_lines.ts";
+export { type IndexReadOptions, LineIndex } from "./src/seek/line_index/line_index.ts";
+export { missingTerms } from "./src/search/missing_terms.ts";
+export type { Term } from "./src/search/terms.ts";
 export { checkpointAt, type CheckpointOptions } from "./src/seek/checkpoint_at.ts";

@@ -1,6 +1,7 @@
 // Builds dist/, which is what npm gets. tsc writes the types there, and each module to build/.
 // Rollup joins the modules into a few files: Node takes a millisecond to load each, in every thread.
 import { rmSync } from "node:fs";
+import { relative, sep } from "node:path";
 import { rollup } from "rollup";
 import { runScript } from "./run.js";
 import { root } from "./runtimes.js";
@@ -11,7 +12,7 @@ const ENTRIES = ["mod", "src/fs/mod", "src/cli/main"];
 const keepWorker = {
   name: "keep-worker",
   buildStart() {
-    const fileName = "src/fs/worker.js";
+    const fileName = "src/fs/threads/worker.js";
     const id = `${root}build/${fileName}`;
     this.emitFile({ type: "chunk", id, fileName, preserveSignature: "allow-extension" });
   },
@@ -21,7 +22,8 @@ const keepWorker = {
 function chunkFor(path) {
   // A bundler keeps any class that extends a global, unless it can drop the whole file.
   if (/_stream\.js$/.test(path)) return "transforms";
-  return /src.(base|scan|text|sources|streams|read|seek).\w+\.js$/.exec(path)?.[1];
+  const folder = relative(`${root}build/src`, path).split(sep)[0];
+  return ["..", "fs", "cli"].includes(folder) ? undefined : folder;
 }
 
 for (const folder of ["build", "dist"]) rmSync(root + folder, { recursive: true, force: true });

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import process from "node:process";
 import { test } from "node:test";
 import zlib from "node:zlib";
-import { decompressed } from "#src/sources/decompress";
+import { decompressed } from "#src/compress/decompress";
 import { bomb, cases, check, flushed, numbered, sizesFor } from "./support/gzip_cases.js";
 import { lend, outcome, takenFor, whileSilent } from "./support/gzip_feeds.js";
 

@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { crc32 } from "node:zlib";
 import { portableKernel } from "#src/scan/portable_kernel";
 import { simdKernel } from "#src/scan/simd_kernel";
-import { pageSum } from "#src/seek/page_sum";
+import { pageSum } from "#src/seek/line_index/page_sum";
 import { bytes } from "./support/inputs.js";
 import { forSeeds } from "./support/random.js";
 

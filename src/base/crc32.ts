@@ -1,4 +1,4 @@
-import { builtin } from "./builtin.ts";
+import { builtin } from "./runtime.ts";
 
 interface Zlib {
   crc32?(bytes: Uint8Array, previous: number): number;

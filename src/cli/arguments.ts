@@ -1,7 +1,7 @@
 import type { FlagKinds, Flags } from "./flags.ts";
-import { quote } from "./names.ts";
+import { quote } from "./operand_names.ts";
 import { util } from "./node.ts";
-import { type Reading, READING_FLAGS } from "./reading.ts";
+import { type Reading, READING_FLAGS } from "./common_flags.ts";
 import type { Session } from "./session.ts";
 
 /** What follows the name of a command. */

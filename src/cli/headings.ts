@@ -1,5 +1,5 @@
-import { nameOf } from "./names.ts";
-import type { Source } from "./source.ts";
+import { nameOf } from "./operand_names.ts";
+import type { Source } from "./operand.ts";
 
 /** Gives a function for what head and tail print before lines of one of several inputs. */
 export function headings(operands: string[]): (source: Source) => string {

@@ -1,6 +1,6 @@
 import { readLines, readLinesReverse, type Span, type WithOffsets } from "../../mod.ts";
 import { codeOf } from "./explain.ts";
-import type { Source } from "./source.ts";
+import type { Source } from "./operand.ts";
 
 /** Where the last lines of a file lie. */
 export interface LastLines extends Span {

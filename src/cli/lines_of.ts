@@ -1,5 +1,5 @@
 import { readLines, type Span } from "../../mod.ts";
-import type { Source } from "./source.ts";
+import type { Source } from "./operand.ts";
 
 /** The lines of an input, or of a range of it, in batches and as they are to be printed. */
 export async function* linesOf(source: Source, range?: Span): AsyncIterable<string[]> {

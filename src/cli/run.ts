@@ -1,14 +1,14 @@
 import { type Command, parseArguments } from "./arguments.ts";
-import { count } from "./count.ts";
-import { find } from "./find.ts";
-import { head } from "./head.ts";
+import { count } from "./commands/count.ts";
+import { find } from "./commands/find.ts";
+import { head } from "./commands/head.ts";
 import { HELP, VERSION } from "./help.ts";
-import { quote } from "./names.ts";
-import { readingFor } from "./reading.ts";
+import { quote } from "./operand_names.ts";
+import { readingFor } from "./common_flags.ts";
 import { Session } from "./session.ts";
-import { split } from "./split.ts";
-import { tac } from "./tac.ts";
-import { tail } from "./tail.ts";
+import { split } from "./commands/split.ts";
+import { tac } from "./commands/tac.ts";
+import { tail } from "./commands/tail.ts";
 
 const COMMANDS = new Map<string, Command>(Object.entries({ count, head, tail, tac, find, split }));
 

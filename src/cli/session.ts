@@ -1,11 +1,11 @@
 import { codeOf, explain } from "./explain.ts";
-import { endsLinesWithCr } from "./front.ts";
-import { nameOf } from "./names.ts";
+import { endsLinesWithCr } from "./first_bytes.ts";
+import { nameOf } from "./operand_names.ts";
 import { process } from "./node.ts";
 import { Output } from "./output.ts";
 import { ProgressBar } from "./progress_bar.ts";
-import type { Reading } from "./reading.ts";
-import { Source } from "./source.ts";
+import type { Reading } from "./common_flags.ts";
+import { Source } from "./operand.ts";
 
 const CR_NOTE = "Its lines seem to end in CR, and only LF ends a line. Pass --delimiter '\\r'.";
 

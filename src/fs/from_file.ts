@@ -1,8 +1,8 @@
 import { wrongType } from "../base/checks.ts";
-import { handleSource } from "../sources/handle_source.ts";
+import { handleSource } from "../sources/own_source.ts";
 import type { SeekableSource } from "../sources/input.ts";
-import { isPath } from "./check_path.ts";
-import { FileHandle } from "./file_handle.ts";
+import { isPath } from "./paths.ts";
+import { FileHandle } from "./local_file_handle.ts";
 import type { File } from "./node.ts";
 
 /** A `FileHandle` of `node:fs/promises`, as far as it is used. */

@@ -5,13 +5,13 @@
  * @module
  */
 
-export { countFile, type CountFileOptions } from "./count_file.ts";
+export { countFile, type CountFileOptions } from "./threads/count_file.ts";
 export { fromFile, type OpenFile } from "./from_file.ts";
-export { mapFile, type MapFileOptions } from "./map_file.ts";
-export type { Mapper } from "./mapper.ts";
-export type { WorkerOptions } from "./with_job.ts";
-export { deleteLines } from "./delete_lines.ts";
-export { followFile } from "./follow_file.ts";
-export type { FollowedLine, FollowOptions, Reset } from "./follow_options.ts";
-export { splitFile } from "./split_file.ts";
-export type { SplitOptions } from "./split_options.ts";
+export { mapFile, type MapFileOptions } from "./threads/map_file.ts";
+export type { Mapper } from "./threads/mapper.ts";
+export type { WorkerOptions } from "./threads/job_file.ts";
+export { deleteLines } from "./edit/delete_lines.ts";
+export { followFile } from "./follow/follow_file.ts";
+export type { FollowedLine, FollowOptions, Reset } from "./follow/follow_options.ts";
+export { splitFile } from "./edit/split_file.ts";
+export type { SplitOptions } from "./edit/split_options.ts";

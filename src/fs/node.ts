@@ -1,4 +1,4 @@
-import { builtin } from "../base/builtin.ts";
+import { builtin } from "../base/runtime.ts";
 
 /** The `node:` modules that this entry uses. */
 interface Modules {

@@ -1,6 +1,6 @@
-import { readThrough } from "../streams/reader_transform.ts";
+import { readThrough } from "../streams/transform.ts";
 import type { Records } from "../streams/records.ts";
-import { copyChunks } from "./copy_chunks.ts";
+import { copyChunks } from "../streams/copy_chunks.ts";
 import { type ChunkOptions, readChunks } from "./read_chunks.ts";
 
 /**

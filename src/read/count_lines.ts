@@ -1,9 +1,9 @@
 import { operate } from "../base/operate.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
-import { ForwardBlocks } from "./forward_blocks.ts";
-import type { RecordOptions } from "./options.ts";
-import { planFor } from "./plan.ts";
+import { ForwardBlocks } from "../blocks/forward_blocks.ts";
+import type { RecordOptions } from "../blocks/options.ts";
+import { planFor } from "../blocks/config.ts";
 
 /**
  * Counts the records of an input. It neither decodes nor holds them, so no size limit applies.

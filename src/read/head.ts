@@ -2,10 +2,10 @@ import { checkLimit } from "../base/checks.ts";
 import { operate } from "../base/operate.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
-import { ForwardBlocks } from "./forward_blocks.ts";
-import type { LineOptions } from "./options.ts";
-import { planFor } from "./plan.ts";
-import { takeLines } from "./take_lines.ts";
+import { ForwardBlocks } from "../blocks/forward_blocks.ts";
+import type { LineOptions } from "../blocks/options.ts";
+import { planFor } from "../blocks/config.ts";
+import { takeLines } from "../blocks/take_lines.ts";
 
 /**
  * Reads the first lines of an input, and cancels the rest.

@@ -2,10 +2,10 @@ import { requireInteger } from "../base/checks.ts";
 import { operate } from "../base/operate.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
-import { ForwardBlocks } from "./forward_blocks.ts";
-import { LinePicker } from "./line_picker.ts";
-import type { LineOptions } from "./options.ts";
-import { planFor } from "./plan.ts";
+import { ForwardBlocks } from "../blocks/forward_blocks.ts";
+import { LinePicker } from "../blocks/pick_lines.ts";
+import type { LineOptions } from "../blocks/options.ts";
+import { planFor } from "../blocks/config.ts";
 
 /**
  * Reads line `n`, counting from 1, or gives `undefined` if there is none. The lines before it are

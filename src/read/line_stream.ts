@@ -1,7 +1,7 @@
-import { readThrough } from "../streams/reader_transform.ts";
+import { readThrough } from "../streams/transform.ts";
 import type { Records } from "../streams/records.ts";
-import { copyChunks } from "./copy_chunks.ts";
-import type { LineOptions } from "./options.ts";
+import { copyChunks } from "../streams/copy_chunks.ts";
+import type { LineOptions } from "../blocks/options.ts";
 import { readLines } from "./read_lines.ts";
 
 /**

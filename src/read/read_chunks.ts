@@ -7,9 +7,9 @@ import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Batch } from "../streams/cursor.ts";
 import { createRecords, type Records } from "../streams/records.ts";
-import { ByteRange } from "./byte_range.ts";
-import type { InputOptions } from "./options.ts";
-import { checkInputOptions, checkRange } from "./plan.ts";
+import { ByteRange } from "../blocks/byte_range.ts";
+import type { InputOptions } from "../blocks/options.ts";
+import { checkInputOptions, checkRange } from "../blocks/config.ts";
 
 /** The options of {@linkcode readChunks}. */
 export interface ChunkOptions extends InputOptions {

@@ -1,11 +1,11 @@
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Records } from "../streams/records.ts";
-import { toLines } from "./convert.ts";
-import { ForwardBlocks } from "./forward_blocks.ts";
-import type { LineOptions } from "./options.ts";
-import { planFor } from "./plan.ts";
-import { valuesOf } from "./values.ts";
+import { toLines } from "../blocks/convert.ts";
+import { ForwardBlocks } from "../blocks/forward_blocks.ts";
+import type { LineOptions } from "../blocks/options.ts";
+import { planFor } from "../blocks/config.ts";
+import { valuesOf } from "../blocks/to_records.ts";
 
 /**
  * Reads the lines of an input as strings. It recognises gzip, UTF-16 and UTF-32, and drops a BOM.

@@ -1,11 +1,11 @@
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Records } from "../streams/records.ts";
-import { BackwardBlocks } from "./backward_blocks.ts";
-import { toLines } from "./convert.ts";
-import type { LineOptions } from "./options.ts";
-import { planFor } from "./plan.ts";
-import { valuesOf } from "./values.ts";
+import { BackwardBlocks } from "../blocks/backward_blocks.ts";
+import { toLines } from "../blocks/convert.ts";
+import type { LineOptions } from "../blocks/options.ts";
+import { planFor } from "../blocks/config.ts";
+import { valuesOf } from "../blocks/to_records.ts";
 
 /**
  * Reads exactly the lines of {@linkcode readLines}, last first, starting at the end of the input.

@@ -1,11 +1,11 @@
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Records } from "../streams/records.ts";
-import { toBytes } from "./convert.ts";
-import { ForwardBlocks } from "./forward_blocks.ts";
-import type { RecordOptions } from "./options.ts";
-import { planFor } from "./plan.ts";
-import { valuesOf } from "./values.ts";
+import { toBytes } from "../blocks/convert.ts";
+import { ForwardBlocks } from "../blocks/forward_blocks.ts";
+import type { RecordOptions } from "../blocks/options.ts";
+import { planFor } from "../blocks/config.ts";
+import { valuesOf } from "../blocks/to_records.ts";
 
 /**
  * Reads the delimited records of an input as bytes, just as they are. The records of one block

@@ -4,14 +4,14 @@ import { operate } from "../base/operate.ts";
 import { type Block, copyBlock, sliceBlock } from "../scan/block.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
-import { admit } from "./admit.ts";
-import { BackwardBlocks } from "./backward_blocks.ts";
-import { ForwardBlocks } from "./forward_blocks.ts";
-import { survey } from "./layout.ts";
-import type { LineOptions } from "./options.ts";
-import { type Plan, planFor } from "./plan.ts";
-import type { Blocks } from "./split_feed.ts";
-import { takeLines } from "./take_lines.ts";
+import { admit } from "../blocks/admit.ts";
+import { BackwardBlocks } from "../blocks/backward_blocks.ts";
+import { ForwardBlocks } from "../blocks/forward_blocks.ts";
+import { survey } from "../blocks/inspect_input.ts";
+import type { LineOptions } from "../blocks/options.ts";
+import { type Plan, planFor } from "../blocks/config.ts";
+import type { Blocks } from "../blocks/feed_blocks.ts";
+import { takeLines } from "../blocks/take_lines.ts";
 
 /** Reads to the end, and gives the last blocks again, last first. Nothing is decoded on the way. */
 async function lastBlocks(blocks: Blocks, plan: Plan, n: number): Promise<Blocks> {

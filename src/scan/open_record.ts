@@ -1,6 +1,6 @@
 import { concat } from "../base/bytes.ts";
 import { type Block, blockOf, hollowBlock } from "./block.ts";
-import type { Rules } from "./rules.ts";
+import type { Rules } from "./config.ts";
 
 /** The record whose end has not been reached. If it grows long, its bytes are set aside here. */
 export class OpenRecord {

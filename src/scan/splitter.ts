@@ -6,8 +6,8 @@ import { WINDOW } from "./kernel.ts";
 import { LOOKBEHIND, type Matcher } from "./matcher.ts";
 import { OpenRecord } from "./open_record.ts";
 import { recordTooLarge, unclosedQuote, unterminatedRecord } from "./record_errors.ts";
-import type { Rules } from "./rules.ts";
-import { Tape } from "./tape.ts";
+import type { Rules } from "./config.ts";
+import { Tape } from "./chunk_joiner.ts";
 
 /** How far a scan reaches past the end of the range, in the hope of finishing its last record. */
 const OVERSHOOT = 512;

@@ -1,15 +1,15 @@
 import { requireFunction } from "../base/checks.ts";
 import { operate } from "../base/operate.ts";
-import { admit } from "../read/admit.ts";
-import { requireLayout } from "../read/layout.ts";
-import type { LineOptions } from "../read/options.ts";
-import { planFor, refuseCsv } from "../read/plan.ts";
-import { RangeScanner } from "../read/range_scanner.ts";
+import { admit } from "../blocks/admit.ts";
+import { requireLayout } from "../blocks/inspect_input.ts";
+import type { LineOptions } from "../blocks/options.ts";
+import { planFor, refuseCsv } from "../blocks/config.ts";
+import { RangeScanner } from "../blocks/range_scanner.ts";
 import { spanStart } from "../scan/block.ts";
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { WithOffsets } from "../streams/records.ts";
-import { decodeRecord } from "../text/decode.ts";
+import { decodeRecord } from "../blocks/decode.ts";
 
 /**
  * Finds, by binary search, the first line of a sorted input for which `isAtOrAfter` is true, and

@@ -1,8 +1,8 @@
 import { checkOptions, requireInteger } from "../base/checks.ts";
 import { operate } from "../base/operate.ts";
-import { type Checkpoint, readCheckpoint } from "../read/checkpoint.ts";
-import { requireLayout } from "../read/layout.ts";
-import { planFor } from "../read/plan.ts";
+import { type Checkpoint, readCheckpoint } from "../blocks/checkpoint.ts";
+import { requireLayout } from "../blocks/inspect_input.ts";
+import { planFor } from "../blocks/config.ts";
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 

@@ -1,11 +1,11 @@
 import { checkInteger } from "../base/checks.ts";
 import { operate } from "../base/operate.ts";
-import { requireLayout } from "../read/layout.ts";
-import type { RecordOptions, Span } from "../read/options.ts";
-import { planFor } from "../read/plan.ts";
+import { requireLayout } from "../blocks/inspect_input.ts";
+import type { RecordOptions, Span } from "../blocks/options.ts";
+import { planFor } from "../blocks/config.ts";
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
-import { findRanges } from "./find_ranges.ts";
+import { findRanges } from "../blocks/find_ranges.ts";
 
 /** How to cut a source: give one of `parts` and `bytes`, and the options that say what a record is. */
 export interface PartitionOptions extends RecordOptions {

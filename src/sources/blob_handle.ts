@@ -1,5 +1,5 @@
 import { closedError, type Feed, type Handle } from "./handle.ts";
-import { itemFeed } from "./item_feed.ts";
+import { itemFeed } from "./stream_feed.ts";
 import { FULL_READ } from "./range_feed.ts";
 
 /** A handle on a `Blob` or `File`. */

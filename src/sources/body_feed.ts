@@ -1,5 +1,5 @@
 import type { Feed } from "./handle.ts";
-import { itemFeed } from "./item_feed.ts";
+import { itemFeed } from "./stream_feed.ts";
 
 type Body = ReadableStream<Uint8Array>;
 

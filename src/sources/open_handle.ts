@@ -2,11 +2,11 @@ import { isBytes, plain } from "../base/bytes.ts";
 import { wrongType } from "../base/checks.ts";
 import { blobHandle } from "./blob_handle.ts";
 import type { Handle } from "./handle.ts";
-import { ownHandle } from "./handle_source.ts";
+import { ownHandle } from "./own_source.ts";
 import type { Input, SeekableSource } from "./input.ts";
-import { itemFeed } from "./item_feed.ts";
+import { itemFeed } from "./stream_feed.ts";
 import { isItems } from "./items.ts";
-import { sourceHandle } from "./source_handle.ts";
+import { sourceHandle } from "./custom_source.ts";
 import { bodyHandle, streamHandle } from "./stream_handle.ts";
 
 /** A handle on any input, or a `TypeError`. It does no I/O. */

@@ -1,6 +1,6 @@
 import { batch } from "./batch.ts";
 import type { BatchOptions } from "./batch_options.ts";
-import { readThrough } from "./reader_transform.ts";
+import { readThrough } from "./transform.ts";
 import type { Records } from "./records.ts";
 
 /**

@@ -1,5 +1,5 @@
 import { ignore } from "../base/waiting.ts";
-import type { Lease } from "./lease.ts";
+import type { Lease } from "./direct_reader.ts";
 
 /** A result stream's iterator. */
 export interface ResultIterator<T> extends AsyncIterableIterator<T, undefined> {

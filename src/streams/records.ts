@@ -1,7 +1,7 @@
 import type { Puller } from "../base/puller.ts";
 import { type Batch, Cursor } from "./cursor.ts";
 import { BatchIterator, ValueIterator } from "./iterators.ts";
-import { type Inside, Lease } from "./lease.ts";
+import { type Inside, Lease } from "./direct_reader.ts";
 
 /** A value with its span: the bytes `[start, end)` of the input, its delimiter included. */
 export interface WithOffsets<T> {

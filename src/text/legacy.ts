@@ -1,6 +1,6 @@
 import { type Encoding, REPLACEMENT } from "./encoding.ts";
 import { legacyTable, needsCorrection } from "./legacy_table.ts";
-import { wide } from "./wide.ts";
+import { wide } from "./utf16_utf32.ts";
 
 /** For each multi-byte encoding, the bytes that lie only at the start of a character. */
 const SAFE_STARTS: Record<string, RegExp> = {

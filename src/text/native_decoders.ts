@@ -1,6 +1,6 @@
 // Where the runtime has `node:buffer`, parts of it decode several times as fast as `TextDecoder`.
 // Each function gives `undefined` for what it leaves to `TextDecoder`, malformed text included.
-import { builtin } from "../base/builtin.ts";
+import { builtin } from "../base/runtime.ts";
 
 interface Text {
   toString(encoding: string): string;

@@ -14,8 +14,8 @@ const job = {
 };
 
 const program = `
-  import { builtin } from "./src/base/builtin.ts";
-  import { decompressed } from "./src/sources/decompress.ts";
+  import { builtin } from "./src/base/runtime.ts";
+  import { decompressed } from "./src/compress/decompress.ts";
   import { lend, outcome, takenFor, whileSilent } from "./tests/support/gzip_feeds.js";
 
   const bytes = (base64) => Uint8Array.from(atob(base64), (c) => c.charCodeAt(0));

@@ -7,7 +7,8 @@ import * as core from "@chunkwise/core";
 import * as files from "@chunkwise/core/fs";
 import { root } from "../../scripts/runtimes.js";
 
-const LAYERS = ["base", "scan", "text", "sources", "streams", "read", "seek", "fs", "cli"];
+const LAYERS = "base scan text sources compress streams blocks read byte_reader search seek fs cli"
+  .split(" ");
 const layerOf = (path) => path.split("/")[1];
 
 const sources = readdirSync(`${root}src`, { recursive: true })

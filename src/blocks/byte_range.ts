@@ -1,0 +1,65 @@
+import type { Feed, Handle } from "../sources/handle.ts";
+import { Intake } from "./input_feed.ts";
+import type { InputOptions } from "./options.ts";
+
+/** The bytes of an input up to `end`, as they are or decompressed, with a way to pass over some. */
+export class ByteRange implements Feed {
+  /** The offset of the next byte that `next` gives. */
+  offset: number;
+  readonly #handle: Handle;
+  readonly #intake: Intake;
+  readonly #decompress: InputOptions["decompress"];
+  readonly #start: number;
+  readonly #end: number;
+  /** The offset of the intake's next byte, once it is open. */
+  #position: number | undefined;
+
+  constructor(handle: Handle, options: InputOptions, start: number, end: number) {
+    this.#handle = handle;
+    this.#intake = new Intake(handle, options);
+    this.#decompress = options.decompress;
+    this.offset = this.#start = start;
+    this.#end = end;
+  }
+
+  /** The size of the input, if it can be read by position. */
+  async #size(): Promise<number | undefined> {
+    return this.#decompress ? undefined : await this.#handle.size();
+  }
+
+  /** Moves `offset` forward, at most to the end, and gives it; or `undefined` if it cannot seek. */
+  async seek(offset: number): Promise<number | undefined> {
+    const size = await this.#size();
+    if (size === undefined) return undefined;
+    this.#position = undefined;
+    return this.offset = Math.max(this.offset, Math.min(offset, size, this.#end));
+  }
+
+  async next(): Promise<Uint8Array | undefined> {
+    while (this.offset < this.#end) {
+      const position: number | undefined = this.#position ??= await this.#open();
+      const chunk = position === undefined ? undefined : await this.#intake.next();
+      if (position === undefined || !chunk) break;
+      this.#position = position + chunk.length;
+      const wanted = chunk.subarray(this.offset - position, this.#end - position);
+      this.offset += wanted.length;
+      if (wanted.length > 0) return wanted;
+    }
+    return undefined;
+  }
+
+  /** Opens the intake as near to `offset` as it can; or not at all, if that lies past the end. */
+  async #open(): Promise<number | undefined> {
+    const size = this.offset > 0 ? await this.#size() : undefined;
+    if (size !== undefined && this.offset >= size) return undefined;
+    const position = size === undefined ? 0 : this.offset;
+    await this.#intake.open(position, this.#decompress ? Infinity : this.#end);
+    if (this.#decompress) this.#intake.decompress(this.#decompress);
+    else this.#intake.measure(position > 0 ? this.#start : 0, this.#end);
+    return position;
+  }
+
+  close(reason?: unknown): Promise<void> {
+    return this.#intake.close(reason);
+  }
+}

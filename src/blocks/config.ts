@@ -1,0 +1,144 @@
+import { isBytes } from "../base/bytes.ts";
+import {
+  checkBoolean,
+  checkChoice,
+  checkFunction,
+  checkInteger,
+  checkLimit,
+  checkOptions,
+  checkSignal,
+  wrongType,
+} from "../base/checks.ts";
+import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import type { Rules } from "../scan/config.ts";
+import { encodingName } from "../text/labels.ts";
+import type { CsvOptions, InputOptions, RecordOptions } from "./options.ts";
+
+const MiB = 1024 * 1024;
+
+/** What a reader makes of records: strings, bytes, or only their number and places. */
+export type Product = "strings" | "bytes" | "spans";
+
+/** `Required` would also drop `undefined`, for users without `exactOptionalPropertyTypes`. */
+type Present<T> = { [K in keyof Required<T>]: T[K] };
+
+/** Options that have been checked, with their defaults. */
+export interface Plan
+  extends
+    Present<InputOptions>,
+    Present<Pick<RecordOptions, "delimiter" | "onOversize" | "resume" | "encoding">>,
+    Omit<Rules, "syntax" | "wholeLength" | "onStraddle"> {
+  /** Whether compression, a BOM and the encoding are recognised. */
+  text: boolean;
+  allowCR: boolean;
+  csv: { quote: string; separators: string[] } | undefined;
+  strict: boolean;
+}
+
+/** Checks the options that every reader has. */
+export function checkInputOptions(options: InputOptions): Present<InputOptions> {
+  const { decompress } = options;
+  if (
+    ![undefined, false, "gzip"].includes(decompress as never) && typeof decompress !== "function"
+  ) {
+    throw wrongType("decompress", 'false, "gzip" or a function', decompress);
+  }
+  return {
+    decompress,
+    signal: checkSignal(options.signal),
+    onProgress: checkFunction("onProgress", options.onProgress),
+  };
+}
+
+/** Checks `start` and `end`. */
+export function checkRange(
+  options: Pick<RecordOptions, "start" | "end">,
+): { start: number; end: number } {
+  const start = checkInteger("start", options.start, 0) ?? 0;
+  return { start, end: checkLimit("end", options.end, start) ?? Infinity };
+}
+
+/** Checks a delimiter, and copies one that the caller could still change. */
+export function checkDelimiter(delimiter: unknown, bytesAllowed: boolean): string | Uint8Array {
+  if (isBytes(delimiter) && !bytesAllowed) {
+    throw new TypeError("`delimiter` must be a string here. For bytes, use readRecords.");
+  }
+  if (typeof delimiter === "string" ? /\p{Cs}/u.test(delimiter) : !isBytes(delimiter)) {
+    throw wrongType("delimiter", "a well-formed string or a Uint8Array", delimiter);
+  }
+  const checked = delimiter as string | Uint8Array;
+  if (checked.length === 0) throw new RangeError("`delimiter` must not be empty.");
+  return typeof checked === "string" ? checked : new Uint8Array(checked);
+}
+
+function checkCsv(csv: RecordOptions["csv"], delimiter: Plan["delimiter"]): Plan["csv"] {
+  if (csv === undefined || csv === false) return undefined;
+  if (csv !== true && (typeof csv !== "object" || csv === null)) {
+    throw wrongType("csv", "true, false or an object", csv);
+  }
+  const { separator, quote = '"' }: CsvOptions = csv === true ? {} : csv;
+  const separators = separator === undefined ? [",", ";", "\t"] : [separator];
+  for (const char of [quote, ...separators]) {
+    if (typeof char === "string" && /^\P{Cs}$/u.test(char)) continue;
+    throw wrongType(char === quote ? "csv.quote" : "csv.separator", "one character", char);
+  }
+  const ends = isBytes(delimiter) ? new TextDecoder().decode(delimiter) : delimiter ?? "\r\n";
+  if (ends.includes(quote) || separators.includes(quote)) {
+    throw new RangeError("The CSV quote must not be a separator, nor a part of the `delimiter`.");
+  }
+  return { quote, separators };
+}
+
+/** Checks a reader's options: a `TypeError` or `RangeError` for a bad one. */
+export function planFor(product: Product, given: RecordOptions | undefined): Plan {
+  const options = checkOptions(given);
+  const { encoding, resume } = options;
+  const delimiter = options.delimiter === undefined
+    ? undefined
+    : checkDelimiter(options.delimiter, product !== "strings");
+  if (encoding !== undefined && typeof encoding !== "string") {
+    throw wrongType("encoding", "a string", encoding);
+  }
+  if (resume !== undefined && (typeof resume !== "object" || resume === null)) {
+    throw wrongType("resume", "a checkpoint", resume);
+  }
+  if (resume && options.start !== undefined) {
+    throw new TypeError("Pass `resume` or `start`, not both.");
+  }
+  const limit = checkLimit("maxRecordBytes", options.maxRecordBytes, 1) ?? 64 * MiB;
+  return {
+    ...checkInputOptions(options),
+    ...checkRange(options),
+    text: product !== "bytes" && !isBytes(delimiter),
+    hold: product !== "spans",
+    delimiter,
+    allowCR: checkBoolean("allowCR", options.allowCR) ?? true,
+    disposition: checkChoice("disposition", options.disposition, ["discard", "suffix", "prefix"]),
+    unterminated: checkChoice("unterminated", options.unterminated, ["keep", "drop", "error"]),
+    // V8 has no longer strings, and marks are 32-bit.
+    limit: product === "spans"
+      ? Infinity
+      : Math.min(limit, (product === "bytes" ? 2000 : 500) * MiB),
+    oversize: checkChoice("oversize", options.oversize, ["error", "skip", "truncate"]),
+    onOversize: checkFunction("onOversize", options.onOversize),
+    csv: checkCsv(options.csv, delimiter),
+    encoding: encoding === undefined ? undefined : encodingName(encoding),
+    strict: checkChoice("invalid", options.invalid, ["error", "replace"]) === "error",
+    resume: resume && { ...resume },
+  };
+}
+
+/** Refuses CSV, for what has to start in the middle without knowing the quotes before. */
+export function refuseCsv(plan: Plan, job: string): void {
+  if (!plan.csv) return;
+  throw new ChunkwiseError(
+    "unsupported",
+    `Cannot ${job} with \`csv\`: whether a delimiter is quoted depends on all that comes before ` +
+      "it. Read forward, or leave out `csv` if no field holds a line end.",
+  );
+}
+
+/** The plan for a job that needs only where records are: they are not held, so have no limit. */
+export function spansOnly(plan: Plan): Plan {
+  return { ...plan, hold: false, limit: Infinity };
+}

@@ -1,0 +1,85 @@
+import { sleep } from "../base/waiting.ts";
+import { decompressed, type Decompressor } from "../compress/decompress.ts";
+import { closedError, type Feed, type Handle } from "../sources/handle.ts";
+import { feedFrom } from "../sources/range_feed.ts";
+import type { InputOptions } from "./options.ts";
+
+/** Input that is always ready would keep a timer, and so `AbortSignal.timeout`, from ever firing. */
+const TURN_MS = 100;
+
+/** The bytes of an input on their way forward: counted for progress, and perhaps decompressed. */
+export class Intake implements Feed {
+  /** The last stage so far. Whoever adds a stage puts it here, so that it gets closed. */
+  feed!: Feed;
+  /** Whether the bytes come from a stream, which may take its time over them. */
+  streamed = false;
+  readonly #handle: Handle;
+  readonly #onProgress: InputOptions["onProgress"];
+  readonly #signal: AbortSignal | undefined;
+  #turnEnds: number | undefined;
+  #position = 0;
+  #start = 0;
+  #end = Infinity;
+  #reported = -1;
+  #closed = false;
+
+  constructor(handle: Handle, { onProgress, signal }: InputOptions) {
+    this.#handle = handle;
+    this.#onProgress = onProgress;
+    this.#signal = signal;
+  }
+
+  /** Starts at `offset`, or starts again there. See {@linkcode Handle.stream}. */
+  async open(offset: number, until: number): Promise<void> {
+    await this.feed?.close();
+    const { feed, streamed } = await feedFrom(this.#handle, offset, until);
+    this.streamed = streamed;
+    this.#position = offset;
+    this.feed = {
+      next: async () => {
+        if (this.#closed) throw closedError();
+        const chunk = await feed.next();
+        if (this.#closed) throw closedError();
+        this.#position += chunk?.length ?? 0;
+        return chunk;
+      },
+      close: (reason) => feed.close(reason),
+    };
+  }
+
+  /** Makes progress count the bytes `[start, end)` only. */
+  measure(start: number, end: number): void {
+    this.#start = start;
+    this.#end = end;
+  }
+
+  /** Adds the stage that decompresses. */
+  decompress(how: "gzip" | Decompressor): void {
+    if (this.#closed) throw closedError();
+    this.feed = decompressed(this.feed, how);
+  }
+
+  async next(): Promise<Uint8Array | undefined> {
+    if (this.#signal && performance.now() > (this.#turnEnds ??= performance.now() + TURN_MS)) {
+      await sleep(0, this.#signal);
+      this.#turnEnds = undefined;
+    }
+    const chunk = await this.feed.next();
+    if (this.#onProgress && this.#position !== this.#reported) {
+      const within = (offset: number): number =>
+        Math.max(0, Math.min(offset, this.#end) - this.#start);
+      const { total } = this.#handle;
+      this.#reported = this.#position;
+      this.#onProgress({
+        bytesRead: within(this.#position),
+        totalBytes: total === undefined ? undefined : within(total),
+      });
+    }
+    return chunk;
+  }
+
+  async close(reason?: unknown): Promise<void> {
+    this.#closed = true;
+    await Promise.all([this.feed?.close(reason), this.#handle.close(reason)]);
+  }
+}

@@ -1,0 +1,45 @@
+import { countLines } from "../../../mod.ts";
+import { countFile } from "../../fs/mod.ts";
+import type { Command } from "../arguments.ts";
+import { isUrl, nameOf } from "../operand_names.ts";
+import { fs } from "../node.ts";
+import { wholeNumber } from "../flag_values.ts";
+
+/** The width of the column in `wc`: enough for all the bytes, and 7 at least if some are unknown. */
+function widthFor(operands: string[]): number {
+  let least = 1;
+  let bytes = 0;
+  for (const operand of operands) {
+    try {
+      const stats = isUrl(operand)
+        ? undefined
+        : operand === "-"
+        ? fs.fstatSync(0)
+        : fs.statSync(operand);
+      if (stats?.isFile()) bytes += stats.size;
+      else least = 7;
+    } catch {
+      // It is reported in its turn.
+    }
+  }
+  return Math.max(least, String(bytes).length);
+}
+
+/** `chunkwise count`. */
+export const count: Command = {
+  flags: { "--workers": "string" },
+  async run({ flags, operands }, reading, session) {
+    const workers = wholeNumber(flags, "--workers", 1);
+    const width = operands.length > 1 ? widthFor(operands) : 0;
+    const print = (lines: number, name: string) =>
+      session.output.write(width ? `${String(lines).padStart(width)} ${name}\n` : `${lines}\n`);
+    let total = 0;
+    await session.each(operands, reading, async ({ operand, path, input, options }) => {
+      const lines =
+        await (path ? countFile(path, { ...options, workers }) : countLines(input, options));
+      total += lines;
+      await print(lines, nameOf(operand, "-"));
+    });
+    if (width) await print(total, "total");
+  },
+};

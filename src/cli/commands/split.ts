@@ -1,0 +1,99 @@
+import { splitFile, type SplitOptions } from "../../fs/mod.ts";
+import type { Command } from "../arguments.ts";
+import { codeOf, explain } from "../explain.ts";
+import type { Flags } from "../flags.ts";
+import { isGzip } from "../first_bytes.ts";
+import { interruptible } from "../interruptible.ts";
+import { paths } from "../node.ts";
+import type { Source } from "../operand.ts";
+import { withSpool } from "../temp_copy.ts";
+import { badValue, byteSize, wholeNumber } from "../flag_values.ts";
+
+/** The text of a part's path before and after its number. */
+type Template = [before: string, after: string];
+
+function cutsFor(flags: Flags): SplitOptions {
+  if (["--lines", "--bytes", "--pattern"].filter((flag) => flags.has(flag)).length !== 1) {
+    throw new Error("split needs exactly one of --lines, --bytes and --pattern.");
+  }
+  const text = flags.get("--pattern");
+  if (text === undefined) {
+    return { lines: wholeNumber(flags, "--lines", 1), bytes: byteSize(flags, "--bytes") };
+  }
+  try {
+    const pattern = new RegExp(text, "u");
+    return { startsWhen: (line) => pattern.test(line) };
+  } catch {
+    throw badValue("--pattern", "a JavaScript regular expression, as with the u flag", text);
+  }
+}
+
+function templateFor(flags: Flags): Template | undefined {
+  const text = flags.get("--output");
+  if (text === undefined) return undefined;
+  const pieces = text.split("{}");
+  if (pieces.length === 2) return pieces as Template;
+  throw badValue("--output", "a path with one {} for the number, such as part-{}.log", text);
+}
+
+/** Beside a file, without its `.gz`. Input that has no name goes to the current folder. */
+function templateBeside({ operand, path, front }: Source): Template | undefined {
+  if (!path || operand === "-") return undefined;
+  const plain = isGzip(front) ? path.replace(/\.gz$/i, "") : path;
+  const extension = paths.extname(plain);
+  return [`${plain.slice(0, plain.length - extension.length)}.`, extension];
+}
+
+async function splitSource(source: Source, options: SplitOptions): Promise<string[]> {
+  return await interruptible(async (signal) => {
+    try {
+      if (source.path) return await splitFile(source.path, { ...options, signal });
+    } catch (error) {
+      if (codeOf(error) !== "not_seekable") throw error;
+    }
+    const spooling = { named: true, signal };
+    return await withSpool(source, spooling, ({ path }) => splitFile(path, { ...options, signal }));
+  });
+}
+
+/** `chunkwise split`. */
+export const split: Command = {
+  flags: {
+    "--lines": "string",
+    "--bytes": "string",
+    "--pattern": "string",
+    "--output": "string",
+    "--header": "boolean",
+  },
+  async run({ flags, operands }, reading, session) {
+    const given: SplitOptions = {
+      ...cutsFor(flags),
+      // The cuts are the same, and the pattern's `$` also matches before a CRLF.
+      ...(reading.hasDelimiter ? {} : { delimiter: undefined, allowCR: false }),
+      disposition: "discard",
+      header: flags.has("--header"),
+    };
+    const chosen = templateFor(flags);
+    // Inputs that share a template also share one sequence of numbers.
+    let shared = 0;
+    await session.each(operands, reading, async (source) => {
+      const own = chosen ? undefined : templateBeside(source);
+      const [before, after] = own ?? chosen ?? ["part.", ""];
+      let part: string | undefined;
+      const name = (index: number) =>
+        part = before + String(own ? index : shared + index).padStart(5, "0") + after;
+      const written = await splitSource(source, { ...source.options, ...given, name })
+        .catch((error) => Promise.reject(part ? aboutPart(error, part) : error));
+      if (!own) shared += written.length;
+      await session.output.write(written.map((path) => `${path}\n`).join(""));
+    });
+  },
+};
+
+/** An error of the system once parts are being written is about the latest of them. */
+function aboutPart(error: unknown, part: string): unknown {
+  const code = codeOf(error) ?? "";
+  if (!/^E[A-Z]+$/.test(code)) return error;
+  const why = code === "EEXIST" ? "It exists already." : explain(error);
+  return new Error(`Cannot write ${part}: ${why} Choose other names with --output.`);
+}

@@ -1,0 +1,68 @@
+import { partition, readLines, readLinesReverse, type SeekableSource } from "../../../mod.ts";
+import { fromFile } from "../../fs/mod.ts";
+import type { Command } from "../arguments.ts";
+import { codeOf } from "../explain.ts";
+import type { Output } from "../output.ts";
+import type { Source } from "../operand.ts";
+import { withSpool } from "../temp_copy.ts";
+
+type Options = Source["options"];
+
+/** CSV cannot be read backward, so one pass finds ranges of whole rows, and each is read forward. */
+async function* rowsReverse(input: SeekableSource, options: Options): AsyncIterable<string[]> {
+  const ranges = await partition(input, { ...options, bytes: 256 * 1024 });
+  const totalBytes = ranges.at(-1)?.end ?? 0;
+  for (const range of ranges.reverse()) {
+    const rows = await readLines(input, { ...options, ...range, onProgress: undefined }).toArray();
+    if (rows.length === 0) continue;
+    // GNU tac joins a last line that has no end to the one before it, which would spoil two rows.
+    if (!rows.at(-1)!.endsWith(options.delimiter)) rows.push(rows.pop() + options.delimiter);
+    options.onProgress?.({ bytesRead: totalBytes - range.start, totalBytes });
+    yield rows.reverse();
+  }
+}
+
+/** Gives false, with nothing printed, if the input cannot seek. */
+async function printReverse(
+  input: SeekableSource,
+  source: Source,
+  output: Output,
+): Promise<boolean> {
+  const { options } = source;
+  const batches = options.csv
+    ? rowsReverse(input, options)
+    : readLinesReverse(input, options).batches();
+  // Any batch may prove to have ended with line 1, to which the BOM belongs.
+  let held = "";
+  try {
+    for await (const lines of batches) {
+      lines.unshift(held);
+      held = lines.pop()!;
+      await output.write(lines.join(""));
+    }
+    held = source.bom + held;
+    return true;
+  } catch (error) {
+    if (held === "" && codeOf(error) === "not_seekable") return false;
+    throw error;
+  } finally {
+    await output.write(held);
+  }
+}
+
+/** `chunkwise tac`. */
+export const tac: Command = {
+  flags: {},
+  run: ({ operands }, reading, session) =>
+    session.each(operands, reading, async (source) => {
+      // Each range of CSV would be a request of its own, perhaps for another version.
+      if (source.seekable && (source.path || !source.options.csv)) {
+        await source.readFront();
+        if (await printReverse(source.seekable, source, session.output)) return;
+      }
+      await withSpool(source, {}, async ({ file }) => {
+        if (await printReverse(fromFile(file), source, session.output)) return;
+        throw new Error("The input is compressed twice. Unpack it first, and pipe it in.");
+      });
+    }),
+};

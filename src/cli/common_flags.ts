@@ -1,0 +1,46 @@
+import { type LineOptions, readLines } from "../../mod.ts";
+import type { FlagKinds, Flags } from "./flags.ts";
+import { badValue, byteSize, escapedText } from "./flag_values.ts";
+
+/** The flags that every command has. */
+export const READING_FLAGS: FlagKinds = {
+  "--delimiter": "string",
+  "--encoding": "string",
+  "--invalid": "string",
+  "--csv": "boolean",
+  "--max-record-bytes": "string",
+  "--append-only": "boolean",
+};
+
+/** How every input is read. */
+export interface Reading {
+  /** For the library. Lines keep their ends. */
+  options: LineOptions & { delimiter: string };
+  /** Whether the user chose the delimiter. */
+  hasDelimiter: boolean;
+  appendOnly: boolean;
+}
+
+/** Checks the flags that every command has. */
+export function readingFor(flags: Flags): Reading {
+  const invalid = flags.get("--invalid") ?? "error";
+  if (invalid !== "error" && invalid !== "replace") {
+    throw badValue("--invalid", "error or replace", invalid);
+  }
+  const options: Reading["options"] = {
+    // As in the GNU tools, a CR is data.
+    delimiter: escapedText(flags, "--delimiter") ?? "\n",
+    disposition: "suffix",
+    encoding: flags.get("--encoding"),
+    invalid,
+    csv: flags.has("--csv"),
+    maxRecordBytes: byteSize(flags, "--max-record-bytes"),
+  };
+  // The library checks the rest: once here, rather than once for each input.
+  readLines(new Uint8Array(0), options);
+  return {
+    options,
+    hasDelimiter: flags.has("--delimiter"),
+    appendOnly: flags.has("--append-only"),
+  };
+}

@@ -1,0 +1,68 @@
+import { requireFunction } from "../../base/checks.ts";
+import type { LineOptions } from "../../blocks/options.ts";
+import { planFor } from "../../blocks/config.ts";
+import { spanStart } from "../../scan/block.ts";
+import { checkPath } from "../paths.ts";
+import { Copier } from "./range_copier.ts";
+import { linesWhere } from "./lines_where.ts";
+import { node } from "../node.ts";
+import { withOriginal } from "./original_file.ts";
+import { Replacement } from "./replacement_file.ts";
+
+/**
+ * Deletes the lines for which `shouldDelete` is true, and tells how many that was. Every other byte
+ * stays, a BOM too. The file is replaced in one step, and is untouched if anything fails.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { deleteLines } from "@chunkwise/core/fs";
+ *
+ * const path = await Deno.makeTempFile();
+ * await Deno.writeTextFile(path, "boot\r\ndebug: x\r\nstop");
+ * assert.equal(await deleteLines(path, (line) => line.startsWith("debug")), 1);
+ * assert.equal(await Deno.readTextFile(path), "boot\r\nstop");
+ * await Deno.remove(path);
+ * ```
+ */
+export async function deleteLines(
+  path: string | URL,
+  shouldDelete: (line: string, number: number) => boolean,
+  options?: LineOptions,
+): Promise<number> {
+  requireFunction("shouldDelete", shouldDelete);
+  const plan = planFor("strings", options);
+  const target = await node("fs").promises.realpath(checkPath("path", path));
+  return await withOriginal(target, plan, async ({ handle, layout, stats, next }) => {
+    const replacement = new Replacement(target, stats);
+    const copier = new Copier(
+      handle,
+      layout,
+      'Delete one of those lines too, or pass `delimiter: "\\n"` to make every CR data.',
+    );
+    let deleted = 0;
+    /** Every byte before this one has been copied or deleted. */
+    let done = 0;
+    try {
+      for (let block, number = 1; (block = await next()); number += block.count) {
+        for (const i of linesWhere("shouldDelete", shouldDelete, block, number, layout)) {
+          // Nothing is written until there is something to delete.
+          if (deleted++ === 0) copier.begin(await replacement.create());
+          const start = Math.max(spanStart(block, i), layout.format.bom);
+          const copying = copier.copy(done, start, block);
+          if (copying) await copying;
+          done = spanStart(block, i + 1);
+        }
+        if (deleted > 0) await copier.copy(done, done = block.end, block);
+      }
+      if (deleted === 0) return 0;
+      await copier.copy(done, layout.size);
+      await copier.flush();
+      await replacement.commit(plan.signal);
+      return deleted;
+    } finally {
+      await copier.settle();
+      await replacement.discard();
+    }
+  });
+}

@@ -1,0 +1,116 @@
+import { unitAt } from "../../base/bytes.ts";
+import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { ignore } from "../../base/waiting.ts";
+import type { Layout } from "../../blocks/inspect_input.ts";
+import type { Block } from "../../scan/block.ts";
+import { fill, type Handle } from "../../sources/handle.ts";
+
+const BUFFER = 1024 * 1024;
+const LF = 0x0a;
+const CR = 0x0d;
+
+/** An open file, as far as it is written to. */
+export interface Sink {
+  write(bytes: Uint8Array, offset: number, length: number): Promise<{ bytesWritten: number }>;
+}
+
+/** A disk that is filling up takes a part of the bytes, and only then reports the error. */
+async function writeAll(sink: Sink, bytes: Uint8Array): Promise<void> {
+  for (let at = 0; at < bytes.length;) {
+    const { bytesWritten } = await sink.write(bytes, at, bytes.length - at);
+    if (bytesWritten === 0) throw new Error("Cannot write the file: it takes no more bytes.");
+    at += bytesWritten;
+  }
+}
+
+/** Copies ranges of an input to a file as they are, in large writes and in flat memory. */
+export class Copier {
+  readonly #handle: Handle;
+  readonly #layout: Layout;
+  readonly #wayOut: string;
+  #sink!: Sink;
+  // One buffer fills while the other is written.
+  #buffer = new Uint8Array(BUFFER);
+  #spare = new Uint8Array(BUFFER);
+  #used = 0;
+  #writing: Promise<void> | undefined;
+  /** The input's offset after the last byte copied, if that was a CR which an LF would join. */
+  #afterCr: number | undefined;
+
+  /** `wayOut` ends the message for two line ends that would become one. */
+  constructor(handle: Handle, layout: Layout, wayOut: string) {
+    this.#handle = handle;
+    this.#layout = layout;
+    this.#wayOut = wayOut;
+  }
+
+  /** Starts on a file. The one before must have been flushed. */
+  begin(sink: Sink): void {
+    this.#sink = sink;
+    this.#afterCr = undefined;
+  }
+
+  /**
+   * Copies the bytes `[start, end)`: from `block` if it has them, else from the input. It gives a
+   * promise only if there is something to wait for, since it may be called for every other line.
+   */
+  copy(start: number, end: number, block?: Block): Promise<void> | undefined {
+    if (start === end) return undefined;
+    const lent = block && !block.oversize && start >= block.offset
+      ? block.bytes.subarray(start - block.offset, end - block.offset)
+      : undefined;
+    const bytes = lent?.length === end - start ? lent : undefined;
+    if (!bytes || bytes.length > BUFFER - this.#used) return this.#copyInSteps(start, end, bytes);
+    this.#buffer.set(bytes, this.#used);
+    this.#accept(start, bytes.length);
+  }
+
+  /** Writes all that has been copied. */
+  async flush(): Promise<void> {
+    await this.#send();
+    await this.#writing;
+  }
+
+  /** Waits for the write that is under way, whatever comes of it. */
+  async settle(): Promise<void> {
+    await this.#writing?.catch(ignore);
+  }
+
+  async #copyInSteps(start: number, end: number, bytes: Uint8Array | undefined): Promise<void> {
+    for (let at = start; at < end;) {
+      this.#layout.plan.signal?.throwIfAborted();
+      if (this.#used === BUFFER) await this.#send();
+      const room = this.#buffer.subarray(this.#used, Math.min(BUFFER, this.#used + end - at));
+      if (bytes) room.set(bytes.subarray(at - start, at - start + room.length));
+      else await fill(this.#handle, room, at);
+      this.#accept(at, room.length);
+      at += room.length;
+    }
+  }
+
+  /** Counts in the bytes from `offset` of the input, which have just been put in the buffer. */
+  #accept(offset: number, length: number): void {
+    const { delimiter, width, bigEndian } = this.#layout.format.syntax;
+    const from = this.#used;
+    this.#used += length;
+    if (delimiter || length < width) return;
+    const isSeam = this.#afterCr !== undefined && this.#afterCr !== offset;
+    if (isSeam && unitAt(this.#buffer, from, width, bigEndian) === LF) {
+      throw new ChunkwiseError(
+        "unsupported",
+        `The CR before byte ${this.#afterCr} and the LF at byte ${offset} would become one CRLF, ` +
+          `and change the lines that they belong to. ${this.#wayOut}`,
+        { offset },
+      );
+    }
+    const endsInCr = unitAt(this.#buffer, this.#used - width, width, bigEndian) === CR;
+    this.#afterCr = endsInCr ? offset + length : undefined;
+  }
+
+  async #send(): Promise<void> {
+    await this.#writing;
+    this.#writing = writeAll(this.#sink, this.#buffer.subarray(0, this.#used));
+    this.#writing.catch(ignore);
+    [this.#buffer, this.#spare, this.#used] = [this.#spare, this.#buffer, 0];
+  }
+}

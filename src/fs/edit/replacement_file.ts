@@ -1,0 +1,63 @@
+import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { ignore } from "../../base/waiting.ts";
+import { type File, node, type Stats } from "../node.ts";
+
+const SAME = ["dev", "ino", "size", "mtimeNs", "ctimeNs"] as const;
+
+/** A new file beside an old one, which takes its place in one step or not at all. */
+export class Replacement {
+  readonly #target: string;
+  readonly #before: Stats;
+  readonly #path: string;
+  #file: File | undefined;
+
+  /** `target` is no symbolic link, and `before` is how it was before any of it was read. */
+  constructor(target: string, before: Stats) {
+    const { dirname, join } = node("path");
+    this.#target = target;
+    this.#before = before;
+    this.#path = join(dirname(target), `.chunkwise-${crypto.randomUUID()}.tmp`);
+  }
+
+  /** Makes the new file, with the owner of the old one. Nobody else can read it yet. */
+  async create(): Promise<File> {
+    const file = this.#file = await node("fs").promises.open(this.#path, "wx", 0o600);
+    const { uid, gid } = this.#before;
+    const made = await file.stat({ bigint: true });
+    if (made.uid !== uid || made.gid !== gid) await file.chown(Number(uid), Number(gid));
+    return file;
+  }
+
+  /** Puts it in the place of the old one, unless that has changed. */
+  async commit(signal: AbortSignal | undefined): Promise<void> {
+    const fs = node("fs");
+    const file = this.#file!;
+    // After the writes and the change of owner, each of which clears the set-ID bits.
+    await file.chmod(Number(this.#before.mode) & 0o7777);
+    await file.sync();
+    await file.close();
+    signal?.throwIfAborted();
+    // Synchronous, to leave a writer as little time as possible between the check and the rename.
+    const now = fs.lstatSync(this.#target, { bigint: true, throwIfNoEntry: false });
+    if (!now || SAME.some((key) => now[key] !== this.#before[key])) {
+      throw new ChunkwiseError(
+        "source_changed",
+        `${this.#target} changed while it was being edited, so the edit was dropped. Stop what ` +
+          "writes to it, and try again.",
+      );
+    }
+    fs.renameSync(this.#path, this.#target);
+    this.#file = undefined;
+    // This makes the rename last. Windows cannot open a folder, and the edit is done either way.
+    const folder = await fs.promises.open(node("path").dirname(this.#target), "r").catch(ignore);
+    await folder?.sync().catch(ignore);
+    await folder?.close().catch(ignore);
+  }
+
+  /** Removes the new file, unless it has been committed. It never rejects. */
+  async discard(): Promise<void> {
+    if (!this.#file) return;
+    await this.#file.close().catch(ignore);
+    await node("fs").promises.unlink(this.#path).catch(ignore);
+  }
+}

@@ -1,0 +1,93 @@
+import type { Layout } from "../../blocks/inspect_input.ts";
+import { type Block, spanStart } from "../../scan/block.ts";
+import { checkPath } from "../paths.ts";
+import { Copier } from "./range_copier.ts";
+import { linesWhere, type LineTest } from "./lines_where.ts";
+import { withOriginal } from "./original_file.ts";
+import { Parts } from "./part_files.ts";
+import { planSplit, type SplitOptions, type SplitPlan } from "./split_options.ts";
+
+/** Gives a function that tells, for one block after another, where in it new parts start. */
+function cutter(split: SplitPlan, layout: Layout): (block: Block, headerEnd: number) => number[] {
+  const { lines, bytes, startsWhen } = split;
+  // The first part takes the first line after the header, whatever that is like.
+  const firstLine = split.header ? 2 : 1;
+  const starts: LineTest = (line, number) => number >= firstLine && startsWhen!(line, number);
+  let number = 1;
+  let partLine = firstLine;
+  let partStart: number | undefined;
+  return (block, headerEnd) => {
+    const first = number;
+    number += block.count;
+    if (startsWhen) {
+      return linesWhere("startsWhen", starts, block, first, layout)
+        .filter((i) => first + i > firstLine)
+        .map((i) => spanStart(block, i));
+    }
+    const cuts: number[] = [];
+    const isFull = (count: number): boolean =>
+      first + count - partLine > lines ||
+      headerEnd + spanStart(block, count) - (partStart ?? headerEnd) > bytes;
+    if (!isFull(block.count)) return cuts;
+    for (let i = 0; i < block.count; i++) {
+      if (first + i <= partLine || !isFull(i + 1)) continue;
+      partLine = first + i;
+      cuts.push(partStart = spanStart(block, i));
+    }
+    return cuts;
+  };
+}
+
+/**
+ * Cuts a file into parts of whole lines, and gives their paths. Joined, they are the original byte
+ * for byte, unless `header` repeats line 1. It overwrites nothing, and if it fails it removes the
+ * parts that it wrote.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { splitFile } from "@chunkwise/core/fs";
+ *
+ * const folder = await Deno.makeTempDir();
+ * await Deno.writeTextFile(`${folder}/ids.csv`, "id\n1\n2\n3\n");
+ * const paths = await splitFile(`${folder}/ids.csv`, { lines: 2, header: true });
+ * assert.deepEqual(paths.map((path) => Deno.readTextFileSync(path)), ["id\n1\n2\n", "id\n3\n"]);
+ * await Deno.remove(folder, { recursive: true });
+ * ```
+ */
+export async function splitFile(path: string | URL, options: SplitOptions): Promise<string[]> {
+  const source = checkPath("path", path);
+  const split = planSplit(source, options);
+  return await withOriginal(source, split.plan, async ({ handle, layout, stats, next }) => {
+    if (layout.size === 0) return [];
+    const copier = new Copier(
+      handle,
+      layout,
+      'Split it elsewhere, or pass `delimiter: "\\n"` to make every CR data.',
+    );
+    const parts = new Parts(copier, split.name, Number(stats.mode));
+    const cutsIn = cutter(split, layout);
+    let headerEnd = 0;
+    let done = 0;
+    try {
+      await parts.begin();
+      for (let block; (block = await next());) {
+        if (split.header) headerEnd ||= spanStart(block, 1);
+        for (const cut of cutsIn(block, headerEnd)) {
+          split.plan.signal?.throwIfAborted();
+          await copier.copy(done, done = cut, block);
+          await parts.begin();
+          await copier.copy(0, headerEnd);
+        }
+        await copier.copy(done, done = block.end, block);
+      }
+      // A file that is only a BOM has no blocks.
+      await copier.copy(done, layout.size);
+      await parts.end();
+      return parts.paths;
+    } catch (error) {
+      await parts.discard();
+      throw error;
+    }
+  });
+}

@@ -1,0 +1,57 @@
+import { checkDelay, checkFunction, checkOptions, wrongType } from "../../base/checks.ts";
+import { toLines } from "../../blocks/convert.ts";
+import type { LineOptions } from "../../blocks/options.ts";
+import { planFor } from "../../blocks/config.ts";
+import { valuesOf } from "../../blocks/to_records.ts";
+import { spanStart } from "../../scan/block.ts";
+import type { Records } from "../../streams/records.ts";
+import { checkPath } from "../paths.ts";
+import type { FollowedLine, FollowOptions } from "./follow_options.ts";
+import { FollowedBlocks } from "./followed_blocks.ts";
+import { Succession } from "./rotating_files.ts";
+
+/**
+ * Reads the lines of a file as they are written, without end, through rotation and truncation. Each
+ * comes with a checkpoint to go on from after a restart. The call itself opens the file and fixes
+ * the place of `"end"`; a file that does not exist yet is waited for.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { followFile } from "@chunkwise/core/fs";
+ *
+ * const path = await Deno.makeTempFile();
+ * await Deno.writeTextFile(path, "dawn\nsun");
+ * const lines = followFile(path);
+ * await Deno.writeTextFile(path, "set\n", { append: true });
+ * for await (const { value, checkpoint } of lines) {
+ *   assert.deepEqual([value, checkpoint.offset], ["sunset", 12]);
+ *   break;
+ * }
+ * await Deno.remove(path);
+ * ```
+ */
+export function followFile(path: string | URL, options?: FollowOptions): Records<FollowedLine> {
+  const given: FollowOptions & LineOptions = checkOptions(options);
+  for (const name of ["start", "end", "resume"] as const) {
+    if (given[name] === undefined) continue;
+    throw new TypeError(`followFile takes no \`${name}\`. Say where to begin with \`from\`.`);
+  }
+  const plan = planFor("strings", given);
+  const { from = "end" } = given;
+  if (from !== "end" && from !== "start" && (typeof from !== "object" || from === null)) {
+    throw wrongType("from", '"end", "start" or a checkpoint', from);
+  }
+  const pollMs = checkDelay("pollMs", given.pollMs) ?? 250;
+  const onReset = checkFunction("onReset", given.onReset);
+  const files = new Succession(checkPath("path", path), pollMs);
+  const place = typeof from === "object" ? { ...from } : from;
+  const blocks = new FollowedBlocks(files, plan, place, onReset);
+  return valuesOf(blocks, plan, (block, format) => {
+    const lines = toLines(block, format, false);
+    const values = lines.values.map((value, i) => (
+      { value, checkpoint: blocks.checkpoint(spanStart(block, i + 1)) }
+    ));
+    return { ...lines, values };
+  });
+}

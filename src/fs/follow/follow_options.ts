@@ -1,0 +1,29 @@
+import type { Checkpoint } from "../../blocks/checkpoint.ts";
+import type { LineOptions } from "../../blocks/options.ts";
+
+/** Why a follower starts again at byte 0. */
+export interface Reset {
+  /**
+   * `"rotated"`: another file has the path now. `"truncated"`: the file was cut short or written
+   * over. `"replaced"`: the checkpoint given as `from` is not for this file.
+   */
+  reason: "rotated" | "truncated" | "replaced";
+}
+
+/** A line of a followed file. */
+export interface FollowedLine {
+  /** The line. */
+  value: string;
+  /** The place just after it. Pass it as `from` to go on with the next line. */
+  checkpoint: Checkpoint;
+}
+
+/** The options of `followFile`. */
+export interface FollowOptions extends Omit<LineOptions, "start" | "end" | "resume"> {
+  /** Where to begin. The default is `"end"`, which includes a last line that is half written. */
+  from?: "end" | "start" | Checkpoint | undefined;
+  /** How long to wait before looking again, when there is nothing new. The default is 250. */
+  pollMs?: number | undefined;
+  /** Called between the last line of the old content and the first of the new, and awaited. */
+  onReset?: ((reset: Reset) => unknown) | undefined;
+}

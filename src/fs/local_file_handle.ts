@@ -1,0 +1,100 @@
+import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import { ignore } from "../base/waiting.ts";
+import { closedError, type Feed, type Handle } from "../sources/handle.ts";
+import { FIRST_READ } from "../sources/range_feed.ts";
+import { isPath } from "./paths.ts";
+import { type File, node } from "./node.ts";
+import { Witness } from "./overwrite_detector.ts";
+
+/** A handle on a file, as large as it was when it was opened. */
+export class FileHandle implements Handle {
+  readonly whyNotSeekable = "it is a pipe, a device or a file that does not know its size";
+  total: number | undefined;
+  readonly #source: string | URL | File;
+  #opening: Promise<File> | undefined;
+  #file: File | undefined;
+  #witness: Witness | undefined;
+  #isRegular = false;
+  /** Whether the pending call may never return, as on a pipe that nobody writes to. */
+  #blocked = false;
+  #closing: Promise<void> | undefined;
+
+  /** It opens and closes a path. A file that is open already stays so. */
+  constructor(source: string | URL | File) {
+    this.#source = source;
+  }
+
+  /** The open file. */
+  file(): Promise<File> {
+    if (this.#closing) return Promise.reject(closedError());
+    return this.#opening ??= this.#open();
+  }
+
+  async #open(): Promise<File> {
+    const source = this.#source;
+    const { promises } = node("fs");
+    if (isPath(source)) {
+      this.#blocked = (await promises.stat(source).catch(ignore))?.isFIFO() ?? false;
+      if (this.#closing) throw closedError();
+    }
+    const file = this.#file = isPath(source) ? await promises.open(source, "r") : source;
+    this.#blocked = false;
+    const stats = await file.stat();
+    this.#isRegular = stats.isFile();
+    if (this.#isRegular && stats.size > 0) {
+      const witness = new Witness(file.fd, stats.size);
+      // A file on disk that is short of its size has just been truncated: reading will say so.
+      if (witness.reaches(stats.size) || (await file.stat()).size !== stats.size) {
+        this.#witness = witness;
+        this.total = stats.size;
+      }
+    }
+    return file;
+  }
+
+  async size(): Promise<number | undefined> {
+    const file = await this.file();
+    if (this.total !== undefined || !this.#isRegular) return this.total;
+    // Files in /proc report size 0 too, and so does a log just before its first line.
+    const { bytesRead } = await file.read(new Uint8Array(1), 0, 1, 0);
+    return this.total = bytesRead === 0 ? 0 : undefined;
+  }
+
+  async readInto(target: Uint8Array, offset: number): Promise<number> {
+    const { bytesRead } = await (await this.file()).read(target, 0, target.length, offset);
+    if (this.#closing) throw closedError();
+    if (this.#witness!.confirms(offset, target.subarray(0, bytesRead))) return bytesRead;
+    throw new ChunkwiseError(
+      "source_changed",
+      `The file was written over while it was being read, at byte ${offset}. Read it again.`,
+      { offset },
+    );
+  }
+
+  async stream(): Promise<Feed | undefined> {
+    await this.file();
+    if (this.total !== undefined) return undefined;
+    const buffer = new Uint8Array(FIRST_READ);
+    let position = 0;
+    return {
+      next: async () => {
+        const file = await this.file();
+        this.#blocked = !this.#isRegular;
+        const { bytesRead } = await file
+          .read(buffer, 0, buffer.length, this.#isRegular ? position : null)
+          .finally(() => this.#blocked = false);
+        position += bytesRead;
+        return bytesRead > 0 ? buffer.subarray(0, bytesRead) : undefined;
+      },
+      close: () => Promise.resolve(),
+    };
+  }
+
+  close(): Promise<void> {
+    this.#closing ??= (async () => {
+      await this.#opening?.catch(ignore);
+      if (isPath(this.#source)) await this.#file?.close();
+    })().catch(ignore);
+    return this.#blocked ? Promise.resolve() : this.#closing;
+  }
+}

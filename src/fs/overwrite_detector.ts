@@ -1,0 +1,34 @@
+import { EMPTY } from "../base/bytes.ts";
+import { compare, type Sample, sampleOf } from "./samples.ts";
+
+const LENGTH = 256;
+
+/**
+ * Tells a file that was written over from one that has only grown. Its times cannot: they change for
+ * both. So after each read, a few bytes that were seen before are read again.
+ */
+export class Witness {
+  readonly #fd: number;
+  /** The first and last bytes when it was opened, and the first of the latest read. */
+  readonly #samples: [first: Sample, last: Sample, latest: Sample];
+
+  constructor(fd: number, size: number) {
+    const length = Math.min(size, LENGTH);
+    const latest = { offset: 0, bytes: EMPTY };
+    this.#fd = fd;
+    this.#samples = [sampleOf(fd, 0, length), sampleOf(fd, size - length, size), latest];
+  }
+
+  /** Whether the file has as many bytes as it claimed. Those in /sys do not. */
+  reaches(size: number): boolean {
+    const { offset, bytes } = this.#samples[1];
+    return offset + bytes.length === size;
+  }
+
+  /** Whether the bytes just read belong with the earlier ones. Truncation is not its concern. */
+  confirms(offset: number, bytes: Uint8Array): boolean {
+    const same = this.#samples.every((sample) => compare(this.#fd, sample) !== "changed");
+    this.#samples[2] = { offset, bytes: bytes.slice(0, LENGTH) };
+    return same;
+  }
+}

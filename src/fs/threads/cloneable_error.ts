@@ -1,0 +1,58 @@
+import { ChunkwiseError, type ChunkwiseErrorCode } from "../../base/chunkwise_error.ts";
+
+const CLASSES = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
+/** Causes may form a ring. */
+const MOST_CAUSES = 4;
+
+/** A thrown value that can cross threads. A structured clone would drop `code` and `offset`. */
+export type PortableError =
+  | { value: unknown }
+  | {
+    /** The name of the nearest class that every thread knows. */
+    base: string | undefined;
+    name: string;
+    message: string;
+    stack: string | undefined;
+    fields: Record<string, unknown>;
+    cause: PortableError | undefined;
+  };
+
+function isCloneable(value: unknown): boolean {
+  try {
+    structuredClone(value);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Packs a thrown value, as far as it can be cloned. */
+export function packError(error: unknown, depth = 0): PortableError {
+  // Bun's errors for a module that cannot be loaded are not instances of Error.
+  const { name, message, stack, cause, code } = Object(error);
+  const isPlain = !(error instanceof Error) && isCloneable(error);
+  if (isPlain) return { value: error };
+  const fields = Object.entries({ ...code === undefined ? {} : { code }, ...Object(error) });
+  return {
+    // By name: the module may have a copy of the library of its own.
+    base: name === "ChunkwiseError" || error instanceof ChunkwiseError
+      ? "ChunkwiseError"
+      : CLASSES.find((Class) => error instanceof Class)?.name,
+    name: String(name ?? "Error"),
+    message: String(message ?? "The module threw a value that cannot be cloned."),
+    stack: typeof stack === "string" ? stack : undefined,
+    fields: Object.fromEntries(fields.filter(([, value]) => isCloneable(value))),
+    cause: cause === undefined || depth >= MOST_CAUSES ? undefined : packError(cause, depth + 1),
+  };
+}
+
+/** The reverse of {@linkcode packError}. */
+export function unpackError(packed: PortableError): unknown {
+  if ("value" in packed) return packed.value;
+  const { base, name, message, stack, fields, cause } = packed;
+  const details = cause ? { cause: unpackError(cause) } : {};
+  const error = base === "ChunkwiseError"
+    ? new ChunkwiseError(fields.code as ChunkwiseErrorCode, message, details)
+    : new (CLASSES.find((Class) => Class.name === base) ?? Error)(message, details);
+  return Object.assign(error, fields, error.name === name ? {} : { name }, stack && { stack });
+}

@@ -1,0 +1,56 @@
+import { checkBoolean } from "../base/checks.ts";
+import { operate } from "../base/operate.ts";
+import { admit } from "../blocks/admit.ts";
+import { ForwardBlocks } from "../blocks/forward_blocks.ts";
+import { planFor } from "../blocks/config.ts";
+import type { Input } from "../sources/input.ts";
+import { openHandle } from "../sources/open_handle.ts";
+import type { SearchOptions } from "./find_lines.ts";
+import { Search } from "./block_search.ts";
+import { queriesFor, type Term } from "./terms.ts";
+
+/** Setting a search up costs about as much as this many matches, for each term. */
+const SETUP_COST = 64;
+
+/**
+ * Tells which of the terms are on no line, in the order given. Terms match as in
+ * {@linkcode findLines}. It stops reading once it has seen them all.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { missingTerms } from "@chunkwise/core";
+ *
+ * const log = new Blob(["boot\nready\n"]);
+ * assert.deepEqual(await missingTerms(log, ["ready", "stop"]), ["stop"]);
+ * ```
+ */
+export async function missingTerms<T extends Term>(
+  input: Input,
+  terms: T | readonly T[],
+  options?: SearchOptions,
+): Promise<T[]> {
+  const plan = planFor("strings", options);
+  let queries = queriesFor(terms, checkBoolean("ignoreCase", options?.ignoreCase) ?? false);
+  const blocks = new ForwardBlocks(openHandle(input), plan);
+  return await operate(blocks, plan.signal, async () => {
+    const missing = new Set(queries);
+    let search = new Search(queries, plan);
+    let matched = 0;
+    for (let block; missing.size > 0 && (block = await blocks.next());) {
+      if (!admit(block, plan)) continue;
+      // Terms that have been seen are dropped as soon as that pays.
+      if (matched > SETUP_COST * missing.size || 2 * missing.size <= queries.length) {
+        search = new Search(queries = [...missing], plan);
+        matched = 0;
+      }
+      const { matches, lines, failure } = search.run(block, blocks.format);
+      for (const line of lines) {
+        matched += matches[line]!.length;
+        for (const id of matches[line]!) missing.delete(queries[id]!);
+      }
+      if (failure && missing.size > 0) throw failure.error;
+    }
+    return Array.from(missing, ({ term }) => term);
+  });
+}

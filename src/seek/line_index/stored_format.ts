@@ -1,0 +1,88 @@
+// The stored form of a LineIndex. docs/searching.md states it, and tests/fixtures/ holds a sample.
+import { hasAt } from "../../base/bytes.ts";
+import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { crc32 } from "../../base/crc32.ts";
+import { checkIntact, type Checkpoint } from "../../blocks/checkpoint.ts";
+import type { LineOptions } from "../../blocks/options.ts";
+import { planFor } from "../../blocks/config.ts";
+
+/** The bytes in a page. It is a part of version 1 of the format. */
+export const PAGE = 65536;
+const VERSION = 1;
+const MAGIC = [0x43, 0x57, 0x49, 0x58];
+const PREAMBLE = 12;
+const ENTRY = 12;
+
+/** All that an index knows. The three lists have one item for each page. */
+export interface IndexData {
+  /** Where the first page begins in the source. */
+  origin: number;
+  /** Where the last page ends, and a fingerprint of the source. */
+  checkpoint: Checkpoint;
+  /** What a line is. */
+  options: LineOptions;
+  /** The CRC-32 of the page. */
+  sums: number[];
+  /** How many lines begin in it. */
+  counts: number[];
+  /** Where in it the first of them begins; 0 if none does. */
+  firsts: number[];
+}
+
+export function encodeIndex(data: IndexData): Uint8Array {
+  const { origin, checkpoint, options, sums, counts, firsts } = data;
+  const header = new TextEncoder().encode(JSON.stringify({ origin, checkpoint, options }));
+  const bytes = new Uint8Array(PREAMBLE + header.length + ENTRY * sums.length + 4);
+  const view = new DataView(bytes.buffer);
+  bytes.set(MAGIC);
+  view.setUint32(4, VERSION, true);
+  view.setUint32(8, header.length, true);
+  bytes.set(header, PREAMBLE);
+  let at = PREAMBLE + header.length;
+  for (let page = 0; page < sums.length; page++, at += ENTRY) {
+    view.setUint32(at, sums[page]!, true);
+    view.setUint32(at + 4, counts[page]!, true);
+    view.setUint32(at + 8, firsts[page]!, true);
+  }
+  view.setUint32(at, crc32(bytes.subarray(0, at)), true);
+  return bytes;
+}
+
+function badIndex(what: string, details: { cause?: unknown } = {}): ChunkwiseError {
+  const message = `${what}. Build the index again with LineIndex.build.`;
+  return new ChunkwiseError("bad_format", message, details);
+}
+
+export function decodeIndex(bytes: Uint8Array): IndexData {
+  const end = bytes.length - 4;
+  if (end < PREAMBLE || !hasAt(bytes, 0, MAGIC)) throw badIndex("These bytes are not a line index");
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const version = view.getUint32(4, true);
+  if (version !== VERSION) {
+    throw badIndex(`The index has version ${version}, and this release reads version ${VERSION}`);
+  }
+  if (view.getUint32(end, true) !== crc32(bytes.subarray(0, end))) {
+    throw badIndex("The index is damaged or cut short: its checksum is wrong");
+  }
+  try {
+    return parse(bytes.subarray(0, end), view);
+  } catch (cause) {
+    throw badIndex("The index has the right checksum, but its contents make no sense", { cause });
+  }
+}
+
+function parse(bytes: Uint8Array, view: DataView): IndexData {
+  const entries = PREAMBLE + view.getUint32(8, true);
+  const header = new TextDecoder().decode(bytes.subarray(PREAMBLE, entries));
+  const { origin, checkpoint, options } = JSON.parse(header) as IndexData;
+  checkIntact(checkpoint);
+  if (!planFor("strings", options).encoding) throw new TypeError("The options are missing.");
+  const length = Math.ceil((checkpoint.offset - origin) / PAGE);
+  const isInside = Number.isSafeInteger(origin) && origin >= 0 && origin <= checkpoint.offset;
+  if (!isInside || entries + ENTRY * length !== bytes.length) {
+    throw new RangeError("The pages do not cover the indexed bytes.");
+  }
+  const column = (at: number): number[] =>
+    Array.from({ length }, (_, page) => view.getUint32(entries + ENTRY * page + at, true));
+  return { origin, checkpoint, options, sums: column(0), counts: column(4), firsts: column(8) };
+}

@@ -1,0 +1,70 @@
+import { wrongType } from "../../base/checks.ts";
+import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { readReply, type Reply, retryAfterMs } from "./http_reply.ts";
+import type { HttpTarget } from "./http_target.ts";
+import { awaitReply, discard, Setback } from "./remote.ts";
+
+/** A target, and the checked options of `fromUrl`. */
+export interface HttpSettings extends HttpTarget {
+  fetch: ((url: string, init: RequestInit) => Response | Promise<Response>) | undefined;
+  retries: number;
+  appendOnly: boolean;
+}
+
+/** The error for a network failure. It has no `cause`: runtimes put the whole URL in theirs. */
+export function networkError(
+  { name, explain, retries }: HttpSettings,
+  cause: unknown,
+  offset?: number,
+): ChunkwiseError {
+  const where = offset === undefined ? name : `${name} at byte ${offset}`;
+  const message = `Cannot read ${where}: ${explain(cause)}.${gaveUp(retries)}`;
+  return new ChunkwiseError("http", message, { offset });
+}
+
+const gaveUp = (retries: number) =>
+  ` To keep trying for longer, raise \`retries\` (now ${retries}).`;
+
+/** Sends one GET, for a `range` such as "0-99" or for everything. */
+export async function request(
+  settings: HttpSettings,
+  range: string | undefined,
+  signal: AbortSignal,
+): Promise<Reply> {
+  const response = await send(settings, range, signal);
+  if (typeof response?.headers?.get !== "function") {
+    throw wrongType("fetch", "a function that gives a Response", response);
+  }
+  const { status } = response;
+  if (response.ok || range && status === 416) return readReply(response, settings.inBrowser);
+  discard(response);
+  const message = `Cannot read ${settings.name}: the server answered with status ${status}.`;
+  if (status === 408 || status === 429 || status >= 500) {
+    const error = new ChunkwiseError("http", message + gaveUp(settings.retries), { status });
+    throw new Setback(error, retryAfterMs(response.headers));
+  }
+  const hint = " Check the URL, whether it has expired, and `headers`.";
+  throw new ChunkwiseError("http", message + hint, { status });
+}
+
+async function send(
+  settings: HttpSettings,
+  range: string | undefined,
+  signal: AbortSignal,
+): Promise<Response> {
+  signal.throwIfAborted();
+  const headers = new Headers(settings.headers);
+  if (range) headers.set("range", `bytes=${range}`);
+  // Ranges count encoded bytes (RFC 9110, 14.1.2), and Bun asks for gzip even with a range.
+  if (range || !headers.has("accept-encoding")) headers.set("accept-encoding", "identity");
+  const init: RequestInit = { headers, signal };
+  // A browser's cache would serve the old end of a log. Older workerd throws on this member.
+  if (settings.inBrowser) init.cache = "no-store";
+  // Called as a method, `fetch` throws in workerd and in browsers.
+  const fetcher = settings.fetch ?? fetch;
+  try {
+    return await awaitReply(Promise.resolve(fetcher(settings.url, init)), signal);
+  } catch (cause) {
+    throw new Setback(networkError(settings, cause));
+  }
+}

@@ -1,0 +1,91 @@
+import { wrongType } from "../../base/checks.ts";
+
+/** Where requests go, and what they carry. */
+export interface HttpTarget {
+  /** The URL, without credentials: most runtimes refuse to fetch one that has them. */
+  url: string;
+  /** The URL as error messages may show it. */
+  name: string;
+  headers: Headers;
+  /** Whether this is a browser, which has a cache, and hides headers of other origins. */
+  inBrowser: boolean;
+  /** The messages of an error and its causes, without what the URL has to keep secret. */
+  explain(error: unknown): string;
+}
+
+/** Checks a URL and its headers. No error shows either: the runtime's own would. */
+export function httpTarget(
+  given: string | URL,
+  init: HeadersInit | undefined,
+  anyScheme: boolean,
+): HttpTarget {
+  const page = globalThis as { document?: { baseURI?: string }; location?: { href?: string } };
+  const base = page.document?.baseURI ?? page.location?.href;
+  const url = parseUrl(given, base);
+  if (!anyScheme && !/^(https?|blob):$/.test(url.protocol)) {
+    throw new TypeError("`url` must begin with http:// or https://. For a file, use `fromFile`.");
+  }
+  const headers = parseHeaders(init);
+  // A query such as "1" or "raw" is also a part of ordinary words. It goes only with its "?".
+  const secrets = [url.search.slice(1), percentDecode(url.search.slice(1))]
+    .filter((query) => !/^\w{0,7}$/.test(query));
+  if ((url.username || url.password) && !headers.has("authorization")) {
+    const token = btoa(percentDecode(`${url.username}:${url.password}`));
+    headers.set("authorization", `Basic ${token}`);
+    secrets.push(token);
+  }
+  url.username = url.password = url.hash = "";
+  return {
+    url: url.href,
+    name: url.href.replace(/\?.*/, ""),
+    headers,
+    inBrowser: base !== undefined,
+    explain: (error) => redact(messages(error), secrets),
+  };
+}
+
+function parseUrl(given: string | URL, base: string | undefined): URL {
+  if (typeof given !== "string" && typeof given?.href !== "string") {
+    throw wrongType("url", "a string or a URL", given);
+  }
+  try {
+    return new URL(given, base);
+  } catch {
+    throw new TypeError("`url` must be a whole URL, such as https://example.com/app.log.");
+  }
+}
+
+function parseHeaders(init: HeadersInit | undefined): Headers {
+  let headers: Headers;
+  try {
+    headers = new Headers(init);
+  } catch {
+    throw new TypeError("`headers` must be valid header names and values, as `fetch` takes them.");
+  }
+  if (headers.has("range")) {
+    throw new TypeError("`headers` must not hold Range. Pass `start` and `end` to the reader.");
+  }
+  return headers;
+}
+
+/** One character for each byte, as `btoa` wants them. */
+function percentDecode(text: string): string {
+  return text.replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(parseInt(hex, 16)));
+}
+
+function messages(error: unknown): string {
+  const found: string[] = [];
+  for (let link = error; link && found.length < 4; link = (link as Error).cause) {
+    const { message, code } = link as { message?: unknown; code?: unknown };
+    found.push(String(message || code || link));
+  }
+  return found.join(": ").replace(/\.$/, "");
+}
+
+function redact(text: string, secrets: string[]): string {
+  return secrets
+    .reduce((rest, secret) => rest.replaceAll(secret, "…"), text)
+    // These catch the URL that a redirect led to.
+    .replace(/\?\S+/g, "")
+    .replace(/\/\/[^\s/]*@/g, "//");
+}

@@ -1,0 +1,80 @@
+import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { abortable, ignore } from "../../base/waiting.ts";
+
+/** How many of an object's first bytes are fetched with its size, and kept. */
+export const FIRST_BYTES = 4096;
+
+/** The body of one reply, and where in the object it lies. */
+export interface Part {
+  body: ReadableStream<Uint8Array> | null;
+  start: number;
+  /** If `undefined`, the body goes on to the end of the object. */
+  end: number | undefined;
+}
+
+/** One operation's view of an object on a server. The first reply fixes the version. */
+export interface Remote {
+  /** What to call the object in an error message. */
+  readonly name: string;
+  /** How many failures in a row are tried again. */
+  readonly retries: number;
+  /** The size, once a reply has told it. */
+  readonly size: number | undefined;
+  /** The size, or a guess at it that is only good for progress reports. */
+  total: number | undefined;
+  /** Whether the replies say which version they are of. */
+  readonly versioned: boolean;
+  /** Set if the first reply to a range showed that ranges cannot be used. */
+  readonly whyNotSeekable?: string | undefined;
+  /** The first bytes, as far as they have been read, up to {@linkcode FIRST_BYTES}. */
+  first: Uint8Array;
+  /**
+   * Makes one attempt to get `[start, end)`, where `end` may be `Infinity`. The part may begin
+   * earlier, and end earlier or later. Throws a {@linkcode Setback} if it is worth another.
+   */
+  get(start: number, end: number, signal: AbortSignal): Promise<Part>;
+  /** Looks for the size in another way, when a range came without it. */
+  findSize?(signal: AbortSignal): Promise<void>;
+  /** The error to raise for a body that broke off at `offset`. */
+  brokeOff(cause: unknown, offset: number): unknown;
+}
+
+/** A failure that may pass. */
+export class Setback {
+  /** What to raise if it does not. */
+  readonly error: unknown;
+  /** How long the server asked us to wait. */
+  readonly waitMs: number | undefined;
+
+  constructor(error: unknown, waitMs?: number) {
+    this.error = error;
+    this.waitMs = waitMs;
+  }
+}
+
+/** The error for an object that is no longer the one that the operation began on. */
+export function changed(name: string, how: string, offset: number, hint = ""): ChunkwiseError {
+  return new ChunkwiseError(
+    "source_changed",
+    `Cannot go on at byte ${offset} of ${name}: ${how} since reading began. Read it again.${hint}`,
+    { offset },
+  );
+}
+
+/** Cancels the body of a reply that will not be read. */
+export function discard(reply: { body?: unknown } | null): void {
+  (reply?.body as Partial<ReadableStream> | undefined)?.cancel?.().catch(ignore);
+}
+
+/** Waits for a reply until the signal aborts. One that comes after that is discarded. */
+export async function awaitReply<T extends { body?: unknown } | null>(
+  request: Promise<T>,
+  signal: AbortSignal,
+): Promise<T> {
+  try {
+    return await abortable(request, signal);
+  } catch (error) {
+    request.then(discard).catch(ignore);
+    throw error;
+  }
+}

@@ -1,0 +1,75 @@
+import type { Feed, Handle } from "../handle.ts";
+import { FIRST_BYTES, type Remote } from "./remote.ts";
+import { RemoteFeed } from "./remote_feed.ts";
+
+/** Room for the record that crosses the end of a range, which saves a second request. */
+const OVERHANG = 16 * 1024;
+
+/** A handle on an object that is read by request. */
+export function remoteHandle(remote: Remote): Handle {
+  const feeds = new Set<Feed>();
+  let closed: { reason: unknown } | undefined;
+  let sizing: Promise<number | undefined> | undefined;
+  /** The whole object, if that was the answer to the request for its first bytes. */
+  let spare: Feed | undefined;
+
+  function open(start: number, firstEnd: number, limit?: number): RemoteFeed {
+    const feed = new RemoteFeed(remote, start, firstEnd, limit);
+    if (closed) void feed.close(closed.reason);
+    else feeds.add(feed);
+    return feed;
+  }
+
+  function release(feed: Feed): Promise<void> {
+    feeds.delete(feed);
+    return feed.close();
+  }
+
+  // Not HEAD: a presigned GET URL refuses it, and it may tell a compressed size.
+  async function findSize(): Promise<number | undefined> {
+    const feed = open(0, FIRST_BYTES);
+    await feed.open();
+    if (remote.size === undefined && !remote.whyNotSeekable) await feed.findSize();
+    if (remote.size === undefined || remote.whyNotSeekable) {
+      spare = feed;
+      return undefined;
+    }
+    while (remote.first.length < FIRST_BYTES && await feed.next());
+    await release(feed);
+    return remote.size;
+  }
+
+  return {
+    maxRead: 8 * 1024 * 1024,
+    get total() {
+      return remote.total;
+    },
+    get whyNotSeekable() {
+      return remote.whyNotSeekable;
+    },
+    size: () => sizing ??= findSize(),
+    async readInto(target, offset) {
+      const feed = open(offset, offset + target.length, offset + target.length);
+      try {
+        let length = 0;
+        for (let chunk; (chunk = await feed.next()); length += chunk.length) {
+          target.set(chunk, length);
+        }
+        return length;
+      } finally {
+        await release(feed);
+      }
+    },
+    stream(start, until) {
+      // With no end in sight, a read from the middle begins with the smallest range.
+      const firstEnd = start > 0 && until === Infinity ? start : Math.max(start, until) + OVERHANG;
+      const feed = spare ?? open(start, firstEnd);
+      spare = undefined;
+      return Promise.resolve(feed);
+    },
+    async close(reason) {
+      closed ??= { reason };
+      await Promise.all([...feeds].map((feed) => feed.close(reason)));
+    },
+  };
+}

@@ -1,0 +1,35 @@
+import { describe } from "../base/checks.ts";
+import type { Encoding } from "./encoding.ts";
+import { legacy } from "./legacy.ts";
+import { utf8 } from "./utf8.ts";
+import { wide } from "./utf16_utf32.ts";
+
+const made = new Map<string, Encoding>();
+
+/**
+ * The one name for a label, or a `RangeError`. "utf-16" and "utf-32" stay as they are, because a
+ * BOM decides their byte order.
+ */
+export function encodingName(label: string): string {
+  const name = label.trim().toLowerCase();
+  if (/^(utf-(16|32)([bl]e)?|iso-8859-16|x-user-defined)$/.test(name)) return name;
+  try {
+    return new TextDecoder(name).encoding;
+  } catch {
+    throw new RangeError(
+      `\`encoding\` ${describe(label)} is not known. Use a label such as "windows-1252".`,
+    );
+  }
+}
+
+/** The encoding of a name that {@linkcode encodingName} gave. Little-endian unless it says "be". */
+export function encodingFor(name: string): Encoding {
+  if (name === "utf-8") return utf8;
+  let encoding = made.get(name);
+  if (!encoding) {
+    const bigEndian = name.endsWith("be");
+    encoding = name.startsWith("utf") ? wide(name.includes("16") ? 2 : 4, bigEndian) : legacy(name);
+    made.set(name, encoding);
+  }
+  return encoding;
+}
