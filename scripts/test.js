@@ -4,19 +4,22 @@ import { readdirSync } from "node:fs";
 import process from "node:process";
 import { env, isInstalled, root, runtimes } from "./runtimes.js";
 
-const testsIn = (folder) =>
-  readdirSync(root + folder).filter((name) => name.endsWith(".test.js"))
-    .map((name) => `./${folder}/${name}`);
+const testsIn = (folders) =>
+  folders.split(" ").flatMap((folder) =>
+    readdirSync(`${root}tests/${folder}`, { recursive: true })
+      .filter((name) => name.endsWith(".test.js")).map((name) => `./tests/${folder}/${name}`)
+  );
+const SUITE = "scan text sources compress streams blocks byte_reader search seek fs";
 
 const suite = Object.entries(runtimes).flatMap(([runtime, { test, preload }]) => [
-  [`suite on ${runtime}`, runtime, ...test, ...testsIn("tests")],
+  [`suite on ${runtime}`, runtime, ...test, ...testsIn(SUITE)],
   [
     `suite on ${runtime}, portable scanner`,
     runtime,
     ...test,
     preload,
     "./tests/support/refuse_wasm.js",
-    ...testsIn("tests"),
+    ...testsIn(SUITE),
   ],
 ]);
 
@@ -27,7 +30,7 @@ const steps = [
   ["wasm matches its source", "deno", ...runtimes.deno.run, "scripts/build_wasm.js", "--check"],
   ["examples in comments", "deno", "test", "-A", "--doc", "--quiet", "mod.ts", "src"],
   ...suite,
-  ["system tests", "node", ...runtimes.node.test, ...testsIn("tests/system")],
+  ["system tests", "node", ...runtimes.node.test, ...testsIn("cli system")],
 ];
 
 const words = process.argv.slice(2);
