@@ -14,11 +14,32 @@ export const env = {
   DENO_NO_UPDATE_CHECK: "1",
 };
 
-/** For each runtime, the arguments that go before a script, test files, or a module to preload. */
+/**
+ * For each runtime, the arguments that go before a script, test files, or a module to preload.
+ * `test` takes the path for a JUnit report.
+ */
 export const runtimes = {
-  deno: { run: ["run", "-A"], test: ["test", "-A", "--no-check"], preload: "--preload" },
-  bun: { run: ["run"], test: ["test", "--timeout", "120000"], preload: "--preload" },
-  node: { run: [], test: ["--test", "--test-reporter=spec"], preload: "--import" },
+  deno: {
+    run: ["run", "-A"],
+    test: (report) => ["test", "-A", "--no-check", `--junit-path=${report}`],
+    preload: "--preload",
+  },
+  bun: {
+    run: ["run"],
+    test: (report) => [
+      ...["test", "--timeout", "120000", "--only-failures"],
+      ...["--reporter=junit", `--reporter-outfile=${report}`],
+    ],
+    preload: "--preload",
+  },
+  node: {
+    run: [],
+    test: (report) => [
+      ...["--test", "--test-reporter=spec", "--test-reporter-destination=stdout"],
+      ...["--test-reporter=junit", `--test-reporter-destination=${report}`],
+    ],
+    preload: "--import",
+  },
 };
 
 /** Whether a command is installed. */

@@ -34,8 +34,5 @@ export function pathOf(program) {
 export function needs(...programs) {
   const absent = programs.filter((program) => !find(program));
   if (absent.length === 0 || process.env.CHUNKWISE_NO_SKIP) return {};
-  const skip = absent.map(missing).join("; ");
-  // Only Node's runner prints the reason.
-  if (process.versions.deno || process.versions.bun) console.log(`Skipping a test: ${skip}`);
-  return { skip };
+  return { skip: absent.map(missing).join("; ") };
 }
