@@ -22,10 +22,9 @@ export {
 } from "./src/base/chunkwise_error.ts";
 
 export type { Decompressor } from "./src/compress/decompress.ts";
-export { fromR2 } from "./src/sources/remote/from_r2.ts";
+export { fromR2, type R2BucketLike, type R2ObjectLike } from "./src/sources/remote/from_r2.ts";
 export { fromUrl, type FromUrlOptions } from "./src/sources/remote/from_url.ts";
 export type { Input, Seekable, SeekableSource } from "./src/sources/input.ts";
-export type { R2BucketLike, R2ObjectLike } from "./src/sources/remote/r2_remote.ts";
 
 export { batch } from "./src/streams/batch.ts";
 export type { BatchOptions } from "./src/streams/batch_options.ts";

@@ -18,12 +18,15 @@ const keepWorker = {
   },
 };
 
-/** One file for each folder of the portable entry. */
+/** Folders of src/ that share the file of another folder, to keep the number of files down. */
+const JOINED = { compress: "sources", blocks: "read", byte_reader: "read", search: "seek" };
+
+/** The file for a module of the portable entry: about one for each folder. */
 function chunkFor(path) {
   // A bundler keeps any class that extends a global, unless it can drop the whole file.
   if (/_stream\.js$/.test(path)) return "transforms";
   const folder = relative(`${root}build/src`, path).split(sep)[0];
-  return ["..", "fs", "cli"].includes(folder) ? undefined : folder;
+  return ["..", "fs", "cli"].includes(folder) ? undefined : JOINED[folder] ?? folder;
 }
 
 for (const folder of ["build", "dist"]) rmSync(root + folder, { recursive: true, force: true });

@@ -6,8 +6,8 @@ export function isBytes(value: unknown): value is Uint8Array {
   return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array";
 }
 
-/** A plain view of the same memory. Node's `Buffer` must not get in: its `slice` does not copy. */
-export function plain(bytes: Uint8Array): Uint8Array {
+/** A `Uint8Array` on the same memory, never Node's `Buffer`, whose `slice` does not copy. */
+export function plainView(bytes: Uint8Array): Uint8Array {
   if (bytes.constructor === Uint8Array) return bytes;
   return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
 }

@@ -1,10 +1,10 @@
-import { builtin } from "./runtime.ts";
+import { builtinModule } from "./runtime.ts";
 
 interface Zlib {
   crc32?(bytes: Uint8Array, previous: number): number;
 }
 
-/** From this length on, the runtime's own routine is worth loading. It is ten times as fast. */
+/** From this many bytes on, `node:zlib` is worth loading: its CRC-32 is ten times as fast. */
 const NATIVE_FROM = 4096;
 
 let table: Int32Array | undefined;
@@ -23,13 +23,13 @@ function makeTable(): Int32Array {
 
 /** The CRC-32 of gzip and PNG. Pass an earlier result as `previous` to continue it. */
 export function crc32(bytes: Uint8Array, previous = 0): number {
-  if (bytes.length >= NATIVE_FROM && (zlib ??= builtin<Zlib>("node:zlib") ?? {}).crc32) {
+  if (bytes.length >= NATIVE_FROM && (zlib ??= builtinModule<Zlib>("node:zlib") ?? {}).crc32) {
     return zlib.crc32(bytes, previous);
   }
   const steps = table ??= makeTable();
   let crc = ~previous;
   let i = 0;
-  // Eight look-ups that do not wait for each other.
+  // Eight bytes at a time, since the processor can run these eight look-ups in parallel.
   for (; i + 8 <= bytes.length; i += 8) {
     crc = steps[0x700 + (bytes[i]! ^ crc & 0xff)]! ^
       steps[0x600 + (bytes[i + 1]! ^ crc >>> 8 & 0xff)]! ^

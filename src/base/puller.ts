@@ -1,4 +1,6 @@
-/** One stage of the data path. Every stage pulls from the one before it. */
+import { abortable } from "./waiting.ts";
+
+/** One stage of the data path, such as a feed of bytes. It pulls from the stage before it. */
 export interface Puller<T> {
   /** The next item, or `undefined` at the end. Never called while an earlier call is pending. */
   next(): Promise<T | undefined>;
@@ -12,4 +14,21 @@ export interface Puller<T> {
    * time, also twice or while `next` is pending; it never rejects, and never waits for input.
    */
   close(reason?: unknown): Promise<void>;
+}
+
+/** Runs `work` until it settles or `signal` aborts, and then closes `resource`. */
+export async function runThenClose<T>(
+  resource: Pick<Puller<unknown>, "close">,
+  signal: AbortSignal | undefined,
+  work: () => Promise<T>,
+): Promise<T> {
+  let reason: unknown;
+  try {
+    signal?.throwIfAborted();
+    return await abortable(work(), signal);
+  } catch (error) {
+    throw reason = error;
+  } finally {
+    await resource.close(reason);
+  }
 }

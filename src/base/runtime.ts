@@ -1,3 +1,13 @@
+/** Which runtime this is. Use it to choose the faster of two ways that give the same result. */
+export const RUNTIME: "deno" | "bun" | "workerd" | "browser" | "node" = /* @__PURE__ */ detect();
+
+function detect(): typeof RUNTIME {
+  if ("Deno" in globalThis) return "deno";
+  if ("Bun" in globalThis) return "bun";
+  if ("readAtLeast" in (globalThis.ReadableStreamBYOBReader?.prototype ?? {})) return "workerd";
+  return "FileList" in globalThis ? "browser" : "node";
+}
+
 interface Host {
   process?: { getBuiltinModule?(name: string): unknown };
 }
@@ -6,7 +16,7 @@ interface Host {
  * A `node:` module where the runtime has it. A static import could not load in a browser or at the
  * edge, and would break type checks for some who import the library by URL.
  */
-export function builtin<Module>(name: string): Module | undefined {
+export function builtinModule<Module>(name: string): Module | undefined {
   try {
     return (globalThis as Host).process?.getBuiltinModule?.(name) as Module | undefined;
   } catch {

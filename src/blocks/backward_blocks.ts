@@ -1,15 +1,14 @@
-import type { Block } from "../scan/block.ts";
-import { BlockStack } from "../scan/block_stack.ts";
+import { type Block, copyBlock } from "../scan/block.ts";
 import { longestMatch } from "../scan/matcher.ts";
 import { recordTooLarge } from "../scan/record_errors.ts";
 import { BackwardCache } from "../sources/backward_cache.ts";
 import type { Handle } from "../sources/handle.ts";
-import { FULL_READ, SLACK } from "../sources/range_feed.ts";
-import type { Format } from "./format.ts";
-import { type Layout, requireLayout } from "./inspect_input.ts";
-import { type Plan, refuseCsv } from "./config.ts";
-import { RangeScanner } from "./range_scanner.ts";
+import { FULL_READ, READ_PAST_RANGE } from "../sources/range_feed.ts";
+import { type Config, refuseCsv } from "./config.ts";
 import type { Blocks } from "./feed_blocks.ts";
+import type { Format } from "./format.ts";
+import { type InspectedInput, inspectSeekable } from "./inspect_input.ts";
+import { RangeScanner } from "./range_scanner.ts";
 
 /**
  * The blocks of a seekable input, last to first; the records inside a block stay in file order. It
@@ -18,44 +17,45 @@ import type { Blocks } from "./feed_blocks.ts";
 export class BackwardBlocks implements Blocks {
   format!: Format;
   readonly #handle: Handle;
-  readonly #plan: Plan;
-  #layout: Layout | undefined;
+  readonly #config: Config;
+  #inspected: InspectedInput | undefined;
   #cache!: BackwardCache;
   #scanner: RangeScanner | undefined;
   readonly #blocks = new BlockStack();
-  /** The bytes before a step that a scan may look at. */
+  /** How many bytes before its range a scan may look at. */
   #margin = 0;
-  /** Where the range ends, and the part of it that is still to be read. */
+  /** Where the whole range ends. The records that begin from `#position` on have been scanned. */
   #end = 0;
   #position = 0;
-  /** The record being looked for reaches at least this far. */
-  #reach = 0;
+  /** Where the earliest record seen so far starts, and so where the one before it ends. */
+  #earliestStart = 0;
 
-  constructor(handle: Handle, plan: Plan, layout?: Layout) {
+  /** Pass `inspected` if the input has been inspected already. */
+  constructor(handle: Handle, config: Config, inspected?: InspectedInput) {
     this.#handle = handle;
-    this.#plan = plan;
-    this.#layout = layout;
+    this.#config = config;
+    this.#inspected = inspected;
   }
 
   async next(): Promise<Block | undefined> {
     const scanner = this.#scanner ??= await this.#open();
-    const { plan, format } = this.#layout!;
-    while (this.#blocks.isEmpty && this.#position > plan.start) {
+    const { config, format } = this.#inspected!;
+    while (this.#blocks.isEmpty && this.#position > config.start) {
       // Only in a range from the front is it certain that the long record is a wanted one.
-      const length = this.#reach - this.#position - longestMatch(format.syntax) - format.bom;
-      if (length > plan.limit && plan.oversize === "error" && plan.start === 0) {
-        throw recordTooLarge(this.#position, plan.limit);
+      const length = this.#earliestStart - this.#position - longestMatch(format) - format.bom;
+      if (length > config.maxRecordBytes && config.oversize === "error" && config.start === 0) {
+        throw recordTooLarge(this.#position, config.maxRecordBytes);
       }
       const end = this.#position;
       const cached = await this.#cache.reach(end - 1 - this.#margin);
       const earliest = cached === 0 ? 0 : cached + this.#margin;
-      const start = this.#position = Math.max(plan.start, earliest, end - FULL_READ);
-      await scanner.scan(start, end, (block, last) => {
-        this.#reach = Math.min(this.#reach, block.start);
-        if (plan.unterminated === "drop" && block.fault?.code === "unterminated") return;
-        this.#blocks.push(block, last || this.#cache.owns(block.bytes));
+      const start = this.#position = Math.max(config.start, earliest, end - FULL_READ);
+      const droppedAt = await scanner.scan(start, end, (block, isLast) => {
+        this.#earliestStart = Math.min(this.#earliestStart, block.start);
+        this.#blocks.push(block, isLast || this.#cache.owns(block.bytes));
       });
-      plan.onProgress?.({ bytesRead: this.#end - start, totalBytes: this.#end - plan.start });
+      this.#earliestStart = Math.min(this.#earliestStart, droppedAt ?? Infinity);
+      config.onProgress?.({ bytesRead: this.#end - start, totalBytes: this.#end - config.start });
     }
     return this.#blocks.pop();
   }
@@ -65,22 +65,56 @@ export class BackwardBlocks implements Blocks {
   }
 
   async #open(): Promise<RangeScanner> {
-    refuseCsv(this.#plan, "read in reverse");
-    const layout = this.#layout ??= await requireLayout(this.#handle, this.#plan);
-    const { plan, size, format } = layout;
+    refuseCsv(this.#config, "read in reverse");
+    const inspected = this.#inspected ??= await inspectSeekable(this.#handle, this.#config);
+    const { config, size, format } = inspected;
     this.format = format;
-    this.#end = this.#position = this.#reach = Math.min(plan.end, size);
-    this.#margin = 2 * longestMatch(format.syntax) + 512;
-    const floor = Math.max(0, plan.start - this.#margin);
-    this.#cache = new BackwardCache(this.#handle, size, floor, Math.min(size, plan.end + SLACK));
-    // A record that is dropped has to be seen, or it would count towards the length of the next.
-    const unterminated = plan.unterminated === "drop" ? "error" : plan.unterminated;
-    const scanner = new RangeScanner(this.#cache, { ...layout, plan: { ...plan, unterminated } });
+    this.#end = this.#position = this.#earliestStart = Math.min(config.end, size);
+    this.#margin = 2 * longestMatch(format) + 512;
+    const floor = Math.max(0, config.start - this.#margin);
+    this.#cache = new BackwardCache(
+      this.#handle,
+      size,
+      floor,
+      Math.min(size, config.end + READ_PAST_RANGE),
+    );
+    const scanner = new RangeScanner({ ...inspected, handle: this.#cache });
     await scanner.checkResume();
     return scanner;
   }
 
   close(reason?: unknown): Promise<void> {
     return this.#handle.close(reason);
+  }
+}
+
+/** Keeps the blocks of one scan valid, to give them back last first. */
+class BlockStack {
+  readonly #blocks: Block[] = [];
+  /** The marks of all of them. An array for each would cost as much as the scan that found them. */
+  #marks = new Int32Array(0);
+  #used = 0;
+
+  get isEmpty(): boolean {
+    return this.#blocks.length === 0;
+  }
+
+  /** Adds a block. Its bytes are copied, unless `bytesLast` says that nothing will overwrite them. */
+  push(block: Block, bytesLast: boolean): void {
+    if (this.isEmpty) this.#used = 0;
+    if (!bytesLast) return void this.#blocks.push(copyBlock(block));
+    const { length } = block.marks;
+    if (this.#used + length > this.#marks.length) {
+      this.#marks = new Int32Array(2 * this.#marks.length + length);
+      this.#used = 0;
+    }
+    const marks = this.#marks.subarray(this.#used, this.#used += length);
+    marks.set(block.marks);
+    this.#blocks.push({ ...block, marks });
+  }
+
+  /** The latest block. It is valid until the next `push`. */
+  pop(): Block | undefined {
+    return this.#blocks.pop();
   }
 }

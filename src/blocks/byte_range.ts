@@ -1,5 +1,5 @@
 import type { Feed, Handle } from "../sources/handle.ts";
-import { Intake } from "./input_feed.ts";
+import { InputFeed } from "./input_feed.ts";
 import type { InputOptions } from "./options.ts";
 
 /** The bytes of an input up to `end`, as they are or decompressed, with a way to pass over some. */
@@ -7,16 +7,16 @@ export class ByteRange implements Feed {
   /** The offset of the next byte that `next` gives. */
   offset: number;
   readonly #handle: Handle;
-  readonly #intake: Intake;
+  readonly #inputFeed: InputFeed;
   readonly #decompress: InputOptions["decompress"];
   readonly #start: number;
   readonly #end: number;
-  /** The offset of the intake's next byte, once it is open. */
+  /** The offset of the input feed's next byte, once it is open. */
   #position: number | undefined;
 
   constructor(handle: Handle, options: InputOptions, start: number, end: number) {
     this.#handle = handle;
-    this.#intake = new Intake(handle, options);
+    this.#inputFeed = new InputFeed(handle, options);
     this.#decompress = options.decompress;
     this.offset = this.#start = start;
     this.#end = end;
@@ -38,7 +38,7 @@ export class ByteRange implements Feed {
   async next(): Promise<Uint8Array | undefined> {
     while (this.offset < this.#end) {
       const position: number | undefined = this.#position ??= await this.#open();
-      const chunk = position === undefined ? undefined : await this.#intake.next();
+      const chunk = position === undefined ? undefined : await this.#inputFeed.next();
       if (position === undefined || !chunk) break;
       this.#position = position + chunk.length;
       const wanted = chunk.subarray(this.offset - position, this.#end - position);
@@ -48,18 +48,18 @@ export class ByteRange implements Feed {
     return undefined;
   }
 
-  /** Opens the intake as near to `offset` as it can; or not at all, if that lies past the end. */
+  /** Opens the input feed as near to `offset` as it can; or not at all, if that lies past the end. */
   async #open(): Promise<number | undefined> {
     const size = this.offset > 0 ? await this.#size() : undefined;
     if (size !== undefined && this.offset >= size) return undefined;
     const position = size === undefined ? 0 : this.offset;
-    await this.#intake.open(position, this.#decompress ? Infinity : this.#end);
-    if (this.#decompress) this.#intake.decompress(this.#decompress);
-    else this.#intake.measure(position > 0 ? this.#start : 0, this.#end);
+    await this.#inputFeed.open(position, this.#decompress ? Infinity : this.#end);
+    if (this.#decompress) this.#inputFeed.decompress(this.#decompress);
+    else this.#inputFeed.measure(position > 0 ? this.#start : 0, this.#end);
     return position;
   }
 
   close(reason?: unknown): Promise<void> {
-    return this.#intake.close(reason);
+    return this.#inputFeed.close(reason);
   }
 }

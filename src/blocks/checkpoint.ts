@@ -1,3 +1,4 @@
+// The stored format of a checkpoint, and how to tell whether one belongs to an input.
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { crc32 } from "../base/crc32.ts";
 import { type Handle, readRange } from "../sources/handle.ts";
@@ -14,19 +15,20 @@ export interface Checkpoint {
 
 // These two lengths are a part of version 1 of the stored format.
 /** How many of the first bytes a fingerprint covers, if so many lie before the offset. */
-export const FIRST_BYTES = 1024;
+export const FINGERPRINT_FIRST_BYTES = 1024;
 /** How many bytes just before the offset it covers, likewise. */
-export const LAST_BYTES = 256;
+export const FINGERPRINT_LAST_BYTES = 256;
 
 // followFile makes a checkpoint for every line, where `toString(16)` and a TextEncoder are too slow.
-const PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
+const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
 const ascii = new Uint8Array(40);
 
 const hex = (value: number): string =>
-  PAIRS[value >>> 24]! + PAIRS[value >>> 16 & 255] + PAIRS[value >>> 8 & 255] + PAIRS[value & 255];
+  HEX_BYTES[value >>> 24]! + HEX_BYTES[value >>> 16 & 255] + HEX_BYTES[value >>> 8 & 255] +
+  HEX_BYTES[value & 255];
 
 /** Appends a checksum of the offset and the two sums. */
-function seal(offset: number, sums: string): string {
+function appendChecksum(offset: number, sums: string): string {
   const text = `${offset}:${sums}`;
   for (let i = 0; i < text.length; i++) ascii[i] = text.charCodeAt(i);
   return sums + hex(crc32(ascii.subarray(0, text.length)));
@@ -34,21 +36,22 @@ function seal(offset: number, sums: string): string {
 
 /** A checkpoint, from the CRC-32 of the first bytes and that of the bytes before the offset. */
 export function checkpointOf(offset: number, first: number, last: number): Checkpoint {
-  return { version: 1, offset, fingerprint: seal(offset, hex(first) + hex(last)) };
+  return { version: 1, offset, fingerprint: appendChecksum(offset, hex(first) + hex(last)) };
 }
 
 /** The checkpoint at an offset that lies within the size, or at its end. */
 export async function readCheckpoint(handle: Handle, offset: number): Promise<Checkpoint> {
-  const first = await readRange(handle, 0, Math.min(offset, FIRST_BYTES));
-  const last = await readRange(handle, Math.max(0, offset - LAST_BYTES), offset);
+  const first = await readRange(handle, 0, Math.min(offset, FINGERPRINT_FIRST_BYTES));
+  const last = await readRange(handle, Math.max(0, offset - FINGERPRINT_LAST_BYTES), offset);
   return checkpointOf(offset, crc32(first), crc32(last));
 }
 
 /** Refuses a checkpoint that is damaged, or of an unknown version. */
 export function checkIntact({ version, offset, fingerprint }: Checkpoint): void {
-  const isSealed = Number.isSafeInteger(offset) && offset >= 0 && typeof fingerprint === "string" &&
-    fingerprint === seal(offset, fingerprint.slice(0, 16));
-  if (version === 1 && isSealed) return;
+  const hasValidChecksum = Number.isSafeInteger(offset) && offset >= 0 &&
+    typeof fingerprint === "string" &&
+    fingerprint === appendChecksum(offset, fingerprint.slice(0, 16));
+  if (version === 1 && hasValidChecksum) return;
   throw new ChunkwiseError(
     "bad_format",
     typeof version === "number" && version !== 1

@@ -10,29 +10,31 @@ import {
   wrongType,
 } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import type { Rules } from "../scan/config.ts";
+import type { ScanConfig } from "../scan/config.ts";
 import { encodingName } from "../text/labels.ts";
 import type { CsvOptions, InputOptions, RecordOptions } from "./options.ts";
 
 const MiB = 1024 * 1024;
 
 /** What a reader makes of records: strings, bytes, or only their number and places. */
-export type Product = "strings" | "bytes" | "spans";
+type ValueKind = "strings" | "bytes" | "spans";
 
-/** `Required` would also drop `undefined`, for users without `exactOptionalPropertyTypes`. */
+/** Makes each member required. `Required` alone may also drop `undefined` from their types. */
 type Present<T> = { [K in keyof Required<T>]: T[K] };
 
-/** Options that have been checked, with their defaults. */
-export interface Plan
-  extends
-    Present<InputOptions>,
-    Present<Pick<RecordOptions, "delimiter" | "onOversize" | "resume" | "encoding">>,
-    Omit<Rules, "syntax" | "wholeLength" | "onStraddle"> {
-  /** Whether compression, a BOM and the encoding are recognised. */
-  text: boolean;
+/** A reader's options, checked and with their defaults. It says nothing of any one input. */
+export interface Config extends Present<InputOptions>, ScanConfig {
+  delimiter: RecordOptions["delimiter"];
   allowCR: boolean;
   csv: { quote: string; separators: string[] } | undefined;
+  onOversize: RecordOptions["onOversize"];
+  resume: RecordOptions["resume"];
+  /** The one name for the caller's label, or `undefined` if the encoding is to be recognised. */
+  encoding: string | undefined;
+  /** Whether malformed text is an error. */
   strict: boolean;
+  /** Whether compression, a BOM and the encoding are recognised. */
+  isText: boolean;
 }
 
 /** Checks the options that every reader has. */
@@ -71,7 +73,7 @@ export function checkDelimiter(delimiter: unknown, bytesAllowed: boolean): strin
   return typeof checked === "string" ? checked : new Uint8Array(checked);
 }
 
-function checkCsv(csv: RecordOptions["csv"], delimiter: Plan["delimiter"]): Plan["csv"] {
+function checkCsv(csv: RecordOptions["csv"], delimiter: Config["delimiter"]): Config["csv"] {
   if (csv === undefined || csv === false) return undefined;
   if (csv !== true && (typeof csv !== "object" || csv === null)) {
     throw wrongType("csv", "true, false or an object", csv);
@@ -90,12 +92,12 @@ function checkCsv(csv: RecordOptions["csv"], delimiter: Plan["delimiter"]): Plan
 }
 
 /** Checks a reader's options: a `TypeError` or `RangeError` for a bad one. */
-export function planFor(product: Product, given: RecordOptions | undefined): Plan {
+export function configFor(kind: ValueKind, given: RecordOptions | undefined): Config {
   const options = checkOptions(given);
   const { encoding, resume } = options;
   const delimiter = options.delimiter === undefined
     ? undefined
-    : checkDelimiter(options.delimiter, product !== "strings");
+    : checkDelimiter(options.delimiter, kind !== "strings");
   if (encoding !== undefined && typeof encoding !== "string") {
     throw wrongType("encoding", "a string", encoding);
   }
@@ -105,20 +107,20 @@ export function planFor(product: Product, given: RecordOptions | undefined): Pla
   if (resume && options.start !== undefined) {
     throw new TypeError("Pass `resume` or `start`, not both.");
   }
-  const limit = checkLimit("maxRecordBytes", options.maxRecordBytes, 1) ?? 64 * MiB;
+  const maxRecordBytes = checkLimit("maxRecordBytes", options.maxRecordBytes, 1) ?? 64 * MiB;
   return {
     ...checkInputOptions(options),
     ...checkRange(options),
-    text: product !== "bytes" && !isBytes(delimiter),
-    hold: product !== "spans",
+    isText: kind !== "bytes" && !isBytes(delimiter),
+    keepsBytes: kind !== "spans",
     delimiter,
     allowCR: checkBoolean("allowCR", options.allowCR) ?? true,
     disposition: checkChoice("disposition", options.disposition, ["discard", "suffix", "prefix"]),
     unterminated: checkChoice("unterminated", options.unterminated, ["keep", "drop", "error"]),
-    // V8 has no longer strings, and marks are 32-bit.
-    limit: product === "spans"
+    // A string in V8 ends at about 512 MiB, and a block's 32-bit marks at 2 GiB.
+    maxRecordBytes: kind === "spans"
       ? Infinity
-      : Math.min(limit, (product === "bytes" ? 2000 : 500) * MiB),
+      : Math.min(maxRecordBytes, (kind === "bytes" ? 2000 : 500) * MiB),
     oversize: checkChoice("oversize", options.oversize, ["error", "skip", "truncate"]),
     onOversize: checkFunction("onOversize", options.onOversize),
     csv: checkCsv(options.csv, delimiter),
@@ -128,9 +130,9 @@ export function planFor(product: Product, given: RecordOptions | undefined): Pla
   };
 }
 
-/** Refuses CSV, for what has to start in the middle without knowing the quotes before. */
-export function refuseCsv(plan: Plan, job: string): void {
-  if (!plan.csv) return;
+/** Refuses `csv` for a job that starts in the middle, and so cannot know which quotes are open. */
+export function refuseCsv(config: Config, job: string): void {
+  if (!config.csv) return;
   throw new ChunkwiseError(
     "unsupported",
     `Cannot ${job} with \`csv\`: whether a delimiter is quoted depends on all that comes before ` +
@@ -138,7 +140,27 @@ export function refuseCsv(plan: Plan, job: string): void {
   );
 }
 
-/** The plan for a job that needs only where records are: they are not held, so have no limit. */
-export function spansOnly(plan: Plan): Plan {
-  return { ...plan, hold: false, limit: Infinity };
+/** The config for a job that needs only the places of records, which may then have any length. */
+export function spansOnly(config: Config): Config {
+  return { ...config, keepsBytes: false, maxRecordBytes: Infinity };
+}
+
+/** The options that say what a record is, as plain data to store or send to a thread. */
+export function storableOptions(config: Config): RecordOptions {
+  const { encoding, delimiter, allowCR, disposition, unterminated, oversize, csv } = config;
+  return {
+    encoding,
+    invalid: config.strict ? "error" : "replace",
+    delimiter,
+    allowCR,
+    disposition,
+    unterminated,
+    maxRecordBytes: config.maxRecordBytes,
+    oversize,
+    csv: csv && {
+      separator: csv.separators.length === 1 ? csv.separators[0] : undefined,
+      quote: csv.quote,
+    },
+    decompress: config.decompress === false ? false : undefined,
+  };
 }

@@ -1,22 +1,16 @@
+// Turns the records of a block into values: strings, or arrays of bytes.
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { kernel } from "../scan/active_kernel.ts";
+import { RUNTIME } from "../base/runtime.ts";
 import { type Block, recordBytes } from "../scan/block.ts";
+import { kernel } from "../scan/kernel.ts";
 import { type Encoding, REPLACEMENT } from "../text/encoding.ts";
 import { utf8 } from "../text/utf8.ts";
-
-/** How to turn the bytes of records into strings. */
-export interface Decoding {
-  encoding: Encoding;
-  /** Whether malformed text is an error. */
-  strict: boolean;
-  /** Whether a value includes its delimiter. */
-  keepDelimiter: boolean;
-}
+import type { Format } from "./format.ts";
 
 /** Decodes the bytes at `offset` of the input, which belong to the line that starts at `start`. */
 export function decodeBytes(
   bytes: Uint8Array,
-  { encoding, strict }: Pick<Decoding, "encoding" | "strict">,
+  { encoding, strict }: Format,
   offset: number,
   start: number,
 ): string {
@@ -34,15 +28,15 @@ export function decodeBytes(
 }
 
 /** Record `i` of a block as a string of its own, which keeps no other memory alive. */
-export function decodeRecord(block: Block, i: number, decoding: Decoding): string {
+export function decodeRecord(block: Block, i: number, format: Format): string {
   const from = block.marks[2 * i]!;
-  const bytes = block.bytes.subarray(from, block.marks[2 * i + (decoding.keepDelimiter ? 2 : 1)]);
+  const bytes = block.bytes.subarray(from, block.marks[2 * i + (format.keepDelimiter ? 2 : 1)]);
   const offset = block.offset + from;
-  return decodeBytes(bytes, decoding, offset, i === 0 ? block.start : offset);
+  return decodeBytes(bytes, format, offset, i === 0 ? block.start : offset);
 }
 
 /** A block as one string, with its marks as indexes into that string plus `marks[0]`. */
-export interface BlockText {
+interface BlockText {
   text: string;
   marks: Int32Array;
 }
@@ -64,16 +58,54 @@ export function decodeWhole(block: Block, encoding: Encoding): BlockText | undef
   return { text, marks: marks.map((mark) => (mark - base) >> (width >> 1)) };
 }
 
-/** All records of a block, as slices of one string; or `undefined` as for {@linkcode decodeWhole}. */
-export function decodeBlock(block: Block, decoding: Decoding): string[] | undefined {
-  const whole = block.count > 1 ? decodeWhole(block, decoding.encoding) : undefined;
-  if (!whole) return undefined;
-  const { text, marks } = whole;
+/** The values of a block in reading order: all of them, or those before a `failure`. */
+export interface Converted<T> {
+  values: T[];
+  failure?: { error: unknown };
+}
+
+/** A block's records as strings: where possible, as slices of one string for the whole block. */
+export function toLines(block: Block, format: Format, backward: boolean): Converted<string> {
+  const whole = block.count > 1 ? decodeWhole(block, format.encoding) : undefined;
+  if (whole) {
+    const lines = sliceLines(whole, block.count, format.keepDelimiter ? 2 : 1);
+    return { values: backward ? lines.reverse() : lines };
+  }
+  const values: string[] = [];
+  try {
+    for (let i = 0; i < block.count; i++) {
+      values.push(decodeRecord(block, backward ? block.count - 1 - i : i, format));
+    }
+    return { values };
+  } catch (error) {
+    return { values, failure: { error } };
+  }
+}
+
+function sliceLines({ text, marks }: BlockText, count: number, valueEnd: number): string[] {
   const base = marks[0]!;
-  const valueEnd = decoding.keepDelimiter ? 2 : 1;
-  const lines = new Array<string>(block.count);
-  for (let i = 0; i < lines.length; i++) {
+  const lines = new Array<string>(count);
+  for (let i = 0; i < count; i++) {
     lines[i] = text.substring(marks[2 * i]! - base, marks[2 * i + valueEnd]! - base);
   }
   return lines;
+}
+
+/** Bun copies a short record faster than it makes a view; V8 is thirty times slower at it. */
+const COPIES_UP_TO = RUNTIME === "bun" ? 256 : 0;
+
+/** A block's records as views of one copy of its bytes, or as a copy each. */
+export function toBytes(block: Block, format: Format, backward: boolean): Converted<Uint8Array> {
+  const { bytes, marks, count } = block;
+  const base = marks[0]!;
+  const copiesEach = marks[2 * count]! - base < COPIES_UP_TO * count;
+  const buffer = copiesEach ? undefined : recordBytes(block).slice().buffer;
+  const valueEnd = format.keepDelimiter ? 2 : 1;
+  const values = new Array<Uint8Array>(count);
+  for (let i = 0; i < count; i++) {
+    const from = marks[2 * i]!;
+    const to = marks[2 * i + valueEnd]!;
+    values[i] = buffer ? new Uint8Array(buffer, from - base, to - from) : bytes.slice(from, to);
+  }
+  return { values: backward ? values.reverse() : values };
 }

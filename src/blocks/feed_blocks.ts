@@ -1,20 +1,52 @@
+import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Puller } from "../base/puller.ts";
 import type { Block } from "../scan/block.ts";
-import type { Splitter } from "../scan/splitter.ts";
+import { Splitter } from "../scan/splitter.ts";
 import type { Feed } from "../sources/handle.ts";
+import type { Config } from "./config.ts";
 import type { Format } from "./format.ts";
 
 /** The blocks of an input, in one direction or the other. */
 export interface Blocks extends Puller<Block> {
   /** Known once `next` has given a block. */
   readonly format: Format;
+  /** {@linkcode Splitter.unclosedQuote}, once the blocks have ended. */
+  readonly unclosedQuote?: ChunkwiseError | undefined;
 }
 
-/** The splitter's next block, for which it is fed as many chunks as it needs. */
-export async function nextBlock(splitter: Splitter, feed: Feed): Promise<Block | undefined> {
-  for (;;) {
-    const block = splitter.next();
-    if (block || splitter.done) return block;
-    splitter.push(await feed.next());
+/** The blocks of a feed: a splitter, given the feed's chunks as it needs them. */
+export class FeedBlocks implements Blocks {
+  readonly format: Format;
+  readonly splitter: Splitter;
+  readonly #feed: Feed;
+
+  /** The feed begins at `offset` of the input: just after the BOM, or outside any delimiter. */
+  constructor(feed: Feed, config: Config, format: Format, offset: number) {
+    this.format = format;
+    this.splitter = new Splitter(config, format, offset);
+    this.#feed = feed;
   }
+
+  get unclosedQuote(): ChunkwiseError | undefined {
+    return this.splitter.unclosedQuote;
+  }
+
+  async next(): Promise<Block | undefined> {
+    for (;;) {
+      const block = this.splitter.next();
+      if (block || this.splitter.done) return block;
+      this.splitter.push(await this.#feed.next());
+    }
+  }
+
+  close(reason?: unknown): Promise<void> {
+    return this.#feed.close(reason);
+  }
+}
+
+/** Throws a block's fault, reports an oversize record, and tells whether to deliver the records. */
+export function checkBlock(block: Block, config: Config): boolean {
+  if (block.fault) throw block.fault;
+  if (block.oversize) config.onOversize?.({ start: block.start, end: block.end });
+  return block.oversize !== "skip";
 }

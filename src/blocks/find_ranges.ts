@@ -1,42 +1,44 @@
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { isVoid, type Layout } from "./inspect_input.ts";
+import { spanStart } from "../scan/block.ts";
+import { borrowHandle } from "../sources/handle.ts";
+import { READ_PAST_RANGE } from "../sources/range_feed.ts";
+import { CutGrid, type Spacing } from "./cut_grid.ts";
+import { hasNoRecords, type InspectedInput } from "./inspect_input.ts";
 import type { Span } from "./options.ts";
 import { RangeScanner } from "./range_scanner.ts";
-import { spanStart } from "../scan/block.ts";
-import { byPosition, type Handle } from "../sources/handle.ts";
-import { SLACK } from "../sources/range_feed.ts";
-import { Grid, type Spacing } from "./grid.ts";
 
 /** How many cuts are looked for at once. Over a network, nearly all the time is spent waiting. */
 const LANES = 8;
 
-/** The ranges of `partition`, from an input that is open, and a fault if its last record has one. */
+/**
+ * Cuts an input into ranges of whole records, for `partition` and `mapFile`. `fault` is that of the
+ * last record, if the search came across one.
+ */
 export async function findRanges(
-  handle: Handle,
-  layout: Layout,
+  inspected: InspectedInput,
   spacing: Spacing,
 ): Promise<{ ranges: Span[]; fault?: ChunkwiseError | undefined }> {
-  const { size, plan: { start, csv, signal, onProgress } } = layout;
-  const end = Math.min(layout.plan.end, size);
-  if (isVoid(layout, start, end)) return { ranges: [] };
-  const grid = new Grid({ start, end }, spacing);
+  const { handle, size, config: { start, csv, signal, onProgress } } = inspected;
+  const end = Math.min(inspected.config.end, size);
+  if (hasNoRecords(inspected, start, end)) return { ranges: [] };
+  const grid = new CutGrid({ start, end }, spacing);
   // Whether a quote opens a field depends on all that came before it.
-  const readsAll = csv !== undefined || grid.at(1) - start <= 2 * SLACK;
-  // A streamed reply that is dropped after one record takes its connection with it.
-  const input = readsAll ? handle : byPosition(handle);
+  const readsAll = csv !== undefined || grid.at(1) - start <= 2 * READ_PAST_RANGE;
+  // Short scans read by position: an HTTP stream that is dropped early loses its connection.
+  const input = readsAll ? inspected : { ...inspected, handle: borrowHandle(handle) };
   let fault: ChunkwiseError | undefined;
   let stopped = false;
   let passed = 0;
   /** The furthest end of a record that was seen. */
   let reach = 0;
 
-  /** The first record from each place of the grid, as far as they begin in `[from, to)`. */
-  async function walk(from: number, to: number): Promise<number[]> {
-    const scanner = new RangeScanner(input, layout);
+  /** For each place of the grid, the start of the next record, if that lies in `[from, to)`. */
+  async function cutsIn(from: number, to: number): Promise<number[]> {
+    const scanner = new RangeScanner(input);
     const cuts = from === 0 ? [0] : [];
     let target = from === 0 ? grid.after(0) : from;
     let position = from;
-    function advance(offset: number): void {
+    function reportProgress(offset: number): void {
       if (stopped || position === to) return;
       passed += Math.min(offset, to) - position;
       position = Math.min(offset, to);
@@ -56,12 +58,12 @@ export async function findRanges(
           target = grid.after(cut);
         }
         reach = Math.max(reach, blockEnd);
-        advance(blockEnd);
+        reportProgress(blockEnd);
         seeks = !readsAll && target >= blockEnd;
         return !seeks && !stopped;
       }, readsAll ? to : target);
     }
-    advance(to);
+    reportProgress(to);
     return cuts;
   }
 
@@ -70,7 +72,7 @@ export async function findRanges(
     if (reach >= end) return reach;
     let next = size;
     if (csv) return next;
-    await new RangeScanner(input, layout).scan(end, size, (block) => {
+    await new RangeScanner(input).scan(end, size, (block) => {
       next = block.start;
       return false;
     }, end);
@@ -79,8 +81,8 @@ export async function findRanges(
 
   const lanes = csv || handle.serial ? 1 : Math.min(LANES, grid.count);
   const edge = (lane: number): number => grid.at(Math.floor(lane * grid.count / lanes));
-  const walks = Array.from({ length: lanes }, (_, lane) => walk(edge(lane), edge(lane + 1)));
-  const cuts = (await Promise.all(walks).finally(() => stopped = true)).flat();
+  const searches = Array.from({ length: lanes }, (_, lane) => cutsIn(edge(lane), edge(lane + 1)));
+  const cuts = (await Promise.all(searches).finally(() => stopped = true)).flat();
   const last = cuts.length > 0 ? await lastEnd() : 0;
   return { ranges: cuts.map((cut, i) => ({ start: cut, end: cuts[i + 1] ?? last })), fault };
 }

@@ -1,24 +1,26 @@
 import { isBytes } from "../base/bytes.ts";
 import { describe } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import type { Syntax } from "../scan/matcher.ts";
-import type { Decoding } from "./decode.ts";
+import { findSignature } from "../base/signature.ts";
+import type { ScanFormat } from "../scan/config.ts";
+import type { Encoding } from "../text/encoding.ts";
 import { encodingFor } from "../text/labels.ts";
-import { recognise, SAMPLE } from "../text/recognise.ts";
-import { BOMS, COMPRESSED, findSignature } from "../text/signature.ts";
+import { BOMS, recogniseEncoding, RECOGNITION_BYTES } from "../text/recognise.ts";
 import { utf8 } from "../text/utf8.ts";
-import type { Plan } from "./config.ts";
+import type { Config } from "./config.ts";
 
-/** How one input is written: a plan, applied to its first bytes. */
-export interface Format extends Decoding {
-  /** The length of its BOM. */
-  bom: number;
-  syntax: Syntax;
+/** How one input is written: a `Config`, applied to what its first bytes show. */
+export interface Format extends ScanFormat {
+  encoding: Encoding;
+  /** Whether malformed text is an error. */
+  strict: boolean;
+  /** Whether a value includes its delimiter. */
+  keepDelimiter: boolean;
 }
 
-/** The format of input in an encoding. */
-export function formatIn(name: string, bom: number, plan: Plan): Format {
-  const { delimiter, allowCR, csv, strict } = plan;
+/** The format of input that is in the encoding `name`, after a BOM of `bom` bytes. */
+export function formatIn(name: string, bom: number, config: Config): Format {
+  const { delimiter, allowCR, csv, strict } = config;
   const encoding = isBytes(delimiter) ? utf8 : encodingFor(name);
   function encode(text: string): Uint8Array {
     // In ISO-2022-JP, what a byte means depends on escapes anywhere before it.
@@ -31,48 +33,42 @@ export function formatIn(name: string, bom: number, plan: Plan): Format {
     );
   }
   if (name === "iso-2022-jp") encode("\n");
-  const syntax: Syntax = {
+  return {
+    encoding,
+    bom,
+    strict,
+    keepDelimiter: config.disposition !== "discard",
     delimiter: typeof delimiter === "string" ? encode(delimiter) : delimiter,
     allowCR,
     width: encoding.width,
     bigEndian: encoding.bigEndian,
     csv: csv && { quote: encode(csv.quote), separators: csv.separators.map(encode) },
+    wholeLength: config.isText ? encoding.wholeLength : (bytes) => bytes.length,
   };
-  return { encoding, bom, syntax, strict, keepDelimiter: plan.disposition !== "discard" };
 }
 
 /** The characters and UTF-8 bytes that recognition takes for the end of a record. */
-export function endersOf({ delimiter = "\n" }: Plan): number[] {
+export function recordEndChars({ delimiter = "\n" }: Config): number[] {
   const text = delimiter as string;
   return [0x0a, 0x0d, text.charCodeAt(text.length - 1), utf8.encode(text)!.at(-1)!];
 }
 
 /**
- * Whether input that begins with `head` is gzip; `undefined` if that depends on bytes still to come,
- * of which there are none if `ended`. It refuses other compressed formats by name.
+ * The format of input that begins with `head`; `undefined` if that depends on bytes still to come,
+ * of which there are none if `ended`.
  */
-export function isGzip(head: Uint8Array, ended: boolean): boolean | undefined {
-  const found = findSignature(COMPRESSED, head, ended);
-  if (!found || found[0] === "gzip") return found === undefined ? undefined : found !== null;
-  throw new ChunkwiseError(
-    "unsupported",
-    `The input is compressed with ${found[0]}. Unpack it first, or pass a function that does so ` +
-      "as `decompress`.",
-    { offset: 0 },
-  );
-}
-
-/** The format of input that begins with `head`, or `undefined` as for {@linkcode isGzip}. */
-export function formatOf(head: Uint8Array, ended: boolean, plan: Plan): Format | undefined {
-  const { encoding, delimiter } = plan;
-  if (!plan.text) return formatIn(encoding ?? "utf-8", 0, plan);
+export function formatOf(head: Uint8Array, ended: boolean, config: Config): Format | undefined {
+  const { encoding, delimiter } = config;
+  if (!config.isText) return formatIn(encoding ?? "utf-8", 0, config);
   const boms = BOMS.filter(([name]) => name.startsWith(encoding ?? ""));
   const bom = findSignature(boms, head, ended);
   if (bom === undefined) return undefined;
-  if (bom) return formatIn(bom[0], bom[1].length, plan);
+  if (bom) return formatIn(bom[0], bom[1].length, config);
   const name = encoding ??
-    ((delimiter as string | undefined)?.includes("\0")
-      ? "utf-8"
-      : recognise(head.subarray(0, SAMPLE), ended || head.length >= SAMPLE, endersOf(plan)));
-  return name === undefined ? undefined : formatIn(name, 0, plan);
+    ((delimiter as string | undefined)?.includes("\0") ? "utf-8" : recogniseEncoding(
+      head.subarray(0, RECOGNITION_BYTES),
+      ended || head.length >= RECOGNITION_BYTES,
+      recordEndChars(config),
+    ));
+  return name === undefined ? undefined : formatIn(name, 0, config);
 }

@@ -1,51 +1,76 @@
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Block } from "../scan/block.ts";
-import { Splitter } from "../scan/splitter.ts";
 import type { Handle } from "../sources/handle.ts";
+import type { Config } from "./config.ts";
+import { type Blocks, FeedBlocks } from "./feed_blocks.ts";
 import type { Format } from "./format.ts";
-import { Intake } from "./input_feed.ts";
-import { survey } from "./inspect_input.ts";
+import { InputFeed } from "./input_feed.ts";
+import { hasNoRecords, type InspectedInput, inspectInput } from "./inspect_input.ts";
 import { openFront } from "./open_front.ts";
-import { openRange } from "./open_range.ts";
-import type { Plan } from "./config.ts";
-import { rulesFor } from "./rules_for.ts";
-import { type Blocks, nextBlock } from "./feed_blocks.ts";
+import { ScanStarts } from "./scan_starts.ts";
 
 /** The blocks of any input, first to last. It seeks to the start of a range where it can. */
 export class ForwardBlocks implements Blocks {
   format!: Format;
   readonly #handle: Handle;
-  readonly #plan: Plan;
-  readonly #intake: Intake;
-  #splitter: Splitter | undefined;
+  readonly #config: Config;
+  readonly #feed: InputFeed;
+  #blocks: FeedBlocks | undefined;
 
-  constructor(handle: Handle, plan: Plan) {
+  /** `onChunk` sees each chunk before it is split. */
+  constructor(handle: Handle, config: Config, onChunk?: (chunk: Uint8Array) => void) {
     this.#handle = handle;
-    this.#plan = plan;
-    this.#intake = new Intake(handle, plan);
+    this.#config = config;
+    this.#feed = new InputFeed(handle, config, onChunk);
+  }
+
+  get unclosedQuote(): ChunkwiseError | undefined {
+    return this.#blocks?.unclosedQuote;
   }
 
   async next(): Promise<Block | undefined> {
-    return nextBlock(this.#splitter ??= await this.#open(), this.#intake);
+    if (!this.#blocks) await this.#open();
+    return this.#blocks!.next();
   }
 
   poll(): Block | undefined {
-    return this.#splitter?.next();
+    return this.#blocks?.splitter.next();
   }
 
-  async #open(): Promise<Splitter> {
-    const { start, resume } = this.#plan;
-    const layout = start > 0 || resume ? await survey(this.#handle, this.#plan) : undefined;
-    if (layout instanceof ChunkwiseError && resume) throw layout;
-    if (!layout || layout instanceof ChunkwiseError) {
-      const format = this.format = await openFront(this.#intake, this.#plan);
-      return new Splitter(rulesFor(this.#plan, format), format.bom, true);
+  /**
+   * Opens the input shortly before its range, and gives the offset of the first chunk. Without this
+   * call, the first `next` inspects and opens the input by itself.
+   */
+  async seek(input: InspectedInput): Promise<number> {
+    const { config, format, size } = input;
+    if (hasNoRecords(input, config.start, config.end)) {
+      this.#splitFrom(size, { ...config, end: 0 }, format);
+      return size;
     }
-    this.format = layout.format;
-    return (await openRange(this.#handle, this.#intake, layout)).splitter;
+    const offset = await new ScanStarts(input).before(config.start);
+    await this.#feed.open(offset, config.end);
+    this.#feed.measure(config.start, config.end);
+    this.#splitFrom(offset, config, format);
+    return offset;
+  }
+
+  async #open(): Promise<void> {
+    const config = this.#config;
+    if (config.start > 0 || config.resume) {
+      const input = await inspectInput(this.#handle, config);
+      if (!(input instanceof ChunkwiseError)) return void await this.seek(input);
+      if (config.resume) throw input;
+    }
+    const format = await openFront(this.#feed, config);
+    this.#splitFrom(format.bom, config, format);
+  }
+
+  #splitFrom(offset: number, config: Config, format: Format): void {
+    this.format = format;
+    this.#blocks = new FeedBlocks(this.#feed, config, format, offset);
   }
 
   close(reason?: unknown): Promise<void> {
-    return this.#intake.close(reason);
+    return this.#feed.close(reason);
   }
 }

@@ -4,18 +4,22 @@ import { closedError, type Feed, type Handle } from "../sources/handle.ts";
 import { feedFrom } from "../sources/range_feed.ts";
 import type { InputOptions } from "./options.ts";
 
-/** Input that is always ready would keep a timer, and so `AbortSignal.timeout`, from ever firing. */
+/**
+ * The event loop gets a turn this often. Input that is always ready would otherwise keep timers,
+ * and so `AbortSignal.timeout`, from ever firing.
+ */
 const TURN_MS = 100;
 
-/** The bytes of an input on their way forward: counted for progress, and perhaps decompressed. */
-export class Intake implements Feed {
+/** The feed of a forward reader: a handle's bytes, counted for progress, perhaps decompressed. */
+export class InputFeed implements Feed {
   /** The last stage so far. Whoever adds a stage puts it here, so that it gets closed. */
   feed!: Feed;
-  /** Whether the bytes come from a stream, which may take its time over them. */
+  /** Whether the bytes come from a stream, where a read may wait for a long time. */
   streamed = false;
   readonly #handle: Handle;
   readonly #onProgress: InputOptions["onProgress"];
   readonly #signal: AbortSignal | undefined;
+  readonly #onChunk: ((chunk: Uint8Array) => void) | undefined;
   #turnEnds: number | undefined;
   #position = 0;
   #start = 0;
@@ -23,10 +27,11 @@ export class Intake implements Feed {
   #reported = -1;
   #closed = false;
 
-  constructor(handle: Handle, { onProgress, signal }: InputOptions) {
+  constructor(handle: Handle, options: InputOptions, onChunk?: (chunk: Uint8Array) => void) {
     this.#handle = handle;
-    this.#onProgress = onProgress;
-    this.#signal = signal;
+    this.#onProgress = options.onProgress;
+    this.#signal = options.signal;
+    this.#onChunk = onChunk;
   }
 
   /** Starts at `offset`, or starts again there. See {@linkcode Handle.stream}. */
@@ -75,6 +80,7 @@ export class Intake implements Feed {
         totalBytes: total === undefined ? undefined : within(total),
       });
     }
+    if (chunk) this.#onChunk?.(chunk);
     return chunk;
   }
 

@@ -1,43 +1,52 @@
 import { EMPTY } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import { isGzip } from "../compress/signatures.ts";
 import { type Handle, notSeekable, readRange } from "../sources/handle.ts";
-import { SAMPLE } from "../text/recognise.ts";
+import { RECOGNITION_BYTES } from "../text/recognise.ts";
 import { belongsTo, checkIntact, foreignCheckpoint } from "./checkpoint.ts";
-import { type Format, formatOf, isGzip } from "./format.ts";
-import type { Plan } from "./config.ts";
+import type { Config } from "./config.ts";
+import { type Format, formatOf } from "./format.ts";
 
-/** What has to be known of an input to read it from the middle. */
-export interface Layout {
+/** A seekable input whose size and first bytes are known, so that it can be read from any place. */
+export interface InspectedInput {
+  handle: Handle;
   size: number;
   format: Format;
-  /** The plan, with `start` taken from its checkpoint if it has one. */
-  plan: Plan;
+  /** The reader's config, with `start` taken from its checkpoint if it has one. */
+  config: Config;
 }
 
-/** Looks at an input's size and first bytes. Gives the error if it can only be read from there. */
-export async function survey(handle: Handle, plan: Plan): Promise<Layout | ChunkwiseError> {
-  const { resume, text, decompress } = plan;
+/** Reads an input's size and first bytes. If it cannot seek, this returns the error that says why. */
+export async function inspectInput(
+  handle: Handle,
+  config: Config,
+): Promise<InspectedInput | ChunkwiseError> {
+  const { resume, isText, decompress } = config;
   if (resume) checkIntact(resume);
   if (decompress) return notSeekable("it is compressed");
   const size = await handle.size();
   if (size === undefined) return notSeekable(handle.whyNotSeekable);
-  const head = text ? await readRange(handle, 0, Math.min(size, SAMPLE)) : EMPTY;
+  const head = isText ? await readRange(handle, 0, Math.min(size, RECOGNITION_BYTES)) : EMPTY;
   if (decompress !== false && isGzip(head, true)) return notSeekable("it is compressed with gzip");
   if (resume && !await belongsTo(resume, handle, size)) throw foreignCheckpoint(resume);
-  const format = formatOf(head, true, plan)!;
+  const format = formatOf(head, true, config)!;
   // The first span holds the BOM, so no record lies before a checkpoint that follows only that.
-  const start = !resume ? plan.start : resume.offset > format.bom ? resume.offset : 0;
-  return { size, format, plan: { ...plan, start } };
+  const start = !resume ? config.start : resume.offset > format.bom ? resume.offset : 0;
+  return { handle, size, format, config: { ...config, start } };
 }
 
-/** The layout of an input that has to be seekable. */
-export async function requireLayout(handle: Handle, plan: Plan): Promise<Layout> {
-  const layout = await survey(handle, plan);
-  if (layout instanceof ChunkwiseError) throw layout;
-  return layout;
+/** As {@linkcode inspectInput}, but it throws if the input cannot seek. */
+export async function inspectSeekable(handle: Handle, config: Config): Promise<InspectedInput> {
+  const input = await inspectInput(handle, config);
+  if (input instanceof ChunkwiseError) throw input;
+  return input;
 }
 
 /** Whether `[start, end)` is empty or lies past the data, so that no record can begin in it. */
-export function isVoid({ size, format }: Layout, start: number, end: number): boolean {
+export function hasNoRecords(
+  { size, format }: InspectedInput,
+  start: number,
+  end: number,
+): boolean {
   return Math.max(start, format.bom) >= size || start >= end;
 }

@@ -1,65 +1,109 @@
-import { EMPTY } from "../base/bytes.ts";
+import { concat, EMPTY } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import { isGzip } from "../compress/signatures.ts";
 import type { Feed } from "../sources/handle.ts";
-import { Peek } from "../sources/peek.ts";
-import { plainLength } from "../text/recognise.ts";
-import { endersOf, type Format, formatIn, formatOf, isGzip } from "./format.ts";
-import type { Intake } from "./input_feed.ts";
-import type { Plan } from "./config.ts";
+import { plainTextLength } from "../text/recognise.ts";
+import type { Config } from "./config.ts";
+import { type Format, formatIn, formatOf, recordEndChars } from "./format.ts";
+import type { InputFeed } from "./input_feed.ts";
 
 /**
- * Opens an input at its first byte, and recognises how it is compressed and encoded. The intake then
+ * Opens an input at its first byte, and recognises how it is compressed and encoded. The feed then
  * gives what follows the BOM.
  */
-export async function openFront(intake: Intake, plan: Plan): Promise<Format> {
-  let { decompress } = plan;
+export async function openFront(inputFeed: InputFeed, config: Config): Promise<Format> {
+  let { decompress } = config;
   // `end` counts decompressed bytes. Should the input prove to be gzip, it is only a poor hint.
-  await intake.open(0, decompress ? Infinity : plan.end);
-  if (plan.text && decompress === undefined) {
-    const peek = intake.feed = new Peek(intake.feed);
+  await inputFeed.open(0, decompress ? Infinity : config.end);
+  if (config.isText && decompress === undefined) {
+    const peek = inputFeed.feed = new PeekableFeed(inputFeed.feed);
     while (isGzip(peek.head, peek.ended) === undefined) await peek.more();
     decompress = isGzip(peek.head, peek.ended) ? "gzip" : false;
   }
-  if (decompress) intake.decompress(decompress);
-  else intake.measure(0, plan.end);
-  if (!plan.text) return formatOf(EMPTY, true, plan)!;
+  if (decompress) inputFeed.decompress(decompress);
+  else inputFeed.measure(0, config.end);
+  if (!config.isText) return formatOf(EMPTY, true, config)!;
 
-  const peek = intake.feed = new Peek(intake.feed);
+  const peek = inputFeed.feed = new PeekableFeed(inputFeed.feed);
   for (;;) {
-    const format = formatOf(peek.head, peek.ended, plan);
+    const format = formatOf(peek.head, peek.ended, config);
     peek.taken = format?.bom ?? 0;
     if (format) return format;
-    const mayTrust = intake.streamed && !peek.head.includes(0);
-    if (mayTrust && plainLength(peek.head, endersOf(plan), plan.strict) > 0) {
-      intake.feed = onTrust(peek, plan);
-      return formatIn("utf-8", 0, plan);
+    const mayAssume = inputFeed.streamed && !peek.head.includes(0);
+    if (mayAssume && plainTextLength(peek.head, recordEndChars(config), config.strict) > 0) {
+      inputFeed.feed = assumingUtf8(peek, config);
+      return formatIn("utf-8", 0, config);
     }
     await peek.more();
   }
 }
 
 /**
- * A live stream must not wait for a verdict, so plain text is passed on as UTF-8 meanwhile. A few
+ * A live stream must not wait until its encoding is certain, so plain text passes as UTF-8. A few
  * lines of UTF-16 look the same ("你好\n" begins with the bytes of "`O}Y\n"), and end in an error.
  */
-function onTrust(peek: Peek, plan: Plan): Feed {
-  let verdict: string | undefined;
+function assumingUtf8(peek: PeekableFeed, config: Config): Feed {
+  let recognised: string | undefined;
   return {
     async next() {
-      while (!(verdict ??= formatOf(peek.head, peek.ended, plan)?.encoding.name)) {
-        const length = plainLength(peek.head, endersOf(plan), plan.strict);
+      while (!(recognised ??= formatOf(peek.head, peek.ended, config)?.encoding.name)) {
+        const length = plainTextLength(peek.head, recordEndChars(config), config.strict);
         if (length > peek.taken) return peek.take(length);
         await peek.more();
       }
-      if (verdict === "utf-8") return peek.next();
+      if (recognised === "utf-8") return peek.next();
       const offset = peek.head.indexOf(0);
       throw new ChunkwiseError(
         "invalid_encoding",
-        `The stream began like UTF-8, but from byte ${offset} on it looks like ${verdict} ` +
-          `without a BOM. Pass \`encoding\` as "${verdict}" or "utf-8".`,
+        `The stream began like UTF-8, but from byte ${offset} on it looks like ${recognised} ` +
+          `without a BOM. Pass \`encoding\` as "${recognised}" or "utf-8".`,
         { offset },
       );
     },
     close: (reason) => peek.close(reason),
   };
+}
+
+/** A feed whose first bytes can be looked at before they are passed on. */
+class PeekableFeed implements Feed {
+  /** The bytes that have been looked at so far. */
+  head = EMPTY;
+  /** Whether the feed has ended or failed. `next` throws a failure after the bytes before it. */
+  ended = false;
+  /** How many bytes of `head` have been passed on or dropped. */
+  taken = 0;
+  readonly #feed: Feed;
+  #failure: { error: unknown } | undefined;
+
+  constructor(feed: Feed) {
+    this.#feed = feed;
+  }
+
+  /** Adds a chunk to `head`. */
+  async more(): Promise<void> {
+    const head = this.head = this.head.slice();
+    try {
+      const chunk = await this.#feed.next();
+      if (chunk) this.head = head.length > 0 ? concat([head, chunk]) : chunk;
+      else this.ended = true;
+    } catch (error) {
+      this.#failure = { error };
+      this.ended = true;
+    }
+  }
+
+  /** Passes on `head` up to an index. */
+  take(to: number): Uint8Array {
+    return this.head.subarray(this.taken, this.taken = to);
+  }
+
+  next(): Promise<Uint8Array | undefined> {
+    if (this.taken < this.head.length) return Promise.resolve(this.take(this.head.length));
+    if (this.#failure) return Promise.reject(this.#failure.error);
+    return this.ended ? Promise.resolve(undefined) : this.#feed.next();
+  }
+
+  close(reason?: unknown): Promise<void> {
+    return this.#feed.close(reason);
+  }
 }

@@ -1,33 +1,42 @@
-import type { Block } from "../scan/block.ts";
+// Takes a few lines out of blocks. Each is a string of its own, and no other line is decoded.
+import type { Config } from "./config.ts";
 import { decodeRecord } from "./decode.ts";
-import { admit } from "./admit.ts";
-import type { Format } from "./format.ts";
-import type { Plan } from "./config.ts";
+import { type Blocks, checkBlock } from "./feed_blocks.ts";
 
-/** Picks a run of lines out of blocks by their numbers. A skipped line keeps its number. */
-export class LinePicker {
-  readonly lines: string[] = [];
-  readonly #plan: Plan;
-  #toPass: number;
-  #toTake: number;
-
-  constructor(plan: Plan, toPass: number, toTake: number) {
-    this.#plan = plan;
-    this.#toPass = toPass;
-    this.#toTake = toTake;
-  }
-
-  /** Takes what it wants of the next block, and tells whether it wants more. */
-  visit(block: Block, format: Format): boolean {
-    // An open quote swallows the lines after it, so their numbers are unknown.
-    if (block.fault?.code === "unclosed_quote") throw block.fault;
-    const from = Math.min(this.#toPass, block.count);
-    const to = Math.min(from + this.#toTake, block.count);
-    this.#toPass -= from;
-    this.#toTake -= to - from;
-    if (to > from && admit(block, this.#plan)) {
-      for (let i = from; i < to; i++) this.lines.push(decodeRecord(block, i, format));
+/** The next `n` lines in reading order. A line that `oversize` skips is not counted. */
+export async function takeLines(
+  blocks: Blocks,
+  config: Config,
+  n: number,
+  backward = false,
+): Promise<string[]> {
+  const lines: string[] = [];
+  for (let block; lines.length < n && (block = await blocks.next());) {
+    if (!checkBlock(block, config)) continue;
+    for (let i = 0; i < block.count && lines.length < n; i++) {
+      lines.push(decodeRecord(block, backward ? block.count - 1 - i : i, blocks.format));
     }
-    return this.#toTake > 0;
   }
+  return lines;
+}
+
+/** Passes `toPass` lines, and gives the `toTake` after them. A skipped line keeps its number. */
+export async function linesByNumber(
+  blocks: Blocks,
+  config: Config,
+  toPass: number,
+  toTake: number,
+): Promise<string[]> {
+  const lines: string[] = [];
+  for (let block; toTake > 0 && (block = await blocks.next());) {
+    const from = Math.min(toPass, block.count);
+    const to = Math.min(from + toTake, block.count);
+    toPass -= from;
+    toTake -= to - from;
+    if (to === from || !checkBlock(block, config)) continue;
+    for (let i = from; i < to; i++) lines.push(decodeRecord(block, i, blocks.format));
+  }
+  // A quote that never closes swallows the lines after it, and the wanted ones may be among them.
+  if (toTake > 0 && blocks.unclosedQuote) throw blocks.unclosedQuote;
+  return lines;
 }

@@ -1,57 +1,49 @@
 import type { Block } from "../scan/block.ts";
-import type { Rules } from "../scan/config.ts";
-import { Splitter } from "../scan/splitter.ts";
-import type { Handle } from "../sources/handle.ts";
 import { feedFrom } from "../sources/range_feed.ts";
-import { Anchors } from "./anchors.ts";
-import { isVoid, type Layout } from "./inspect_input.ts";
-import { rulesFor } from "./rules_for.ts";
-import { nextBlock } from "./feed_blocks.ts";
+import { FeedBlocks } from "./feed_blocks.ts";
+import { hasNoRecords, type InspectedInput } from "./inspect_input.ts";
+import { ScanStarts } from "./scan_starts.ts";
 
 /** Reads one range after another, in any order, from an input that stays open. */
 export class RangeScanner {
-  readonly #handle: Handle;
-  readonly #layout: Layout;
-  readonly #anchors: Anchors;
-  readonly #rules: Rules;
+  readonly #input: InspectedInput;
+  readonly #starts: ScanStarts;
 
-  constructor(handle: Handle, layout: Layout) {
-    this.#handle = handle;
-    this.#layout = layout;
-    this.#anchors = new Anchors(handle, layout);
-    this.#rules = rulesFor(layout.plan, layout.format);
+  constructor(input: InspectedInput) {
+    this.#input = input;
+    this.#starts = new ScanStarts(input);
   }
 
-  /** Refuses a checkpoint that no longer lies between records, wherever the scans will go. */
+  /** Refuses a checkpoint that no longer lies between records, even if no scan will start there. */
   async checkResume(): Promise<void> {
-    const { resume, start } = this.#layout.plan;
+    const { resume, start } = this.#input.config;
     if (resume) await this.scan(start, start + 1, () => false);
   }
 
   /**
    * Shows `visit` the blocks of the records that begin in `[start, end)`, until it returns `false`.
-   * `last` tells it that the block will stay valid until the next scan. Reading ahead stops soon
-   * after `until`.
+   * `isLast` tells it that the block will stay valid until the next scan. Reading ahead stops soon
+   * after `until`. The result is {@linkcode Splitter.droppedAt}.
    */
   async scan(
     start: number,
     end: number,
-    visit: (block: Block, last: boolean) => boolean | void,
+    visit: (block: Block, isLast: boolean) => boolean | void,
     until = end,
-  ): Promise<void> {
-    const { bom } = this.#layout.format;
-    if (isVoid(this.#layout, start, end)) return;
-    const anchor = await this.#anchors.before(start);
-    const onStraddle = start === this.#rules.start ? this.#rules.onStraddle : undefined;
-    const rules = { ...this.#rules, start, end, onStraddle };
-    const splitter = new Splitter(rules, anchor, anchor === bom);
-    const { feed } = await feedFrom(this.#handle, anchor, until);
+  ): Promise<number | undefined> {
+    const { handle, config, format } = this.#input;
+    if (hasNoRecords(this.#input, start, end)) return undefined;
+    const offset = await this.#starts.before(start);
+    const resume = start === config.start ? config.resume : undefined;
+    const { feed } = await feedFrom(handle, offset, until);
+    const blocks = new FeedBlocks(feed, { ...config, start, end, resume }, format, offset);
     try {
-      for (let block; (block = await nextBlock(splitter, feed));) {
-        if (visit(block, splitter.done) === false) break;
+      for (let block; (block = await blocks.next());) {
+        if (visit(block, blocks.splitter.done) === false) break;
       }
+      return blocks.splitter.droppedAt;
     } finally {
-      await feed.close();
+      await blocks.close();
     }
   }
 }

@@ -1,22 +1,22 @@
 import { type Block, spanStart } from "../scan/block.ts";
 import type { Batch } from "../streams/cursor.ts";
 import { createRecords, type Records } from "../streams/records.ts";
-import { admit } from "./admit.ts";
-import type { Convert, Converted } from "./convert.ts";
-import type { Plan } from "./config.ts";
-import type { Blocks } from "./feed_blocks.ts";
+import type { Config } from "./config.ts";
+import type { Converted } from "./decode.ts";
+import { type Blocks, checkBlock } from "./feed_blocks.ts";
+import type { Format } from "./format.ts";
 
-/** Blocks as a result stream. */
-export function valuesOf<T>(
+/** The result stream of a reader. `convert` makes the values of each block, as `toLines` does. */
+export function toRecords<T>(
   blocks: Blocks,
-  plan: Plan,
-  convert: Convert<T>,
+  config: Config,
+  convert: (block: Block, format: Format, backward: boolean) => Converted<T>,
   backward = false,
 ): Records<T> {
   let failure: Converted<T>["failure"];
   function batchOf(block: Block | undefined): Batch<T> | undefined {
     if (!block) return undefined;
-    if (!admit(block, plan)) return { values: [] };
+    if (!checkBlock(block, config)) return { values: [] };
     const converted = convert(block, blocks.format, backward);
     failure = converted.failure;
     return {
@@ -28,5 +28,5 @@ export function valuesOf<T>(
     next: () => failure ? Promise.reject(failure.error) : blocks.next().then(batchOf),
     poll: () => failure ? undefined : batchOf(blocks.poll?.()),
     close: (reason) => blocks.close(reason),
-  }, { signal: plan.signal, offsets: true });
+  }, { signal: config.signal, offsets: true });
 }

@@ -1,14 +1,14 @@
 import { EMPTY } from "../base/bytes.ts";
 import { abortable, ignore } from "../base/waiting.ts";
-import { Tape } from "../scan/chunk_joiner.ts";
-import { FIRST_READ } from "../sources/range_feed.ts";
 import type { ByteRange } from "../blocks/byte_range.ts";
+import { ChunkJoiner } from "../scan/chunk_joiner.ts";
+import { FIRST_READ } from "../sources/range_feed.ts";
 
-/** What an attempt gives when the buffer does not yet hold what it needs. */
-export const MORE: unique symbol = Symbol();
+/** What an {@linkcode Attempt} gives when the buffer does not yet hold what it needs. */
+export const NEEDS_MORE: unique symbol = Symbol();
 
 /** Tries to serve a call from the buffer. It is called again whenever that has grown. */
-export type Attempt<T> = () => T | typeof MORE;
+export type Attempt<T> = () => T | typeof NEEDS_MORE;
 
 /** The bytes that have been read but not consumed, and the queue of calls that wait for them. */
 export class ByteBuffer {
@@ -21,15 +21,16 @@ export class ByteBuffer {
   readonly #signal: AbortSignal | undefined;
   readonly #stop = new AbortController();
   readonly #abort = (): unknown => this.close(this.#signal!.reason);
-  #tape: Tape;
+  #joiner: ChunkJoiner;
+  /** How many calls are in the queue. `#last` is the latest of them. */
   #waiting = 0;
   #last: Promise<unknown> = Promise.resolve();
-  /** Why the input was given up. What is buffered can still be read. */
+  /** Why the input was cancelled. What is buffered can still be read. */
   #failure: { error: unknown } | undefined;
 
   constructor(feed: ByteRange, signal: AbortSignal | undefined) {
     this.#feed = feed;
-    this.#tape = new Tape(feed.offset);
+    this.#joiner = new ChunkJoiner(feed.offset);
     this.#signal = signal;
     if (signal?.aborted) this.#abort();
     else signal?.addEventListener("abort", this.#abort);
@@ -42,7 +43,7 @@ export class ByteBuffer {
 
   /** The offset in the input of the first of them. */
   get offset(): number {
-    return this.#tape.end - this.length;
+    return this.#joiner.end - this.length;
   }
 
   /** Whether a call can be served without waiting its turn. */
@@ -65,8 +66,8 @@ export class ByteBuffer {
 
   /** Serves a call, after all earlier ones. */
   serve<T>(attempt: Attempt<T>): Promise<T> {
-    const result = this.isIdle ? attempt() : MORE;
-    if (result !== MORE) return Promise.resolve(result);
+    const result = this.isIdle ? attempt() : NEEDS_MORE;
+    if (result !== NEEDS_MORE) return Promise.resolve(result);
     return this.enqueue(() => this.retry(attempt));
   }
 
@@ -85,38 +86,38 @@ export class ByteBuffer {
     return result;
   }
 
-  /** Reads on until an attempt succeeds. For work that has its turn. */
+  /** Reads on until an attempt succeeds. Call it only from within `enqueue`. */
   async retry<T>(attempt: Attempt<T>): Promise<T> {
     for (let result = attempt();; result = attempt()) {
-      if (result !== MORE) return result;
+      if (result !== NEEDS_MORE) return result;
       await this.#readMore();
     }
   }
 
-  /** Consumes up to `length` bytes unseen, and tells how many. For work that has its turn. */
+  /** Consumes up to `length` bytes unseen, and tells how many. Call it only from within `enqueue`. */
   async skip(length: number): Promise<number> {
     const from = this.offset;
     const isFar = length - this.length > FIRST_READ && !this.ended && !this.#failure;
     const offset = isFar ? await this.#fromFeed(() => this.#feed.seek(from + length)) : undefined;
     if (offset !== undefined) {
-      this.#tape = new Tape(offset);
+      this.#joiner = new ChunkJoiner(offset);
       [this.bytes, this.at] = [EMPTY, 0];
     }
     return await this.retry(() => {
       this.at += Math.min(this.length, from + length - this.offset);
-      return this.ended || this.offset === from + length ? this.offset - from : MORE;
+      return this.ended || this.offset === from + length ? this.offset - from : NEEDS_MORE;
     });
   }
 
   async #readMore(): Promise<void> {
     if (this.#failure) throw this.#failure.error;
     const { offset } = this;
-    this.#tape.release(offset);
-    [this.bytes, this.at] = [this.#tape.view(offset, this.#tape.end), 0];
+    this.#joiner.release(offset);
+    [this.bytes, this.at] = [this.#joiner.view(offset, this.#joiner.end), 0];
     const chunk = await this.#fromFeed(() => this.#feed.next());
     this.#stop.signal.throwIfAborted();
-    if (chunk) this.#tape.push(chunk);
-    this.bytes = this.#tape.view(offset, this.#tape.end);
+    if (chunk) this.#joiner.push(chunk);
+    this.bytes = this.#joiner.view(offset, this.#joiner.end);
     this.ended = !chunk;
     if (!this.ended) return;
     this.#signal?.removeEventListener("abort", this.#abort);
@@ -127,15 +128,15 @@ export class ByteBuffer {
     try {
       return await call();
     } catch (error) {
-      throw this.giveUp(error);
+      throw this.cancelWith(error);
     }
   }
 
   /** Cancels the input because of an error, and gives that error back. */
-  giveUp(error: unknown): unknown {
+  cancelWith(error: unknown): unknown {
     if (this.#failure) return error;
     this.#failure = { error };
-    // The chunk was only lent.
+    // The feed may reuse its chunk once it is closed.
     [this.bytes, this.at] = [this.bytes.slice(this.at), 0];
     this.#feed.close(error);
     return error;

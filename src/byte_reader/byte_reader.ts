@@ -1,16 +1,16 @@
 import { EMPTY } from "../base/bytes.ts";
 import { checkChoice, checkLimit, checkOptions, requireInteger } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import { ByteRange } from "../blocks/byte_range.ts";
+import { checkDelimiter, type Config, configFor } from "../blocks/config.ts";
+import { type Format, formatOf } from "../blocks/format.ts";
+import type { InputOptions } from "../blocks/options.ts";
 import { tooLargeToRead } from "../scan/record_errors.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import { createRecords, type Records } from "../streams/records.ts";
-import { type Attempt, ByteBuffer, MORE } from "./byte_buffer.ts";
-import { ByteLines } from "./delimited_reads.ts";
-import { ByteRange } from "../blocks/byte_range.ts";
-import { type Format, formatOf } from "../blocks/format.ts";
-import type { InputOptions } from "../blocks/options.ts";
-import { checkDelimiter, type Plan, planFor } from "../blocks/config.ts";
+import { type Attempt, ByteBuffer, NEEDS_MORE } from "./byte_buffer.ts";
+import { DelimitedReads } from "./delimited_reads.ts";
 
 /** The options of a {@linkcode ByteReader}. */
 export interface ByteReaderOptions extends InputOptions {
@@ -54,23 +54,23 @@ export interface ReadLineOptions {
  * ```
  */
 export class ByteReader {
-  readonly #plan: Plan;
+  readonly #config: Config;
   readonly #buffer: ByteBuffer;
-  readonly #lines: ByteLines;
+  readonly #delimited: DelimitedReads;
   #format: Format | undefined;
   #handedOver = false;
 
   /** Reads nothing yet. Call `close` unless you read to the end. */
   constructor(input: Input, options?: ByteReaderOptions) {
-    const plan = this.#plan = { ...planFor("strings", options), text: false };
-    if (plan.csv || plan.resume || plan.disposition === "prefix") {
+    const config = this.#config = { ...configFor("strings", options), isText: false };
+    if (config.csv || config.resume || config.disposition === "prefix") {
       throw new TypeError(
         'A ByteReader takes no `csv`, no `resume` and no `disposition: "prefix"`.',
       );
     }
-    const feed = new ByteRange(openHandle(input), plan, plan.start, plan.end);
-    this.#buffer = new ByteBuffer(feed, plan.signal);
-    this.#lines = new ByteLines(this.#buffer, plan.limit);
+    const feed = new ByteRange(openHandle(input), config, config.start, config.end);
+    this.#buffer = new ByteBuffer(feed, config.signal);
+    this.#delimited = new DelimitedReads(this.#buffer, config.maxRecordBytes);
   }
 
   /** The offset of the next byte: the number consumed so far, plus `start`. */
@@ -83,14 +83,14 @@ export class ByteReader {
     const buffer = this.#buffer;
     const isReady = buffer.length > 0 && buffer.isIdle && !this.#handedOver;
     if (isReady) return Promise.resolve(buffer.bytes[buffer.at++]!);
-    return this.#serve(() => this.#once(1, () => buffer.bytes[buffer.at++]!));
+    return this.#serve(() => this.#whenBuffered(1, () => buffer.bytes[buffer.at++]!));
   }
 
   /** From 1 to `n` bytes: as many as there are without waiting. */
   read(n: number): Promise<Uint8Array | null> {
     return this.#serve(() => {
       requireInteger("n", n, 1);
-      return this.#once(1, () => this.#buffer.take(n));
+      return this.#whenBuffered(1, () => this.#buffer.take(n));
     });
   }
 
@@ -99,7 +99,7 @@ export class ByteReader {
     const buffer = this.#buffer;
     return this.#serve(() => {
       requireInteger("n", n, 0);
-      return this.#once(n, () => buffer.bytes.slice(buffer.at, buffer.at + n));
+      return this.#whenBuffered(n, () => buffer.bytes.slice(buffer.at, buffer.at + n));
     });
   }
 
@@ -107,7 +107,7 @@ export class ByteReader {
   readExactly(n: number): Promise<Uint8Array | null> {
     const buffer = this.#buffer;
     return this.#serve(() =>
-      this.#once(requireInteger("n", n, 0), () => {
+      this.#whenBuffered(requireInteger("n", n, 0), () => {
         if (buffer.length >= n) return buffer.take(n);
         const { offset, length } = buffer;
         throw new ChunkwiseError(
@@ -123,17 +123,17 @@ export class ByteReader {
   /** The bytes before a delimiter, or before the end. The delimiter is consumed. */
   readUntil(delimiter: string | Uint8Array): Promise<Uint8Array | null> {
     return this.#serve(() => {
-      const plan = { ...this.#plan, delimiter: checkDelimiter(delimiter, true) };
-      return this.#lines.until(formatOf(EMPTY, true, plan)!.syntax);
+      const config = { ...this.#config, delimiter: checkDelimiter(delimiter, true) };
+      return this.#delimited.until(formatOf(EMPTY, true, config)!);
     });
   }
 
   /** The next line. */
   readLine(options?: ReadLineOptions): Promise<string | null> {
     return this.#serve(() => {
-      const { max, disposition = this.#plan.disposition } = checkOptions(options);
+      const { max, disposition = this.#config.disposition } = checkOptions(options);
       const keep = checkChoice("disposition", disposition, ["discard", "suffix"]) === "suffix";
-      return this.#lines.line(this.#lineFormat(), keep, checkLimit("max", max, 1) ?? Infinity);
+      return this.#delimited.line(this.#lineFormat(), keep, checkLimit("max", max, 1) ?? Infinity);
     });
   }
 
@@ -145,7 +145,7 @@ export class ByteReader {
     const lines: string[] = [];
     return this.#serve(() => {
       checkLimit("hint", hint, 0);
-      return this.#lines.lines(this.#lineFormat(), hint === Infinity ? 0 : hint, lines);
+      return this.#delimited.lines(this.#lineFormat(), hint === Infinity ? 0 : hint, lines);
     }).catch((error) => {
       if (hint === 0 || hint === Infinity || lines.length === 0) throw error;
       return this.#buffer.isClosed ? Promise.reject(error) : lines;
@@ -154,7 +154,7 @@ export class ByteReader {
 
   /** Passes over `n` bytes, by seeking where it can. Tells how many there were. */
   async skip(n: number): Promise<number> {
-    this.#checkOwn();
+    this.#checkNotHandedOver();
     const length = n === Infinity ? n : requireInteger("n", n, 0);
     return await this.#buffer.enqueue(() => this.#buffer.skip(length));
   }
@@ -162,23 +162,23 @@ export class ByteReader {
   /** Whether all has been consumed. It waits for a byte or the end. */
   atEnd(): Promise<boolean> {
     const buffer = this.#buffer;
-    return this.#serve(() => () => buffer.length > 0 ? false : buffer.ended || MORE);
+    return this.#serve(() => () => buffer.length > 0 ? false : buffer.ended || NEEDS_MORE);
   }
 
   /** Hands over what is left, buffered bytes included. The reader cannot be used after that. */
   rest(): Records<Uint8Array> {
-    this.#checkOwn();
+    this.#checkNotHandedOver();
     this.#handedOver = true;
     const buffer = this.#buffer;
     return createRecords({
       next: async () => {
-        const chunk = await buffer.serve(this.#once(1, () => buffer.take(Infinity)));
+        const chunk = await buffer.serve(this.#whenBuffered(1, () => buffer.take(Infinity)));
         if (!chunk) return undefined;
         const end = buffer.offset;
         return { values: [chunk], span: (_, edge) => edge ? end : end - chunk.length };
       },
       close: (reason) => buffer.close(reason),
-    }, { signal: this.#plan.signal, offsets: true });
+    }, { signal: this.#config.signal, offsets: true });
   }
 
   /** Cancels the input, and closes what the reader opened. Calls that still wait are rejected. */
@@ -187,10 +187,10 @@ export class ByteReader {
   }
 
   #lineFormat(): Format {
-    return this.#format ??= formatOf(EMPTY, true, this.#plan)!;
+    return this.#format ??= formatOf(EMPTY, true, this.#config)!;
   }
 
-  #checkOwn(): void {
+  #checkNotHandedOver(): void {
     if (this.#handedOver) {
       throw new TypeError("This ByteReader has handed its input over to rest().");
     }
@@ -199,7 +199,7 @@ export class ByteReader {
   /** Serves a call. Whatever `prepare` or the attempt throws becomes a rejection. */
   #serve<T>(prepare: () => Attempt<T>): Promise<T> {
     try {
-      this.#checkOwn();
+      this.#checkNotHandedOver();
       return this.#buffer.serve(prepare());
     } catch (error) {
       return Promise.reject(error);
@@ -207,11 +207,13 @@ export class ByteReader {
   }
 
   /** An attempt that calls `use` once `n` bytes are buffered, or all that are left, if any. */
-  #once<T>(n: number, use: () => T): Attempt<T | null> {
+  #whenBuffered<T>(n: number, use: () => T): Attempt<T | null> {
     const buffer = this.#buffer;
     return () => {
-      if (n > this.#plan.limit) throw tooLargeToRead(buffer.offset, this.#plan.limit);
-      if (buffer.length < n && !buffer.ended) return MORE;
+      if (n > this.#config.maxRecordBytes) {
+        throw tooLargeToRead(buffer.offset, this.#config.maxRecordBytes);
+      }
+      if (buffer.length < n && !buffer.ended) return NEEDS_MORE;
       return n > 0 && buffer.length === 0 ? null : use();
     };
   }

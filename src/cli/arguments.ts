@@ -1,27 +1,27 @@
-import type { FlagKinds, Flags } from "./flags.ts";
-import { quote } from "./operand_names.ts";
+import { COMMON_FLAGS, type CommonFlags } from "./common_flags.ts";
+import type { FlagKinds, Flags } from "./flag_values.ts";
 import { util } from "./node.ts";
-import { type Reading, READING_FLAGS } from "./common_flags.ts";
+import { quote } from "./operand_names.ts";
 import type { Session } from "./session.ts";
 
 /** What follows the name of a command. */
-export interface Arguments {
+interface Arguments {
   flags: Flags;
   operands: string[];
 }
 
-/** One of the things that chunkwise does. */
+/** A command, such as `chunkwise tail`. Each has a file in commands/. */
 export interface Command {
   /** Its flags, beside those that every command has. */
   flags: FlagKinds;
-  run(given: Arguments, reading: Reading, session: Session): Promise<void>;
+  run(given: Arguments, common: CommonFlags, session: Session): Promise<void>;
 }
 
 /** Takes a command's arguments apart. As in the GNU tools, a value may begin with a dash. */
 export function parseArguments(name: string, command: Command, args: string[]): Arguments {
   const kinds: FlagKinds = {
     ...command.flags,
-    ...READING_FLAGS,
+    ...COMMON_FLAGS,
     "--help": "boolean",
     "--version": "boolean",
   };
@@ -34,7 +34,9 @@ export function parseArguments(name: string, command: Command, args: string[]): 
   for (const token of tokens) {
     if (token.kind !== "option") continue;
     const { rawName: flag, value } = token;
-    if (!kinds[flag]) throw new Error(`${name} has no flag ${quote(flag)}. ${advice(name, flag)}`);
+    if (!kinds[flag]) {
+      throw new Error(`${name} has no flag ${quote(flag)}. ${unknownFlagHint(name, flag)}`);
+    }
     if ((kinds[flag] === "string") !== (value !== undefined)) {
       throw new Error(`${flag} ${value === undefined ? "needs a" : "takes no"} value.`);
     }
@@ -43,7 +45,7 @@ export function parseArguments(name: string, command: Command, args: string[]): 
   return { flags, operands: positionals };
 }
 
-function advice(name: string, flag: string): string {
+function unknownFlagHint(name: string, flag: string): string {
   if (name === "find") return "Put -- before a TERM that begins with a dash, or see --help.";
   const isCount = /^-\d$/.test(flag) && (name === "head" || name === "tail");
   return isCount ? "Give the number of lines with -n." : "See --help.";

@@ -1,9 +1,8 @@
 import { type LineOptions, readLines } from "../../mod.ts";
-import type { FlagKinds, Flags } from "./flags.ts";
-import { badValue, byteSize, escapedText } from "./flag_values.ts";
+import { badValue, byteSize, escapedText, type FlagKinds, type Flags } from "./flag_values.ts";
 
 /** The flags that every command has. */
-export const READING_FLAGS: FlagKinds = {
+export const COMMON_FLAGS: FlagKinds = {
   "--delimiter": "string",
   "--encoding": "string",
   "--invalid": "string",
@@ -13,7 +12,7 @@ export const READING_FLAGS: FlagKinds = {
 };
 
 /** How every input is read. */
-export interface Reading {
+export interface CommonFlags {
   /** For the library. Lines keep their ends. */
   options: LineOptions & { delimiter: string };
   /** Whether the user chose the delimiter. */
@@ -22,12 +21,12 @@ export interface Reading {
 }
 
 /** Checks the flags that every command has. */
-export function readingFor(flags: Flags): Reading {
+export function checkCommonFlags(flags: Flags): CommonFlags {
   const invalid = flags.get("--invalid") ?? "error";
   if (invalid !== "error" && invalid !== "replace") {
     throw badValue("--invalid", "error or replace", invalid);
   }
-  const options: Reading["options"] = {
+  const options: CommonFlags["options"] = {
     // As in the GNU tools, a CR is data.
     delimiter: escapedText(flags, "--delimiter") ?? "\n",
     disposition: "suffix",

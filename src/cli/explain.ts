@@ -19,7 +19,7 @@ const ADVICE: [RegExp, string][] = [
   [/^`url`/, "It"],
 ];
 
-/** Each runtime words these in its own way. */
+/** Messages for errors of the system, which each runtime words in its own way. */
 const SYSTEM: Record<string, string> = {
   EACCES: "Permission denied.",
   EAGAIN: "It is full, and another program has made it non-blocking.",

@@ -1,6 +1,11 @@
 // The values of flags, from the text that was typed.
-import type { Flags } from "./flags.ts";
 import { quote } from "./operand_names.ts";
+
+/** Flags as they are typed, and whether each takes a value. */
+export type FlagKinds = Record<string, "string" | "boolean">;
+
+/** The flags that were given. One that takes no value has "". */
+export type Flags = Map<string, string>;
 
 const ESCAPES: Record<string, string> = { t: "\t", n: "\n", r: "\r", f: "\f", v: "\v", "\\": "\\" };
 

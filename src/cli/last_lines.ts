@@ -1,15 +1,15 @@
 import { readLines, readLinesReverse, type Span, type WithOffsets } from "../../mod.ts";
+import type { CommandInput } from "./command_input.ts";
 import { codeOf } from "./explain.ts";
-import type { Source } from "./operand.ts";
 
 /** Where the last lines of a file lie. */
-export interface LastLines extends Span {
+interface LastLines extends Span {
   /** Where its whole lines end: before a last line that has no line end. */
   wholeEnd: number;
 }
 
 /** Finds the last `n` lines of a plain file, without holding them. */
-export async function findLastLines(source: Source, n: number): Promise<LastLines> {
+export async function findLastLines(source: CommandInput, n: number): Promise<LastLines> {
   // Faults in the text are met again, in their order, when the lines are printed.
   const options = { ...source.options, invalid: "replace" } as const;
   if (options.csv) return await findForward(source, n, options);
@@ -25,14 +25,14 @@ export async function findLastLines(source: Source, n: number): Promise<LastLine
     n -= lines.length;
   }
   // A file without lines may still hold a BOM.
-  return last ? found : { ...found, end: source.front.length };
+  return last ? found : { ...found, end: source.firstBytes.length };
 }
 
 /** CSV cannot be read backward. A last row that is still being written is left out. */
 async function findForward(
-  source: Source,
+  source: CommandInput,
   n: number,
-  options: Source["options"],
+  options: CommandInput["options"],
 ): Promise<LastLines> {
   const rows = readLines(source.seekable!, { ...options, unterminated: "drop" });
   const starts: number[] = [];

@@ -16,4 +16,4 @@ export const urls = process.getBuiltinModule("node:url");
 export const util = process.getBuiltinModule("node:util");
 
 /** An open file. */
-export type File = import("node:fs/promises").FileHandle;
+export type NodeFile = import("node:fs/promises").FileHandle;

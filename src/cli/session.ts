@@ -1,11 +1,11 @@
+import { CommandInput } from "./command_input.ts";
+import type { CommonFlags } from "./common_flags.ts";
 import { codeOf, explain } from "./explain.ts";
 import { endsLinesWithCr } from "./first_bytes.ts";
-import { nameOf } from "./operand_names.ts";
 import { process } from "./node.ts";
+import { nameOf } from "./operand_names.ts";
 import { Output } from "./output.ts";
 import { ProgressBar } from "./progress_bar.ts";
-import type { Reading } from "./common_flags.ts";
-import { Source } from "./operand.ts";
 
 const CR_NOTE = "Its lines seem to end in CR, and only LF ends a line. Pass --delimiter '\\r'.";
 
@@ -14,16 +14,16 @@ export class Session {
   /** The exit status so far. */
   status = 0;
   readonly #bar = new ProgressBar();
-  readonly output = new Output(this.#bar, (error) => this.#quit(error));
+  readonly output = new Output(this.#bar, (error) => this.#exitOnOutputError(error));
 
   /** Opens each input in turn for `work`. One that fails is reported, and the others still run. */
-  async each(
+  async forEachOperand(
     operands: string[],
-    reading: Reading,
-    work: (source: Source) => Promise<void>,
+    common: CommonFlags,
+    work: (source: CommandInput) => Promise<void>,
   ): Promise<void> {
     for (const operand of operands.length > 0 ? operands : ["-"]) {
-      const source = new Source(operand, reading, (progress) => this.#bar.update(progress));
+      const source = new CommandInput(operand, common, (progress) => this.#bar.update(progress));
       try {
         await source.open();
         await work(source);
@@ -31,7 +31,7 @@ export class Session {
         await this.fail(error, operand);
       }
       await source.close();
-      if (!reading.hasDelimiter && await endsLinesWithCr(source.front, reading.options)) {
+      if (!common.hasDelimiter && await endsLinesWithCr(source.firstBytes, common.options)) {
         await this.note(CR_NOTE, operand);
       }
     }
@@ -47,10 +47,10 @@ export class Session {
   /** Writes one line to standard error, after all the output so far. */
   async note(message: string, operand?: string): Promise<void> {
     await this.output.flush();
-    await this.#say(operand === undefined ? message : `${nameOf(operand)}: ${message}`);
+    await this.#writeError(operand === undefined ? message : `${nameOf(operand)}: ${message}`);
   }
 
-  #say(message: string): Promise<unknown> {
+  #writeError(message: string): Promise<unknown> {
     this.#bar.erase();
     const line = message.replace(/\p{Cc}/gu, (char) => {
       return `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`;
@@ -61,11 +61,11 @@ export class Session {
     return new Promise((resolve) => stderr.write(`chunkwise: ${line}\n`, resolve));
   }
 
-  async #quit(error: unknown): Promise<void> {
+  async #exitOnOutputError(error: unknown): Promise<void> {
     this.#bar.erase();
     // A reader that has seen enough is no error. Where the pipe is a socket, it may be a reset.
     if (["EPIPE", "ECONNRESET"].includes(codeOf(error)!)) process.exit(this.status);
-    await this.#say(`standard output: ${explain(error)}`);
+    await this.#writeError(`standard output: ${explain(error)}`);
     process.exit(2);
   }
 }

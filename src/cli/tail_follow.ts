@@ -1,12 +1,11 @@
 import { checkpointAt } from "../../mod.ts";
 import { followFile } from "../fs/mod.ts";
+import { type CommandInput, linesOf } from "./command_input.ts";
+import type { CommonFlags } from "./common_flags.ts";
 import { codeOf } from "./explain.ts";
-import { headings } from "./headings.ts";
 import { findLastLines } from "./last_lines.ts";
-import { linesOf } from "./lines_of.ts";
-import type { Reading } from "./common_flags.ts";
+import { headings } from "./operand_names.ts";
 import type { Session } from "./session.ts";
-import type { Source } from "./operand.ts";
 
 const POLL_MS = 100;
 const RESETS = {
@@ -19,18 +18,18 @@ const cannotFollow = (): Error =>
   new Error("-f follows only plain files, not a pipe, a URL or gzip. Leave it out.");
 
 /** `tail -f`: prints the last lines of each file, and then every line that any of them gains. */
-export async function follow(
+export async function tailFollow(
   operands: string[],
   { sign, n }: { sign: string; n: number },
-  reading: Reading,
+  common: CommonFlags,
   session: Session,
 ): Promise<void> {
   const { output } = session;
-  const { delimiter } = reading.options;
+  const { delimiter } = common.options;
   const heading = headings(operands);
   const followers: (() => Promise<void>)[] = [];
 
-  async function begin(source: Source): Promise<void> {
+  async function begin(source: CommandInput): Promise<void> {
     if (!source.path) throw cannotFollow();
     const { start, wholeEnd: end } = sign === "+"
       ? { start: 0, wholeEnd: 0 }
@@ -39,7 +38,7 @@ export async function follow(
     let bom = end === 0 && skip === 0 ? source.bom : "";
     // The lines before this place are printed here, and those after it by the follower.
     const gained = followFile(source.path, {
-      ...reading.options,
+      ...common.options,
       from: await checkpointAt(source.seekable!, end),
       pollMs: POLL_MS,
       onReset({ reason }) {
@@ -60,25 +59,25 @@ export async function follow(
           if (text) await print(source, text.endsWith(delimiter) ? text : text + delimiter);
         }
       } catch (error) {
-        await session.fail(refusal(error), source.operand);
+        await session.fail(explainNotSeekable(error), source.operand);
       }
     });
   }
 
   // One at a time: a short write must not overtake a long one whose heading is already decided.
   let turn = Promise.resolve();
-  function print(source: Source, text: string): Promise<void> {
+  function print(source: CommandInput, text: string): Promise<void> {
     return turn = turn.then(() => output.write(heading(source) + text));
   }
 
-  await session.each(
+  await session.forEachOperand(
     operands,
-    reading,
-    (source) => begin(source).catch((error) => Promise.reject(refusal(error))),
+    common,
+    (source) => begin(source).catch((error) => Promise.reject(explainNotSeekable(error))),
   );
   await Promise.all(followers.map((run) => run()));
 }
 
-function refusal(error: unknown): unknown {
+function explainNotSeekable(error: unknown): unknown {
   return codeOf(error) === "not_seekable" ? cannotFollow() : error;
 }

@@ -1,17 +1,17 @@
 import { ByteReader, readChunks } from "../../mod.ts";
+import type { CommandInput } from "./command_input.ts";
 import { explain } from "./explain.ts";
 import { isGzip } from "./first_bytes.ts";
-import { type File, fs, os, paths } from "./node.ts";
-import type { Source } from "./operand.ts";
+import { fs, type NodeFile, os, paths } from "./node.ts";
 
 /** A temporary copy of an input, decompressed. */
-export interface Spool {
-  file: File;
-  /** Only with `named`. */
+interface TempCopy {
+  file: NodeFile;
+  /** It exists only with the option `named`. */
   path: string;
 }
 
-function cannotSpool(error: unknown): never {
+function cannotCopy(error: unknown): never {
   throw new Error(
     `Cannot keep a temporary copy in ${os.tmpdir()}: ${
       explain(error)
@@ -23,26 +23,26 @@ function cannotSpool(error: unknown): never {
  * Copies an input that cannot seek to a temporary file for `use`, and removes that. Unless it has
  * to be `named`, it loses its name before it has any content, so that not even a kill leaves it.
  */
-export async function withSpool<T>(
-  source: Source,
+export async function withTempCopy<T>(
+  source: CommandInput,
   { named = false, signal }: { named?: boolean; signal?: AbortSignal },
-  use: (spool: Spool) => Promise<T>,
+  use: (spool: TempCopy) => Promise<T>,
 ): Promise<T> {
   const folder = await fs.promises.mkdtemp(paths.join(os.tmpdir(), "chunkwise-")).catch(
-    cannotSpool,
+    cannotCopy,
   );
   const remove = () => fs.promises.rm(folder, { recursive: true, force: true });
   const path = paths.join(folder, "input");
-  let file: File | undefined;
+  let file: NodeFile | undefined;
   try {
-    file = await fs.promises.open(path, "wx+").catch(cannotSpool);
+    file = await fs.promises.open(path, "wx+").catch(cannotCopy);
     // Windows may refuse while the file is open.
     if (!named) await remove().catch(() => {});
     const reader = new ByteReader(source.input, { signal, onProgress: source.options.onProgress });
     const decompress = isGzip(await reader.peek(2)) && "gzip";
     for await (let chunk of readChunks(reader.rest(), { decompress })) {
       while (chunk.length > 0) {
-        chunk = chunk.subarray((await file.write(chunk).catch(cannotSpool)).bytesWritten);
+        chunk = chunk.subarray((await file.write(chunk).catch(cannotCopy)).bytesWritten);
       }
     }
     return await use({ file, path });

@@ -1,9 +1,11 @@
-import { EMPTY, isBytes, plain } from "../base/bytes.ts";
+import { EMPTY, isBytes, plainView } from "../base/bytes.ts";
 import { wrongType } from "../base/checks.ts";
+import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import { builtinModule } from "../base/runtime.ts";
 import { ignore } from "../base/waiting.ts";
-import { gunzip } from "./gunzip.ts";
-import type { Pull } from "./gunzip_types.ts";
 import type { Feed } from "../sources/handle.ts";
+import { gunzipWeb } from "./gunzip_web.ts";
+import { gunzipZlib, type Zlib } from "./gunzip_zlib.ts";
 
 /**
  * Turns a stream of compressed bytes into a stream of the original bytes.
@@ -23,12 +25,13 @@ export type Decompressor = (
   compressed: ReadableStream<Uint8Array<ArrayBuffer>>,
 ) => ReadableStream<Uint8Array>;
 
+/** Gives decompressed bytes, as the reader of a stream does. */
 interface Reader {
   read(): Promise<{ done?: boolean; value?: unknown }>;
   cancel(reason: unknown): Promise<unknown>;
 }
 
-// A decompressor may expand all of one chunk at once.
+/** A caller's decompressor gets no more than this at a time: it may expand a whole chunk at once. */
 const SLICE = 1 << 16;
 
 /** The decompressed bytes of `feed`. Nothing is read before the first pull. */
@@ -38,7 +41,7 @@ export function decompressed(feed: Feed, how: "gzip" | Decompressor): Feed {
   // To the decompressor, a failure of the feed is the end of its input. So it gives up the output
   // that it holds, and can neither wrap nor swallow the error.
   let failure: [unknown] | undefined;
-  const pull: Pull = async () => {
+  const pull = async () => {
     try {
       if (!closed) return await feed.next();
     } catch (error) {
@@ -49,11 +52,13 @@ export function decompressed(feed: Feed, how: "gzip" | Decompressor): Feed {
     async next() {
       try {
         while (!closed) {
-          reader ??= how === "gzip" ? gunzip(pull) : through(how, pull, () => failure ? 100 : 0);
+          reader ??= how === "gzip"
+            ? gunzip(pull)
+            : callDecompressor(how, pull, () => failure ? 100 : 0);
           const { done, value } = await reader.read();
           if (done) break;
           if (!isBytes(value)) throw wrongType("decompress() chunk", "a Uint8Array", value);
-          if (value.length > 0) return plain(value);
+          if (value.length > 0) return plainView(value);
         }
       } catch (error) {
         failure ??= [error];
@@ -68,14 +73,19 @@ export function decompressed(feed: Feed, how: "gzip" | Decompressor): Feed {
   };
 }
 
-function through(decompressor: Decompressor, pull: Pull, quietMs: () => number): Reader {
+/** Decompresses with the caller's function. */
+function callDecompressor(
+  decompressor: Decompressor,
+  pull: Feed["next"],
+  quietMs: () => number,
+): Reader {
   let rest: Uint8Array | undefined = EMPTY;
   let end: (() => void) | undefined;
   let reading = false;
   let timer: ReturnType<typeof setTimeout> | undefined;
   // An early end makes the decompressor fail, and a stream that fails drops what it has queued. So
   // the end is held back until a read has found the output empty for `quietMs`.
-  const watch = (waiting: boolean) => {
+  const timeEndOfInput = (waiting: boolean) => {
     clearTimeout(timer);
     reading = waiting;
     if (reading && end) timer = setTimeout(end, quietMs());
@@ -91,7 +101,7 @@ function through(decompressor: Decompressor, pull: Pull, quietMs: () => number):
         }
         await new Promise<void>((resolve) => {
           end = resolve;
-          watch(reading);
+          timeEndOfInput(reading);
         });
         controller.close();
       },
@@ -101,12 +111,36 @@ function through(decompressor: Decompressor, pull: Pull, quietMs: () => number):
   const reader = output.getReader();
   return {
     read() {
-      watch(true);
-      return reader.read().finally(() => watch(false));
+      timeEndOfInput(true);
+      return reader.read().finally(() => timeEndOfInput(false));
     },
     cancel(reason) {
       end?.();
       return reader.cancel(reason);
     },
+  };
+}
+
+/** Decompresses gzip, with `node:zlib` where the runtime has it. `pull` must never reject. */
+function gunzip(pull: Feed["next"]): Reader {
+  let offset = 0;
+  const corrupt = (why: string) =>
+    new ChunkwiseError(
+      "corrupt_gzip",
+      `Cannot read gzip past decompressed byte ${offset} (${why}). Check the input with \`gzip -t\`.`,
+      { offset },
+    );
+  const zlib = builtinModule<Partial<Zlib>>("node:zlib");
+  const output = zlib?.crc32 ? gunzipZlib(pull, corrupt, zlib as Zlib) : gunzipWeb(pull, corrupt);
+  let ahead = output.next();
+  return {
+    async read() {
+      const result = await ahead;
+      offset += result.value?.length ?? 0;
+      // The next piece is inflated on the thread pool while the caller works on this one.
+      (ahead = output.next()).catch(ignore);
+      return result;
+    },
+    cancel: () => output.return(),
   };
 }

@@ -1,8 +1,8 @@
 import { EMPTY } from "../base/bytes.ts";
 import { ignore, sleep } from "../base/waiting.ts";
-import type { Corrupt, Output, Pull } from "./gunzip_types.ts";
+import type { Feed } from "../sources/handle.ts";
 
-// A runtime may inflate all of one write at once, to a thousand times its size.
+/** The largest write: a runtime may inflate all of it at once, to a thousand times its size. */
 const SLICE = 1 << 14;
 
 /**
@@ -11,7 +11,10 @@ const SLICE = 1 << 14;
  * the end, spell the length of the output so far. Closing the stream there checks the inference, so
  * a wrong one is an error, never a short result.
  */
-export async function* gunzipWeb(pull: Pull, corrupt: Corrupt): Output {
+export async function* gunzipWeb(
+  pull: Feed["next"],
+  corrupt: (why: string) => Error,
+): AsyncGenerator<Uint8Array, void> {
   let input: Uint8Array | undefined = EMPTY;
   while (input) {
     const stream = new DecompressionStream("gzip");
@@ -25,7 +28,7 @@ export async function* gunzipWeb(pull: Pull, corrupt: Corrupt): Output {
     let tail = 0;
 
     // Yields output until `step` is over and no more is ready. Without a step, until it ends.
-    const drain = async function* (step?: Promise<unknown>): Output {
+    const drain = async function* (step?: Promise<unknown>): AsyncGenerator<Uint8Array, void> {
       for (;;) {
         let timer: ReturnType<typeof setTimeout> | undefined;
         const piece = await new Promise<Uint8Array | void>((resolve, reject) => {

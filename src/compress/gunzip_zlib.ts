@@ -1,8 +1,8 @@
-import { EMPTY, plain } from "../base/bytes.ts";
+import { EMPTY, plainView } from "../base/bytes.ts";
 import { ignore } from "../base/waiting.ts";
-import type { Corrupt, Output, Pull } from "./gunzip_types.ts";
+import type { Feed } from "../sources/handle.ts";
 
-// Each piece of output costs a round trip to the thread pool.
+/** The size of a piece of output. Each costs a round trip to the thread pool, so it is large. */
 const PIECE = 1 << 18;
 
 /** The part of `node:zlib` that is used here. */
@@ -21,7 +21,11 @@ export interface Zlib {
  * Inflates with `node:zlib`. The framing is read here, because `createGunzip` stops silently at a
  * zero after a member, and drops its last output when a checksum fails or other data follows.
  */
-export async function* gunzipZlib(pull: Pull, corrupt: Corrupt, zlib: Zlib): Output {
+export async function* gunzipZlib(
+  pull: Feed["next"],
+  corrupt: (why: string) => Error,
+  zlib: Zlib,
+): AsyncGenerator<Uint8Array, void> {
   let input = EMPTY;
   let at = 0;
   const refill = async () => {
@@ -29,29 +33,29 @@ export async function* gunzipZlib(pull: Pull, corrupt: Corrupt, zlib: Zlib): Out
     input = await pull() ?? EMPTY;
     return input.length > 0;
   };
-  const need = async () => {
+  const refillOrFail = async () => {
     if (!await refill()) throw corrupt("cut short");
   };
-  // Little-endian. Also the way to skip bytes.
-  const number = async (width: number) => {
+  // Reads a little-endian number of `width` bytes. It also serves to skip bytes.
+  const readNumber = async (width: number) => {
     let value = 0;
     for (let i = 0; i < width; i++) {
-      if (at === input.length) await need();
+      if (at === input.length) await refillOrFail();
       value += input[at++]! * 256 ** i;
     }
     return value;
   };
 
-  for (let stray = "not gzip", chunkSize = PIECE;; stray = "other data follows") {
-    for (const byte of [0x1f, 0x8b, 8]) if (await number(1) !== byte) throw corrupt(stray);
-    const flags = await number(1);
-    if (flags > 31) throw corrupt(stray);
+  for (let ifNoHeader = "not gzip", chunkSize = PIECE;; ifNoHeader = "other data follows") {
+    for (const byte of [0x1f, 0x8b, 8]) if (await readNumber(1) !== byte) throw corrupt(ifNoHeader);
+    const flags = await readNumber(1);
+    if (flags > 31) throw corrupt(ifNoHeader);
     // Time and system, then the optional extra field, name, comment and header checksum.
-    await number(6);
-    if (flags & 4) await number(await number(2));
-    if (flags & 8) { while (await number(1)); }
-    if (flags & 16) { while (await number(1)); }
-    if (flags & 2) await number(2);
+    await readNumber(6);
+    if (flags & 4) await readNumber(await readNumber(2));
+    if (flags & 8) { while (await readNumber(1)); }
+    if (flags & 16) { while (await readNumber(1)); }
+    if (flags & 2) await readNumber(2);
 
     const inflater = zlib.createInflateRaw({ chunkSize });
     let crc = 0;
@@ -72,7 +76,7 @@ export async function* gunzipZlib(pull: Pull, corrupt: Corrupt, zlib: Zlib): Out
     });
     try {
       do {
-        if (at === input.length) await need();
+        if (at === input.length) await refillOrFail();
         const before = inflater.bytesWritten;
         busy = true;
         inflater.write(input.subarray(at), idle);
@@ -81,7 +85,7 @@ export async function* gunzipZlib(pull: Pull, corrupt: Corrupt, zlib: Zlib): Out
           if (piece) {
             crc = zlib.crc32(piece, crc);
             size += piece.length;
-            yield plain(piece);
+            yield plainView(piece);
           } else if (failure) throw corrupt(failure.message);
           else if (busy) await new Promise<void>((resolve) => wake = resolve);
           else break;
@@ -92,8 +96,8 @@ export async function* gunzipZlib(pull: Pull, corrupt: Corrupt, zlib: Zlib): Out
     } finally {
       inflater.destroy();
     }
-    if (await number(4) !== crc >>> 0) throw corrupt("wrong checksum");
-    if (await number(4) !== size >>> 0) throw corrupt("wrong length");
+    if (await readNumber(4) !== crc >>> 0) throw corrupt("wrong checksum");
+    if (await readNumber(4) !== size >>> 0) throw corrupt("wrong length");
     // Each inflater allocates a whole piece, which is costly when the members are small.
     chunkSize = Math.min(size + (1 << 14), PIECE);
 

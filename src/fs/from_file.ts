@@ -1,9 +1,9 @@
 import { wrongType } from "../base/checks.ts";
-import { handleSource } from "../sources/own_source.ts";
 import type { SeekableSource } from "../sources/input.ts";
+import { ownSource } from "../sources/own_source.ts";
+import { LocalFileHandle } from "./local_file_handle.ts";
+import type { NodeFile } from "./node.ts";
 import { isPath } from "./paths.ts";
-import { FileHandle } from "./local_file_handle.ts";
-import type { File } from "./node.ts";
 
 /** A `FileHandle` of `node:fs/promises`, as far as it is used. */
 export interface OpenFile {
@@ -41,5 +41,5 @@ export function fromFile(file: string | URL | OpenFile): SeekableSource {
   if (file instanceof URL && file.protocol !== "file:") {
     throw new TypeError(`fromFile takes file: URLs only. For ${file.protocol} use fromUrl.`);
   }
-  return handleSource(() => new FileHandle(file as string | URL | File));
+  return ownSource(() => new LocalFileHandle(file as string | URL | NodeFile));
 }

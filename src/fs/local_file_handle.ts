@@ -2,37 +2,37 @@ import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { ignore } from "../base/waiting.ts";
 import { closedError, type Feed, type Handle } from "../sources/handle.ts";
 import { FIRST_READ } from "../sources/range_feed.ts";
+import { type NodeFile, nodeModule } from "./node.ts";
+import { OverwriteDetector } from "./overwrite_detector.ts";
 import { isPath } from "./paths.ts";
-import { type File, node } from "./node.ts";
-import { Witness } from "./overwrite_detector.ts";
 
 /** A handle on a file, as large as it was when it was opened. */
-export class FileHandle implements Handle {
+export class LocalFileHandle implements Handle {
   readonly whyNotSeekable = "it is a pipe, a device or a file that does not know its size";
   total: number | undefined;
-  readonly #source: string | URL | File;
-  #opening: Promise<File> | undefined;
-  #file: File | undefined;
-  #witness: Witness | undefined;
+  readonly #source: string | URL | NodeFile;
+  #opening: Promise<NodeFile> | undefined;
+  #file: NodeFile | undefined;
+  #overwrites: OverwriteDetector | undefined;
   #isRegular = false;
   /** Whether the pending call may never return, as on a pipe that nobody writes to. */
   #blocked = false;
   #closing: Promise<void> | undefined;
 
-  /** It opens and closes a path. A file that is open already stays so. */
-  constructor(source: string | URL | File) {
+  /** Given a path, it opens and closes the file. Given an open file, it leaves that open. */
+  constructor(source: string | URL | NodeFile) {
     this.#source = source;
   }
 
   /** The open file. */
-  file(): Promise<File> {
+  file(): Promise<NodeFile> {
     if (this.#closing) return Promise.reject(closedError());
     return this.#opening ??= this.#open();
   }
 
-  async #open(): Promise<File> {
+  async #open(): Promise<NodeFile> {
     const source = this.#source;
-    const { promises } = node("fs");
+    const { promises } = nodeModule("fs");
     if (isPath(source)) {
       this.#blocked = (await promises.stat(source).catch(ignore))?.isFIFO() ?? false;
       if (this.#closing) throw closedError();
@@ -42,10 +42,10 @@ export class FileHandle implements Handle {
     const stats = await file.stat();
     this.#isRegular = stats.isFile();
     if (this.#isRegular && stats.size > 0) {
-      const witness = new Witness(file.fd, stats.size);
+      const overwrites = new OverwriteDetector(file.fd, stats.size);
       // A file on disk that is short of its size has just been truncated: reading will say so.
-      if (witness.reaches(stats.size) || (await file.stat()).size !== stats.size) {
-        this.#witness = witness;
+      if (overwrites.reaches(stats.size) || (await file.stat()).size !== stats.size) {
+        this.#overwrites = overwrites;
         this.total = stats.size;
       }
     }
@@ -63,7 +63,7 @@ export class FileHandle implements Handle {
   async readInto(target: Uint8Array, offset: number): Promise<number> {
     const { bytesRead } = await (await this.file()).read(target, 0, target.length, offset);
     if (this.#closing) throw closedError();
-    if (this.#witness!.confirms(offset, target.subarray(0, bytesRead))) return bytesRead;
+    if (this.#overwrites!.confirms(offset, target.subarray(0, bytesRead))) return bytesRead;
     throw new ChunkwiseError(
       "source_changed",
       `The file was written over while it was being read, at byte ${offset}. Read it again.`,

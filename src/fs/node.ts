@@ -1,4 +1,4 @@
-import { builtin } from "../base/runtime.ts";
+import { builtinModule } from "../base/runtime.ts";
 
 /** The `node:` modules that this entry uses. */
 interface Modules {
@@ -12,14 +12,14 @@ interface Modules {
 }
 
 /** An open file. */
-export type File = Awaited<ReturnType<Modules["fs"]["promises"]["open"]>>;
+export type NodeFile = Awaited<ReturnType<Modules["fs"]["promises"]["open"]>>;
 
 /** What is known of a file, with exact times and inode numbers. */
 export type Stats = import("node:fs").BigIntStats;
 
 /** A `node:` module. It is looked up on first use, so that importing this entry never fails. */
-export function node<Name extends keyof Modules>(name: Name): Modules[Name] {
-  const module = builtin<Modules[Name]>(`node:${name}`);
+export function nodeModule<Name extends keyof Modules>(name: Name): Modules[Name] {
+  const module = builtinModule<Modules[Name]>(`node:${name}`);
   if (module) return module;
   throw new Error("@chunkwise/core/fs needs Deno 2.1, Bun 1.2 or Node 20.16, or a later one.");
 }

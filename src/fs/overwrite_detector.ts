@@ -1,22 +1,22 @@
 import { EMPTY } from "../base/bytes.ts";
-import { compare, type Sample, sampleOf } from "./samples.ts";
+import { compareSample, readSample, type Sample } from "./samples.ts";
 
-const LENGTH = 256;
+const SAMPLE_BYTES = 256;
 
 /**
- * Tells a file that was written over from one that has only grown. Its times cannot: they change for
- * both. So after each read, a few bytes that were seen before are read again.
+ * Tells a file that was written over from one that has only grown. Timestamps cannot: they change
+ * for both. So after each read, a few bytes that were seen before are read again.
  */
-export class Witness {
+export class OverwriteDetector {
   readonly #fd: number;
   /** The first and last bytes when it was opened, and the first of the latest read. */
   readonly #samples: [first: Sample, last: Sample, latest: Sample];
 
   constructor(fd: number, size: number) {
-    const length = Math.min(size, LENGTH);
+    const length = Math.min(size, SAMPLE_BYTES);
     const latest = { offset: 0, bytes: EMPTY };
     this.#fd = fd;
-    this.#samples = [sampleOf(fd, 0, length), sampleOf(fd, size - length, size), latest];
+    this.#samples = [readSample(fd, 0, length), readSample(fd, size - length, size), latest];
   }
 
   /** Whether the file has as many bytes as it claimed. Those in /sys do not. */
@@ -25,10 +25,10 @@ export class Witness {
     return offset + bytes.length === size;
   }
 
-  /** Whether the bytes just read belong with the earlier ones. Truncation is not its concern. */
+  /** Whether the bytes just read belong with the earlier ones. It does not check for truncation. */
   confirms(offset: number, bytes: Uint8Array): boolean {
-    const same = this.#samples.every((sample) => compare(this.#fd, sample) !== "changed");
-    this.#samples[2] = { offset, bytes: bytes.slice(0, LENGTH) };
+    const same = this.#samples.every((sample) => compareSample(this.#fd, sample) !== "changed");
+    this.#samples[2] = { offset, bytes: bytes.slice(0, SAMPLE_BYTES) };
     return same;
   }
 }

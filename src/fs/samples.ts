@@ -1,17 +1,18 @@
-// Small looks at an open file. They are synchronous: a trip to the thread pool would cost far more.
+// Samples are a few bytes of an open file, kept to notice later that it has changed. They are read
+// synchronously: a trip to the thread pool would cost far more than the read.
 import { EMPTY, hasAt } from "../base/bytes.ts";
-import { node } from "./node.ts";
+import { nodeModule } from "./node.ts";
 
 function readAt(fd: number, target: Uint8Array, offset: number): Uint8Array {
   let at = 0;
   for (let length = 1; length > 0 && at < target.length; at += length) {
-    length = node("fs").readSync(fd, target, at, target.length - at, offset + at);
+    length = nodeModule("fs").readSync(fd, target, at, target.length - at, offset + at);
   }
   return target.subarray(0, at);
 }
 
 /** The few bytes `[offset, end)`, or as many of them as the file has. */
-export function sampleOf(fd: number, offset: number, end: number): Sample {
+export function readSample(fd: number, offset: number, end: number): Sample {
   return { offset, bytes: readAt(fd, new Uint8Array(end - offset), offset) };
 }
 
@@ -22,16 +23,16 @@ export interface Sample {
 }
 
 /** Reused, because some readers compare after every read. */
-let now = EMPTY;
+let scratch = EMPTY;
 
-/** What has become of a sample. It is `cut` if the file ends inside it, or before it. */
-export function compare(fd: number, { offset, bytes }: Sample): "same" | "cut" | "changed" {
-  if (now.length < bytes.length) now = new Uint8Array(bytes.length);
-  const found = readAt(fd, now.subarray(0, bytes.length), offset);
+/** Compares a sample with the file as it is scratch. It is `cut` if the file ends before its end. */
+export function compareSample(fd: number, { offset, bytes }: Sample): "same" | "cut" | "changed" {
+  if (scratch.length < bytes.length) scratch = new Uint8Array(bytes.length);
+  const found = readAt(fd, scratch.subarray(0, bytes.length), offset);
   return !hasAt(bytes, 0, found) ? "changed" : found.length < bytes.length ? "cut" : "same";
 }
 
-/** What tells files apart, for as long as they exist. Windows needs all 64 bits. */
+/** The device and inode, which tell existing files apart. Windows needs all 64 bits of them. */
 export function identityOf({ dev, ino }: { dev: bigint; ino: bigint }): string {
   return `${dev}:${ino}`;
 }

@@ -1,6 +1,5 @@
-import { readThrough } from "../streams/transform.ts";
 import type { Records } from "../streams/records.ts";
-import { copyChunks } from "../streams/copy_chunks.ts";
+import { copyChunks, replaceReadable } from "../streams/transform.ts";
 import { type ChunkOptions, readChunks } from "./read_chunks.ts";
 
 /**
@@ -23,6 +22,6 @@ export class ChunkStream extends TransformStream<Uint8Array, Uint8Array> {
   /** Takes the options of {@linkcode readChunks}. */
   constructor(options?: ChunkOptions) {
     super(copyChunks());
-    readThrough(this, (chunks: ReadableStream<Uint8Array>) => readChunks(chunks, options));
+    replaceReadable(this, (chunks: ReadableStream<Uint8Array>) => readChunks(chunks, options));
   }
 }

@@ -1,9 +1,9 @@
-import { operate } from "../base/operate.ts";
-import type { Input } from "../sources/input.ts";
-import { openHandle } from "../sources/open_handle.ts";
+import { runThenClose } from "../base/puller.ts";
+import { configFor } from "../blocks/config.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import type { RecordOptions } from "../blocks/options.ts";
-import { planFor } from "../blocks/config.ts";
+import type { Input } from "../sources/input.ts";
+import { openHandle } from "../sources/open_handle.ts";
 
 /**
  * Counts the records of an input. It neither decodes nor holds them, so no size limit applies.
@@ -18,9 +18,9 @@ import { planFor } from "../blocks/config.ts";
  * ```
  */
 export async function countLines(input: Input, options?: RecordOptions): Promise<number> {
-  const plan = planFor("spans", options);
-  const blocks = new ForwardBlocks(openHandle(input), plan);
-  return await operate(blocks, plan.signal, async () => {
+  const config = configFor("spans", options);
+  const blocks = new ForwardBlocks(openHandle(input), config);
+  return await runThenClose(blocks, config.signal, async () => {
     let count = 0;
     for (let block; (block = blocks.poll() ?? await blocks.next()); count += block.count) {
       if (block.fault) throw block.fault;

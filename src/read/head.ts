@@ -1,11 +1,11 @@
 import { checkLimit } from "../base/checks.ts";
-import { operate } from "../base/operate.ts";
-import type { Input } from "../sources/input.ts";
-import { openHandle } from "../sources/open_handle.ts";
+import { runThenClose } from "../base/puller.ts";
+import { configFor } from "../blocks/config.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import type { LineOptions } from "../blocks/options.ts";
-import { planFor } from "../blocks/config.ts";
-import { takeLines } from "../blocks/take_lines.ts";
+import { takeLines } from "../blocks/pick_lines.ts";
+import type { Input } from "../sources/input.ts";
+import { openHandle } from "../sources/open_handle.ts";
 
 /**
  * Reads the first lines of an input, and cancels the rest.
@@ -20,7 +20,7 @@ import { takeLines } from "../blocks/take_lines.ts";
  */
 export async function head(input: Input, n = 10, options?: LineOptions): Promise<string[]> {
   checkLimit("n", n, 0);
-  const plan = planFor("strings", options);
-  const blocks = new ForwardBlocks(openHandle(input), plan);
-  return await operate(blocks, plan.signal, () => takeLines(blocks, plan, n));
+  const config = configFor("strings", options);
+  const blocks = new ForwardBlocks(openHandle(input), config);
+  return await runThenClose(blocks, config.signal, () => takeLines(blocks, config, n));
 }

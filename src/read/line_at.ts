@@ -1,11 +1,11 @@
 import { requireInteger } from "../base/checks.ts";
-import { operate } from "../base/operate.ts";
+import { runThenClose } from "../base/puller.ts";
+import { configFor } from "../blocks/config.ts";
+import { ForwardBlocks } from "../blocks/forward_blocks.ts";
+import type { LineOptions } from "../blocks/options.ts";
+import { linesByNumber } from "../blocks/pick_lines.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
-import { ForwardBlocks } from "../blocks/forward_blocks.ts";
-import { LinePicker } from "../blocks/pick_lines.ts";
-import type { LineOptions } from "../blocks/options.ts";
-import { planFor } from "../blocks/config.ts";
 
 /**
  * Reads line `n`, counting from 1, or gives `undefined` if there is none. The lines before it are
@@ -24,12 +24,13 @@ export async function lineAt(
   n: number,
   options?: LineOptions,
 ): Promise<string | undefined> {
-  const plan = planFor("strings", options);
-  const picker = new LinePicker(plan, requireInteger("n", n, 1) - 1, 1);
-  const blocks = new ForwardBlocks(openHandle(input), plan);
-  return await operate(blocks, plan.signal, async () => {
-    let block = await blocks.next();
-    while (block && picker.visit(block, blocks.format)) block = await blocks.next();
-    return picker.lines[0];
-  });
+  const config = configFor("strings", options);
+  const before = requireInteger("n", n, 1) - 1;
+  const blocks = new ForwardBlocks(openHandle(input), config);
+  const [line] = await runThenClose(
+    blocks,
+    config.signal,
+    () => linesByNumber(blocks, config, before, 1),
+  );
+  return line;
 }

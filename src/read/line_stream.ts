@@ -1,7 +1,6 @@
-import { readThrough } from "../streams/transform.ts";
-import type { Records } from "../streams/records.ts";
-import { copyChunks } from "../streams/copy_chunks.ts";
 import type { LineOptions } from "../blocks/options.ts";
+import type { Records } from "../streams/records.ts";
+import { copyChunks, replaceReadable } from "../streams/transform.ts";
 import { readLines } from "./read_lines.ts";
 
 /**
@@ -26,6 +25,6 @@ export class LineStream extends TransformStream<Uint8Array, string> {
   /** Takes the options of {@linkcode readLines}. */
   constructor(options?: LineOptions) {
     super(copyChunks());
-    readThrough(this, (chunks: ReadableStream<Uint8Array>) => readLines(chunks, options));
+    replaceReadable(this, (chunks: ReadableStream<Uint8Array>) => readLines(chunks, options));
   }
 }

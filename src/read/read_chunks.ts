@@ -1,15 +1,14 @@
-import { EMPTY } from "../base/bytes.ts";
+import { concat, EMPTY } from "../base/bytes.ts";
 import { checkChoice, checkInteger, checkOptions } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { Chunker } from "../scan/chunker.ts";
-import { WINDOW } from "../scan/kernel.ts";
+import { ByteRange } from "../blocks/byte_range.ts";
+import { checkInputOptions, checkRange } from "../blocks/config.ts";
+import type { InputOptions } from "../blocks/options.ts";
+import { SCAN_WINDOW } from "../scan/block.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Batch } from "../streams/cursor.ts";
 import { createRecords, type Records } from "../streams/records.ts";
-import { ByteRange } from "../blocks/byte_range.ts";
-import type { InputOptions } from "../blocks/options.ts";
-import { checkInputOptions, checkRange } from "../blocks/config.ts";
 
 /** The options of {@linkcode readChunks}. */
 export interface ChunkOptions extends InputOptions {
@@ -55,8 +54,8 @@ export function readChunks(input: Input, options?: ChunkOptions): Records<Uint8A
   async function next(): Promise<Batch<Uint8Array> | undefined> {
     if (rest?.length === 0) rest = await feed.next();
     if (rest) {
-      // Small pieces come a window at a time, or one chunk would become a million arrays at once.
-      const part = chunker && size! < 1024 ? rest.subarray(0, WINDOW) : rest;
+      // Small pieces are cut 64 KiB at a time, or one chunk would become a million arrays at once.
+      const part = chunker && size! < 1024 ? rest.subarray(0, SCAN_WINDOW) : rest;
       rest = rest.subarray(part.length);
       return batchOf(chunker ? chunker.push(part) : [part.slice()]);
     }
@@ -73,4 +72,37 @@ export function readChunks(input: Input, options?: ChunkOptions): Records<Uint8A
     signal: common.signal,
     offsets: true,
   });
+}
+
+/** Cuts chunks into pieces of one size. The pieces are copies. */
+class Chunker {
+  /** The number of bytes that wait for the rest of their piece. */
+  held = 0;
+  readonly #size: number;
+  #parts: Uint8Array[] = [];
+
+  constructor(size: number) {
+    this.#size = size;
+  }
+
+  /** The pieces that this chunk completes. */
+  push(chunk: Uint8Array): Uint8Array[] {
+    const size = this.#size;
+    const total = this.held + chunk.length;
+    const used = Math.max(0, chunk.length - total % size);
+    const pieces: Uint8Array[] = [];
+    if (total >= size) {
+      const { buffer, length } = concat([...this.#parts.splice(0), chunk.subarray(0, used)]);
+      for (let at = 0; at < length; at += size) pieces.push(new Uint8Array(buffer, at, size));
+    }
+    if (used < chunk.length) this.#parts.push(chunk.slice(used));
+    this.held = total % size;
+    return pieces;
+  }
+
+  /** The bytes that are held, as a short last piece. */
+  flush(): Uint8Array {
+    this.held = 0;
+    return concat(this.#parts.splice(0));
+  }
 }

@@ -1,11 +1,11 @@
+import { configFor } from "../blocks/config.ts";
+import { toLines } from "../blocks/decode.ts";
+import { ForwardBlocks } from "../blocks/forward_blocks.ts";
+import type { LineOptions } from "../blocks/options.ts";
+import { toRecords } from "../blocks/to_records.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Records } from "../streams/records.ts";
-import { toLines } from "../blocks/convert.ts";
-import { ForwardBlocks } from "../blocks/forward_blocks.ts";
-import type { LineOptions } from "../blocks/options.ts";
-import { planFor } from "../blocks/config.ts";
-import { valuesOf } from "../blocks/to_records.ts";
 
 /**
  * Reads the lines of an input as strings. It recognises gzip, UTF-16 and UTF-32, and drops a BOM.
@@ -21,6 +21,6 @@ import { valuesOf } from "../blocks/to_records.ts";
  * ```
  */
 export function readLines(input: Input, options?: LineOptions): Records<string> {
-  const plan = planFor("strings", options);
-  return valuesOf(new ForwardBlocks(openHandle(input), plan), plan, toLines);
+  const config = configFor("strings", options);
+  return toRecords(new ForwardBlocks(openHandle(input), config), config, toLines);
 }

@@ -1,11 +1,11 @@
+import { BackwardBlocks } from "../blocks/backward_blocks.ts";
+import { configFor } from "../blocks/config.ts";
+import { toLines } from "../blocks/decode.ts";
+import type { LineOptions } from "../blocks/options.ts";
+import { toRecords } from "../blocks/to_records.ts";
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Records } from "../streams/records.ts";
-import { BackwardBlocks } from "../blocks/backward_blocks.ts";
-import { toLines } from "../blocks/convert.ts";
-import type { LineOptions } from "../blocks/options.ts";
-import { planFor } from "../blocks/config.ts";
-import { valuesOf } from "../blocks/to_records.ts";
 
 /**
  * Reads exactly the lines of {@linkcode readLines}, last first, starting at the end of the input.
@@ -19,6 +19,6 @@ import { valuesOf } from "../blocks/to_records.ts";
  * ```
  */
 export function readLinesReverse(input: Seekable, options?: LineOptions): Records<string> {
-  const plan = planFor("strings", options);
-  return valuesOf(new BackwardBlocks(openHandle(input), plan), plan, toLines, true);
+  const config = configFor("strings", options);
+  return toRecords(new BackwardBlocks(openHandle(input), config), config, toLines, true);
 }

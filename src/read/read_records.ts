@@ -1,11 +1,11 @@
+import { configFor } from "../blocks/config.ts";
+import { toBytes } from "../blocks/decode.ts";
+import { ForwardBlocks } from "../blocks/forward_blocks.ts";
+import type { RecordOptions } from "../blocks/options.ts";
+import { toRecords } from "../blocks/to_records.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Records } from "../streams/records.ts";
-import { toBytes } from "../blocks/convert.ts";
-import { ForwardBlocks } from "../blocks/forward_blocks.ts";
-import type { RecordOptions } from "../blocks/options.ts";
-import { planFor } from "../blocks/config.ts";
-import { valuesOf } from "../blocks/to_records.ts";
 
 /**
  * Reads the delimited records of an input as bytes, just as they are. The records of one block
@@ -21,6 +21,6 @@ import { valuesOf } from "../blocks/to_records.ts";
  * ```
  */
 export function readRecords(input: Input, options?: RecordOptions): Records<Uint8Array> {
-  const plan = planFor("bytes", options);
-  return valuesOf(new ForwardBlocks(openHandle(input), plan), plan, toBytes);
+  const config = configFor("bytes", options);
+  return toRecords(new ForwardBlocks(openHandle(input), config), config, toBytes);
 }

@@ -1,11 +1,11 @@
+import { BackwardBlocks } from "../blocks/backward_blocks.ts";
+import { configFor } from "../blocks/config.ts";
+import { toBytes } from "../blocks/decode.ts";
+import type { RecordOptions } from "../blocks/options.ts";
+import { toRecords } from "../blocks/to_records.ts";
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Records } from "../streams/records.ts";
-import { BackwardBlocks } from "../blocks/backward_blocks.ts";
-import { toBytes } from "../blocks/convert.ts";
-import type { RecordOptions } from "../blocks/options.ts";
-import { planFor } from "../blocks/config.ts";
-import { valuesOf } from "../blocks/to_records.ts";
 
 /**
  * Reads exactly the records of {@linkcode readRecords}, last first, starting at the end of the
@@ -21,6 +21,6 @@ import { valuesOf } from "../blocks/to_records.ts";
  * ```
  */
 export function readRecordsReverse(input: Seekable, options?: RecordOptions): Records<Uint8Array> {
-  const plan = planFor("bytes", options);
-  return valuesOf(new BackwardBlocks(openHandle(input), plan), plan, toBytes, true);
+  const config = configFor("bytes", options);
+  return toRecords(new BackwardBlocks(openHandle(input), config), config, toBytes, true);
 }

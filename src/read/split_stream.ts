@@ -1,7 +1,6 @@
-import { readThrough } from "../streams/transform.ts";
-import type { Records } from "../streams/records.ts";
-import { copyChunks } from "../streams/copy_chunks.ts";
 import type { RecordOptions } from "../blocks/options.ts";
+import type { Records } from "../streams/records.ts";
+import { copyChunks, replaceReadable } from "../streams/transform.ts";
 import { readRecords } from "./read_records.ts";
 
 /**
@@ -24,6 +23,6 @@ export class SplitStream extends TransformStream<Uint8Array, Uint8Array> {
   /** Takes the options of {@linkcode readRecords}. */
   constructor(options?: RecordOptions) {
     super(copyChunks());
-    readThrough(this, (chunks: ReadableStream<Uint8Array>) => readRecords(chunks, options));
+    replaceReadable(this, (chunks: ReadableStream<Uint8Array>) => readRecords(chunks, options));
   }
 }

@@ -1,9 +1,15 @@
 import { EMPTY } from "../base/bytes.ts";
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 
-/** One or more whole records in a row. Its arrays are only lent, until the next is asked for. */
+/** The most bytes that are scanned at once. So many stay in the processor's cache. */
+export const SCAN_WINDOW = 65536;
+
+/**
+ * One or more whole records in a row. Its arrays may be overwritten once the next block is asked
+ * for. The span of a record is its bytes in the input, delimiter included.
+ */
 export interface Block {
-  /** Holds the records, and perhaps more. */
+  /** Holds the records, and perhaps other bytes before and after them. */
   bytes: Uint8Array;
   /** The offset of `bytes[0]` in the input. */
   offset: number;
@@ -14,11 +20,11 @@ export interface Block {
    * delimiter meets the rest of it at `marks[2 * i + 1]`.
    */
   marks: Int32Array;
-  /** Where the first span starts. Unlike the marks, that includes a BOM. */
+  /** The offset in the input at which the first span starts. Unlike a mark, it takes in a BOM. */
   start: number;
-  /** Where the last span ends. Unlike the marks, that includes bytes that were cut off. */
+  /** The offset at which the last span ends. Unlike a mark, it takes in truncated bytes. */
   end: number;
-  /** Set for a record past the limit, which has a block to itself. */
+  /** Set for a record past `maxRecordBytes`, which has a block to itself. */
   oversize: "skip" | "truncate" | undefined;
   /** Set for a record that cannot be delivered, which has a block to itself. */
   fault: ChunkwiseError | undefined;
@@ -37,7 +43,7 @@ export function blockOf(
 }
 
 /** A block for one record whose bytes were not kept. */
-export function hollowBlock(start: number, end: number): Block {
+export function blockWithoutBytes(start: number, end: number): Block {
   return blockOf(EMPTY, start, new Int32Array(3), start, end);
 }
 
@@ -58,7 +64,7 @@ export function recordBytes({ bytes, marks }: Block): Uint8Array {
   return bytes.subarray(marks[0], marks[marks.length - 1]);
 }
 
-/** A block that stays valid. */
+/** A copy with arrays of its own, which later blocks do not overwrite. */
 export function copyBlock(block: Block): Block {
   const base = block.marks[0]!;
   const marks = block.marks.map((mark) => mark - base);

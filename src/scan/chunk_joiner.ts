@@ -2,17 +2,19 @@ import { EMPTY } from "../base/bytes.ts";
 
 /**
  * Shows chunks as one run of bytes, addressed by their offset in the input. Only bytes that reach
- * across a cut are copied. Once a view has begun at an offset, no later view begins before it.
+ * across two chunks are copied. A view must not begin before an earlier view did.
  */
-export class Tape {
+export class ChunkJoiner {
   /** The offset after the last byte pushed. */
   end: number;
   #chunk = EMPTY;
   #chunkAt: number;
+  /** A copy of the bytes `[#carryAt, #carryEnd)` of the input. `#chunk` begins at `#chunkAt`. */
   #carry = EMPTY;
   #carryAt: number;
   #carryEnd: number;
 
+  /** The first chunk begins at `offset`. */
   constructor(offset: number) {
     this.end =
       this.#chunkAt =
@@ -33,7 +35,7 @@ export class Tape {
     return this.#chunk.subarray(from - this.#chunkAt, to - this.#chunkAt);
   }
 
-  /** Lets go of the chunk, which was only lent, and keeps a copy of the bytes from `from` on. */
+  /** Copies the bytes from offset `from` on, so that the owner of the chunk may overwrite it. */
   release(from: number): void {
     this.#gather(from, this.end);
     this.#chunk = EMPTY;

@@ -1,23 +1,33 @@
-import type { Syntax } from "./matcher.ts";
+// The splitter and the matchers are given a reader's own `Config` and `Format` objects, which
+// src/blocks/ makes. These are the members of each that scanning reads.
 
-/** Everything that decides which records there are. */
-export interface Rules {
-  syntax: Syntax;
+/** Which records the caller wants. Members without a comment are the options of the same name. */
+export interface ScanConfig {
   disposition: "discard" | "suffix" | "prefix";
   unterminated: "keep" | "drop" | "error";
-  /** Only records whose span begins in `[start, end)` are wanted. */
   start: number;
   end: number;
-  /** The most bytes in a record, without its delimiter. */
-  limit: number;
+  maxRecordBytes: number;
   oversize: "error" | "skip" | "truncate";
-  /** `false` when only the spans matter: the bytes of long records are then not kept. */
-  hold: boolean;
+  /** The checkpoint that `start` comes from, if it does. */
+  resume: { offset: number } | undefined;
+  /** `false` when only the places of records matter: the bytes of long ones are then not kept. */
+  keepsBytes: boolean;
+}
+
+/** How records are written, in the bytes of one input's encoding. */
+export interface ScanFormat {
+  /** The length of the byte order mark, or 0. */
+  bom: number;
+  /** The delimiter, or `undefined` for line ends. */
+  delimiter: Uint8Array | undefined;
+  /** Whether a lone CR is a line end. */
+  allowCR: boolean;
+  /** Bytes in a code unit. A delimiter begins only at a unit. */
+  width: number;
+  bigEndian: boolean;
+  /** For CSV: the quote, and the separators after which a quote opens a field. */
+  csv: { quote: Uint8Array; separators: Uint8Array[] } | undefined;
   /** The length of `bytes` without a character that is cut off at their end. */
   wholeLength(bytes: Uint8Array): number;
-  /**
-   * Called when `start` lies inside a record, with the offset that the record is known to reach
-   * before its delimiter. It may throw.
-   */
-  onStraddle: ((reach: number) => void) | undefined;
 }

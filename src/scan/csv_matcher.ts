@@ -1,7 +1,8 @@
 import { hasAt } from "../base/bytes.ts";
-import type { Matches } from "./kernel.ts";
-import type { CsvSyntax, Matcher } from "./matcher.ts";
+import type { ScanFormat } from "./config.ts";
+import { LOOKBEHIND, type Matcher } from "./matcher.ts";
 import { PatternMatcher } from "./pattern_matcher.ts";
+import type { Matches } from "./portable_kernel.ts";
 
 /**
  * Passes on the matches of another matcher, except those inside quoted fields. An escaped quote
@@ -14,13 +15,18 @@ export class CsvMatcher implements Matcher {
   readonly #separators: Uint8Array[];
   /** 1 for a byte that is a whole separator, 2 for one that ends a longer separator. */
   readonly #endsSeparator = new Uint8Array(256);
-  // Both count from the next new byte: where the first record starts, and where the last delimiter
-  // or closing quote ended.
+  // Both are offsets from the next new byte. `#firstRecord` is where the first record starts.
+  // `#opensAt` is the end of the last delimiter or closing quote: a quote there opens a field.
   #firstRecord: number;
   #opensAt: number;
 
   /** The first `lead` bytes come before the first record, and their quotes mean nothing. */
-  constructor(delimiters: Matcher, csv: CsvSyntax, width: number, lead: number) {
+  constructor(
+    delimiters: Matcher,
+    csv: NonNullable<ScanFormat["csv"]>,
+    width: number,
+    lead: number,
+  ) {
     this.#delimiters = delimiters;
     this.#quotes = new PatternMatcher(csv.quote, width);
     this.#separators = csv.separators;
@@ -63,7 +69,7 @@ export class CsvMatcher implements Matcher {
     }
     this.quoted = quoted;
     this.#firstRecord = Math.max(0, this.#firstRecord - (to - from));
-    this.#opensAt = this.#firstRecord || Math.max(opensAt - to, -8);
+    this.#opensAt = this.#firstRecord || Math.max(opensAt - to, -LOOKBEHIND);
     return matches.subarray(0, length);
   }
 

@@ -1,7 +1,8 @@
 import { unitAt } from "../base/bytes.ts";
-import { kernel } from "./active_kernel.ts";
-import { type Matches, matchRoom } from "./kernel.ts";
-import type { Matcher, Syntax } from "./matcher.ts";
+import type { ScanFormat } from "./config.ts";
+import { kernel } from "./kernel.ts";
+import { type Matcher, sharedMatchBuffer } from "./matcher.ts";
+import type { Matches } from "./portable_kernel.ts";
 
 const LF = 0x0a;
 const CR = 0x0d;
@@ -10,18 +11,18 @@ const NONE = -1;
 /** Finds LF, CRLF and, if allowed, a lone CR. */
 export class LineMatcher implements Matcher {
   pending = 0;
-  readonly #syntax: Syntax;
+  readonly #format: ScanFormat;
 
-  constructor(syntax: Syntax) {
-    this.#syntax = syntax;
+  constructor(format: ScanFormat) {
+    this.#format = format;
   }
 
   scan(bytes: Uint8Array, from: number, to: number, last: boolean): Matches {
-    const { width, bigEndian, allowCR } = this.#syntax;
+    const { width, bigEndian, allowCR } = this.#format;
     const hits = kernel.find(bytes, from, to, LF, CR);
     if (width === 1 && this.pending === 0 && !kernel.sawSecond) return hits;
 
-    const matches = matchRoom();
+    const matches = sharedMatchBuffer();
     const lowByte = bigEndian ? width - 1 : 0;
     let length = 0;
     let cr = this.pending ? from - width : NONE;

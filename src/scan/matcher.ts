@@ -1,29 +1,14 @@
-import type { Matches } from "./kernel.ts";
-
-/** How records are marked, in the bytes of one encoding. */
-export interface Syntax {
-  /** The delimiter, or `undefined` for line ends. */
-  delimiter: Uint8Array | undefined;
-  /** Whether a lone CR is a line end. */
-  allowCR: boolean;
-  /** Bytes in a code unit. A match begins only at a unit. */
-  width: number;
-  bigEndian: boolean;
-  csv: CsvSyntax | undefined;
-}
-
-/** The characters that open and close a quoted CSV field. */
-export interface CsvSyntax {
-  quote: Uint8Array;
-  separators: Uint8Array[];
-}
+import { SCAN_WINDOW } from "./block.ts";
+import type { ScanFormat } from "./config.ts";
+import type { Matches } from "./portable_kernel.ts";
 
 /** Finds delimiters in input that it is shown piece by piece, each byte once. */
 export interface Matcher {
   /**
-   * The matches that the new bytes `[from, to)` complete. Those are whole code units, at most a
-   * window of them. A match may begin before `from`: `bytes` must still hold the `pending` bytes
-   * there and, for CSV, {@linkcode LOOKBEHIND} more of the record. `last` says that nothing follows.
+   * The matches that the new bytes `[from, to)` complete. Those are whole code units, at most
+   * `SCAN_WINDOW` bytes. A match may begin before `from`: `bytes` must still hold the
+   * `pending` bytes there and, for CSV, {@linkcode LOOKBEHIND} more of the record. `last` says that
+   * nothing follows.
    */
   scan(bytes: Uint8Array, from: number, to: number, last: boolean): Matches;
   /** How many of the last bytes may yet turn out to be the start of a match. */
@@ -32,10 +17,17 @@ export interface Matcher {
   readonly quoted?: boolean;
 }
 
-/** Enough for a separator and a quote of four bytes each. */
+/** How far back the CSV matcher looks: a separator and a quote, of up to four bytes each. */
 export const LOOKBEHIND = 8;
 
 /** The length of the longest possible match. */
-export function longestMatch(syntax: Syntax): number {
-  return syntax.delimiter?.length ?? 2 * syntax.width;
+export function longestMatch(format: ScanFormat): number {
+  return format.delimiter?.length ?? 2 * format.width;
+}
+
+let shared: Matches | undefined;
+
+/** The array in which a matcher writes its result. It has room for those of one scan. */
+export function sharedMatchBuffer(): Matches {
+  return shared ??= new Int32Array(2 * SCAN_WINDOW + 4);
 }

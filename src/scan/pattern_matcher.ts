@@ -1,6 +1,6 @@
-import { kernel } from "./active_kernel.ts";
-import { type Matches, matchRoom } from "./kernel.ts";
-import type { Matcher } from "./matcher.ts";
+import { kernel } from "./kernel.ts";
+import { type Matcher, sharedMatchBuffer } from "./matcher.ts";
+import type { Matches } from "./portable_kernel.ts";
 
 const knownBorders = new WeakMap<Uint8Array, Int32Array>();
 
@@ -35,7 +35,9 @@ export class PatternMatcher implements Matcher {
   readonly #pattern: Uint8Array;
   readonly #borders: Int32Array;
   readonly #width: number;
+  /** The index of the byte of the pattern that the kernel looks for. */
   readonly #key: number;
+  /** How many bytes of the pattern count as matched right after a match. */
   readonly #afterMatch: number;
 
   /** With `overlapping`, it reports every occurrence, not only those that end records. */
@@ -43,7 +45,7 @@ export class PatternMatcher implements Matcher {
     this.#pattern = pattern;
     this.#borders = bordersOf(pattern);
     this.#width = width;
-    // In UTF-16 and UTF-32, zeros are everywhere and skip nothing.
+    // A zero is a poor byte to skip to: UTF-16 and UTF-32 are full of them.
     this.#key = Math.max(0, pattern.findIndex((byte) => byte !== 0));
     this.#afterMatch = overlapping ? this.#borders[pattern.length]! : 0;
   }
@@ -55,7 +57,7 @@ export class PatternMatcher implements Matcher {
     const hits = kernel.find(bytes, from, to, pattern[key]!, pattern[key]!);
     if (pattern.length === 1) return hits;
 
-    const matches = matchRoom();
+    const matches = sharedMatchBuffer();
     let length = 0;
     let matched = this.pending;
     for (let at = from, hit = 0; at < to;) {

@@ -1,35 +1,50 @@
-import { type Kernel, WINDOW } from "./kernel.ts";
+import { SCAN_WINDOW } from "./block.ts";
 
-const ONES = 0x01010101;
+/**
+ * Matches, as pairs of indexes: start, end, start, end. The array is shared: the next search by
+ * anyone overwrites it.
+ */
+export type Matches = Int32Array;
 
-/** The kernel in plain JavaScript. */
+/** The loops that touch every byte. The SIMD kernel must give the results of the portable one. */
+export interface Kernel {
+  /** Every byte equal to `first` or `second` in `[from, to)`, at most `SCAN_WINDOW` bytes. */
+  find(bytes: Uint8Array, from: number, to: number, first: number, second: number): Matches;
+  /** Whether the last `find` met `second`. */
+  readonly sawSecond: boolean;
+  /**
+   * Turns ascending indexes into valid UTF-8 into indexes into the string that it decodes to, where
+   * decoding starts at the first of them. The next call may overwrite the result.
+   */
+  stringIndexes(bytes: Uint8Array, indexes: Int32Array): Int32Array;
+  /**
+   * Shrinks 8 to 64 KiB to about 5 KB whose CRC-32, from a register of 0, is that of `bytes` from a
+   * register of `seed`. The next call overwrites the result. Only the SIMD kernel gains by this.
+   */
+  fold?(bytes: Uint8Array, seed: number): Uint8Array;
+}
+
+/** The kernel in plain JavaScript, for where WebAssembly is refused. */
 export function portableKernel(): Kernel {
-  const found = new Int32Array(2 * WINDOW);
-  const words = new Int32Array(WINDOW / 4);
-  const input = new Uint8Array(words.buffer);
+  const found = new Int32Array(2 * SCAN_WINDOW);
   const kernel = {
     sawSecond: false,
-    // Eight bytes at a time: V8's `indexOf` looks at one, and would have to run for each of the two.
-    find(bytes: Uint8Array, from: number, to: number, first: number, second: number): Int32Array {
-      input.set(bytes.subarray(from, to));
-      const size = to - from;
-      const wanted = Math.imul(first, ONES);
-      const sharedBits = ~Math.imul(first ^ second, ONES);
-      let sawSecond = false;
+    // One search for each of the two bytes. Each goes on from its own last hit and ends with the new
+    // bytes, so time stays linear, also when one of the two never occurs.
+    find(bytes: Uint8Array, from: number, to: number, first: number, second: number): Matches {
+      const newBytes = bytes.subarray(from, to);
+      let firstAt = first === second ? -1 : newBytes.indexOf(first);
+      let secondAt = newBytes.indexOf(second);
       let length = 0;
-      for (let word = 0; 4 * word < size; word += 2) {
-        // A byte that may be one of them becomes 0, and only a 0 borrows.
-        const a = (words[word]! ^ wanted) & sharedBits;
-        const b = (words[word + 1]! ^ wanted) & sharedBits;
-        if ((((a - ONES) & ~a | (b - ONES) & ~b) & ONES << 7) === 0) continue;
-        for (let at = 4 * word, end = Math.min(at + 8, size); at < end; at++) {
-          if (input[at] === second) sawSecond = true;
-          else if (input[at] !== first) continue;
-          found[length++] = from + at;
-          found[length++] = from + at + 1;
-        }
+      kernel.sawSecond = secondAt >= 0;
+      while (firstAt >= 0 || secondAt >= 0) {
+        const isFirst = secondAt < 0 || (firstAt >= 0 && firstAt < secondAt);
+        const at = isFirst ? firstAt : secondAt;
+        found[length++] = from + at;
+        found[length++] = from + at + 1;
+        if (isFirst) firstAt = newBytes.indexOf(first, at + 1);
+        else secondAt = newBytes.indexOf(second, at + 1);
       }
-      kernel.sawSecond = sawSecond;
       return found.subarray(0, length);
     },
     stringIndexes(bytes: Uint8Array, indexes: Int32Array): Int32Array {

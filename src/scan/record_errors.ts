@@ -1,21 +1,25 @@
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 
-/** A record past the limit. `offset` is its start, or the earliest byte seen of it. */
-export function recordTooLarge(offset: number, limit: number, quoted = false): ChunkwiseError {
+/** A record past `maxRecordBytes`. `offset` is its start, or the earliest byte seen of it. */
+export function recordTooLarge(
+  offset: number,
+  maxRecordBytes: number,
+  quoted = false,
+): ChunkwiseError {
   return new ChunkwiseError(
     "record_too_large",
-    `The record at byte ${offset} is longer than ${limit} bytes. ` +
+    `The record at byte ${offset} is longer than ${maxRecordBytes} bytes. ` +
       (quoted ? "It has a quoted field that is still open there. " : "") +
       'Check the `delimiter`, raise `maxRecordBytes`, or pass `oversize: "skip"` or "truncate".',
     { offset },
   );
 }
 
-/** The same, for a reader that has no `oversize` option. */
-export function tooLargeToRead(offset: number, limit: number): ChunkwiseError {
+/** A record past `maxRecordBytes` in a `ByteReader`, which has no `oversize` option. */
+export function tooLargeToRead(offset: number, maxRecordBytes: number): ChunkwiseError {
   return new ChunkwiseError(
     "record_too_large",
-    `The record at byte ${offset} is longer than ${limit} bytes. Raise \`maxRecordBytes\`, or ` +
+    `The record at byte ${offset} is longer than ${maxRecordBytes} bytes. Raise \`maxRecordBytes\`, or ` +
       "read it in parts.",
     { offset },
   );
@@ -37,6 +41,29 @@ export function unclosedQuote(offset: number): ChunkwiseError {
     "unclosed_quote",
     `The record at byte ${offset} opens a quoted field that never closes. If quotes are plain ` +
       "text in this file, leave out `csv`.",
+    { offset },
+  );
+}
+
+/** A range of CSV that starts inside a record, where there is no telling which quotes are open. */
+export function startInsideCsvRecord(offset: number): ChunkwiseError {
+  return new ChunkwiseError(
+    "unsupported",
+    `With \`csv\`, \`start\` must be the start of a record, and byte ${offset} is not. Take it ` +
+      "from partition or withOffsets.",
+    { offset },
+  );
+}
+
+/** A checkpoint after a record that has grown since. `isPrefix` is for `disposition: "prefix"`. */
+export function checkpointInsideRecord(offset: number, isPrefix: boolean): ChunkwiseError {
+  const advice = isPrefix
+    ? 'With "prefix", take the checkpoint at the start of the last record, which may be incomplete.'
+    : 'Read a growing file with `unterminated: "drop"`.';
+  return new ChunkwiseError(
+    "source_changed",
+    `The checkpoint at byte ${offset} lies inside a record: that record had no delimiter yet, and ` +
+      `has grown since. ${advice}`,
     { offset },
   );
 }

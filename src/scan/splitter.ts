@@ -1,13 +1,27 @@
 import { EMPTY } from "../base/bytes.ts";
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { type Block, blockOf, hollowBlock } from "./block.ts";
-import { createMatcher } from "./create_matcher.ts";
-import { WINDOW } from "./kernel.ts";
+import { type Block, blockOf, blockWithoutBytes, SCAN_WINDOW } from "./block.ts";
+import { ChunkJoiner } from "./chunk_joiner.ts";
+import type { ScanConfig, ScanFormat } from "./config.ts";
+import { CsvMatcher } from "./csv_matcher.ts";
+import { LineMatcher } from "./line_matcher.ts";
 import { LOOKBEHIND, type Matcher } from "./matcher.ts";
 import { OpenRecord } from "./open_record.ts";
-import { recordTooLarge, unclosedQuote, unterminatedRecord } from "./record_errors.ts";
-import type { Rules } from "./config.ts";
-import { Tape } from "./chunk_joiner.ts";
+import { PatternMatcher } from "./pattern_matcher.ts";
+import {
+  checkpointInsideRecord,
+  recordTooLarge,
+  startInsideCsvRecord,
+  unclosedQuote,
+  unterminatedRecord,
+} from "./record_errors.ts";
+
+/** The matcher for a format. With CSV, the first record starts after `lead` bytes. */
+export function createMatcher(format: ScanFormat, lead = 0): Matcher {
+  const { delimiter, width, csv } = format;
+  const matcher = delimiter ? new PatternMatcher(delimiter, width) : new LineMatcher(format);
+  return csv ? new CsvMatcher(matcher, csv, width, lead) : matcher;
+}
 
 /** How far a scan reaches past the end of the range, in the hope of finishing its last record. */
 const OVERSHOOT = 512;
@@ -20,11 +34,20 @@ const NO_MATCHES = new Int32Array(0);
 export class Splitter {
   /** Whether the range has no more records, so that no more input is needed. */
   done: boolean;
-  readonly #rules: Rules;
+  /** Where the last record starts, if `unterminated: "drop"` has left it out. */
+  droppedAt: number | undefined;
+  /**
+   * Set if the input ended inside a quoted field. A record has one block at most, so where that
+   * block already reported it as too large, only this shows that it hid the rest of the input.
+   */
+  unclosedQuote: ChunkwiseError | undefined;
+  readonly #config: ScanConfig;
+  readonly #format: ScanFormat;
   readonly #matcher: Matcher;
-  readonly #tape: Tape;
+  readonly #joiner: ChunkJoiner;
   #record: OpenRecord;
   #marks: Int32Array = NO_MATCHES;
+  /** The offset in the input of the first byte that the matcher has not seen. */
   #scanned: number;
   #inputEnded = false;
   #scanEnded = false;
@@ -34,22 +57,20 @@ export class Splitter {
   #matches: Int32Array = NO_MATCHES;
   #matchesAreShared = false;
 
-  /**
-   * The first chunk begins at `offset`. That is either the first byte after the BOM, and then
-   * `atFront` is true, or a place before the range at which no delimiter is under way.
-   */
-  constructor(rules: Rules, offset: number, atFront: boolean) {
-    this.done = rules.start >= rules.end;
-    this.#rules = rules;
-    this.#matcher = createMatcher(rules.syntax, Math.max(0, rules.start - offset));
-    this.#tape = new Tape(offset);
-    this.#record = new OpenRecord(rules, atFront ? 0 : offset, offset, offset);
+  /** The first chunk begins at `offset`: just after the BOM, or where no delimiter is under way. */
+  constructor(config: ScanConfig, format: ScanFormat, offset: number) {
+    this.done = config.start >= config.end;
+    this.#config = config;
+    this.#format = format;
+    this.#matcher = createMatcher(format, Math.max(0, config.start - offset));
+    this.#joiner = new ChunkJoiner(offset);
+    this.#record = new OpenRecord(config, offset === format.bom ? 0 : offset, offset, offset);
     this.#scanned = offset;
   }
 
-  /** Gives it the next chunk, or `undefined` at the end, after `next` has asked for that. */
+  /** Takes the next chunk, or `undefined` at the end. Call it when `next` needs one. */
   push(chunk: Uint8Array | undefined): void {
-    if (chunk) this.#tape.push(chunk);
+    if (chunk) this.#joiner.push(chunk);
     else this.#inputEnded = true;
   }
 
@@ -57,15 +78,15 @@ export class Splitter {
   next(): Block | undefined {
     while (!this.done) {
       if (this.#matches.length > 0) {
-        const block = this.#takeRun() ?? this.#takeOne();
-        if (block) return this.#beforeReturning(block);
+        const block = this.#takeOrdinaryRecords() ?? this.#takeOneRecord();
+        if (block) return this.#keepMatchesSafe(block);
         continue;
       }
-      const fault = this.#watchOpenRecord();
+      const fault = this.#checkOpenRecord();
       if (fault || this.done) return fault;
-      if (this.#scanEnded) return this.#takeLast();
+      if (this.#scanEnded) return this.#takeLastRecord();
       if (!this.#scan()) {
-        this.#tape.release(this.#record.held);
+        this.#joiner.release(this.#record.held);
         break;
       }
     }
@@ -73,7 +94,7 @@ export class Splitter {
   }
 
   /** Matches lie in shared memory, which another reader may overwrite before the next call. */
-  #beforeReturning(block: Block): Block {
+  #keepMatchesSafe(block: Block): Block {
     if (this.#matchesAreShared && this.#matches.length > 0) this.#matches = this.#matches.slice();
     this.#matchesAreShared = false;
     return block;
@@ -81,24 +102,24 @@ export class Splitter {
 
   /** Looks for matches in the next window, if there are bytes for one. */
   #scan(): boolean {
-    const { end, syntax } = this.#rules;
+    const { end } = this.#config;
     const from = this.#scanned;
-    const left = this.#tape.end - from;
-    const size = Math.min(left, WINDOW, from < end ? end - from + OVERSHOOT : WINDOW);
-    const to = from + size - size % syntax.width;
+    const left = this.#joiner.end - from;
+    const size = Math.min(left, SCAN_WINDOW, from < end ? end - from + OVERSHOOT : SCAN_WINDOW);
+    const to = from + size - size % this.#format.width;
     if (to === from && !this.#inputEnded) return false;
     this.#scanEnded = this.#inputEnded;
     const at = this.#viewAt = this.#record.held;
-    this.#view = this.#tape.view(at, to);
+    this.#view = this.#joiner.view(at, to);
     this.#matches = this.#matcher.scan(this.#view, from - at, to - at, this.#scanEnded);
     this.#matchesAreShared = true;
     this.#scanned = to;
     return true;
   }
 
-  /** The usual case: as many of the next records as are wanted, within the limit and in view. */
-  #takeRun(): Block | undefined {
-    const { limit, end, disposition } = this.#rules;
+  /** The usual case: one block for all next records that are in range, in view and not too long. */
+  #takeOrdinaryRecords(): Block | undefined {
+    const { maxRecordBytes, end, disposition } = this.#config;
     const { start, first, body, held, unwanted } = this.#record;
     const matches = this.#matches;
     const at = this.#viewAt;
@@ -106,31 +127,31 @@ export class Splitter {
     if (unwanted || held > first || (prefix && at + matches[0]! === first)) return undefined;
 
     let length = matches.length;
-    if (this.#scanned - body > limit) {
+    if (this.#scanned - body > maxRecordBytes) {
       length = 0;
       for (let from = body - at; length < matches.length; from = matches[length - 1]!) {
-        if (matches[length]! - from > limit) break;
+        if (matches[length]! - from > maxRecordBytes) break;
         length += 2;
       }
       if (length === 0) return undefined;
     }
-    // The match before a record's own holds its start.
+    // Leave out records that start at `end` or later. A record starts at the match before its own.
     while (length > 2 && at + matches[length - (prefix ? 4 : 3)]! >= end) length -= 2;
     if (this.#marks.length <= length) this.#marks = new Int32Array(length + (length >> 2) + 1);
     const marks = this.#marks.subarray(0, length + 1);
     marks[0] = first - at;
     if (prefix) marks[1] = body - at;
     marks.set(matches.subarray(0, prefix ? length - 1 : length), prefix ? 2 : 1);
-    this.#pass(length);
+    this.#consumeMatches(length);
     return blockOf(this.#view, at, marks, start, at + marks[length]!);
   }
 
-  /** Any other record that the next match ends. */
-  #takeOne(): Block | undefined {
+  /** The record that the next match ends, if it is out of range, too long or partly set aside. */
+  #takeOneRecord(): Block | undefined {
     const record = this.#record;
     const at = this.#viewAt;
     const bodyEnd = at + this.#matches[0]!;
-    const prefix = this.#rules.disposition === "prefix";
+    const prefix = this.#config.disposition === "prefix";
     const end = prefix ? bodyEnd : at + this.#matches[1]!;
     if (end === record.first) {
       // A prefix at the very front ends nothing: it belongs to the record that is open.
@@ -138,69 +159,85 @@ export class Splitter {
       this.#matches = this.#matches.subarray(2);
       return undefined;
     }
-    this.#pass(2);
+    this.#consumeMatches(2);
     if (record.unwanted) return this.#passOver(record, bodyEnd, end);
     return this.#tooLarge(record, bodyEnd) ??
-      record.toBlock(this.#view.subarray(record.held - at, end - at), bodyEnd);
+      record.toBlock(this.#view.subarray(record.held - at, end - at), bodyEnd, this.#format);
   }
 
   /** Moves past matches, and opens the record after the last of them. */
-  #pass(length: number): void {
+  #consumeMatches(length: number): void {
     const matches = this.#matches;
     const body = this.#viewAt + matches[length - 1]!;
-    const start = this.#rules.disposition === "prefix" ? this.#viewAt + matches[length - 2]! : body;
-    this.#record = new OpenRecord(this.#rules, start, start, body);
-    this.done = start >= this.#rules.end;
+    const start = this.#config.disposition === "prefix"
+      ? this.#viewAt + matches[length - 2]!
+      : body;
+    this.#record = new OpenRecord(this.#config, start, start, body);
+    this.done = start >= this.#config.end;
     this.#matches = length === matches.length ? NO_MATCHES : matches.subarray(length);
   }
 
-  /** Acts on what is already certain about the open record. */
-  #watchOpenRecord(): Block | undefined {
+  /** Without waiting for its end, sets a long record aside, and reports one that is too long. */
+  #checkOpenRecord(): Block | undefined {
     const record = this.#record;
     const reach = this.#scanned - this.#matcher.pending;
     if (record.unwanted) {
       this.#passOver(record, reach, reach);
-      this.done = reach >= this.#rules.end;
+      this.done = reach >= this.#config.end;
     }
     const spare = reach - LOOKBEHIND;
-    if (spare - record.held >= WINDOW) record.setAside(this.#tape.view(record.held, spare));
+    if (spare - record.held >= SCAN_WINDOW) record.setAside(this.#joiner.view(record.held, spare));
     return this.#tooLarge(record, reach, this.#matcher.quoted);
   }
 
-  /** The bytes after the last match. */
-  #takeLast(): Block | undefined {
-    const { unterminated, disposition } = this.#rules;
+  /** The record after the last delimiter of the input. */
+  #takeLastRecord(): Block | undefined {
+    const { unterminated, disposition } = this.#config;
     const record = this.#record;
-    const end = this.#tape.end;
+    const end = this.#joiner.end;
     this.done = true;
     if (end === record.first) return undefined;
-    // A reader that has passed a record as too large must still learn that it hides the rest.
-    const hidesRest = this.#matcher.quoted && record.start >= this.#rules.start;
-    if (record.unwanted && !hidesRest) return this.#passOver(record, end, end);
+    if (this.#matcher.quoted && record.start >= this.#config.start) {
+      this.unclosedQuote = unclosedQuote(record.start);
+    }
+    if (record.unwanted) return this.#passOver(record, end, end);
     const tooLarge = this.#tooLarge(record, end);
     if (tooLarge) return tooLarge;
-    if (this.#matcher.quoted) return faultBlock(record, unclosedQuote(record.start));
+    if (this.unclosedQuote) return faultBlock(record, this.unclosedQuote);
     if (disposition === "prefix" || unterminated === "keep") {
-      return record.toBlock(this.#tape.view(record.held, end), end);
+      return record.toBlock(this.#joiner.view(record.held, end), end, this.#format);
     }
-    if (unterminated === "drop") return undefined;
-    return faultBlock(record, unterminatedRecord(record.start));
+    if (unterminated === "error") return faultBlock(record, unterminatedRecord(record.start));
+    this.droppedAt = record.start;
   }
 
+  /** Passes an unwanted record. With a checkpoint or CSV, `start` must not lie inside it. */
   #passOver(record: OpenRecord, bodyEnd: number, end: number): undefined {
-    const { start, onStraddle } = this.#rules;
-    if (record.start < start && end > start) onStraddle?.(bodyEnd);
+    const { start, resume, disposition } = this.#config;
+    const { csv, delimiter, allowCR } = this.#format;
+    if (record.start >= start || end <= start) return;
+    if (!resume) {
+      if (csv) throw startInsideCsvRecord(start);
+      return;
+    }
+    // A record that has only gained its delimiter, or the LF after its CR, since the checkpoint has
+    // the same value. Half of any other delimiter was delivered as data.
+    const endedWithCR = bodyEnd < start && delimiter === undefined && allowCR;
+    if (endedWithCR || (bodyEnd === start && disposition === "discard")) return;
+    throw checkpointInsideRecord(start, disposition === "prefix");
   }
 
   #tooLarge(record: OpenRecord, reach: number, quoted?: boolean): Block | undefined {
-    const { limit, oversize } = this.#rules;
-    if (record.unwanted || oversize !== "error" || reach - record.body <= limit) return undefined;
-    return faultBlock(record, recordTooLarge(record.start, limit, quoted));
+    const { maxRecordBytes, oversize } = this.#config;
+    if (record.unwanted || oversize !== "error" || reach - record.body <= maxRecordBytes) {
+      return undefined;
+    }
+    return faultBlock(record, recordTooLarge(record.start, maxRecordBytes, quoted));
   }
 }
 
 /** A fault stands in for its record, so that a reader which does not want that one can go on. */
 function faultBlock(record: OpenRecord, fault: ChunkwiseError): Block {
   record.unwanted = true;
-  return { ...hollowBlock(record.start, record.start), fault };
+  return { ...blockWithoutBytes(record.start, record.start), fault };
 }

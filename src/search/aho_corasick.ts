@@ -1,18 +1,21 @@
-import { Alphabet } from "./alphabet.ts";
-import type { Text } from "./block_lines.ts";
-import { ROOT, Trie } from "./trie.ts";
+import type { DecodedLines } from "./block_lines.ts";
 
-/** Hears, once for each pair and in any order, that a line holds a needle. */
-export type Report = (line: number, needle: number) => void;
+/** Called once for each line and each needle that it holds, by their indexes and in any order. */
+export type OnNeedle = (line: number, needle: number) => void;
 
-/** The most steps that are remembered: 16 MiB. */
+/** The state of the empty prefix. No edge leads to it, so it also stands for "none". */
+const ROOT = 0;
+/** The symbol of every character that is in no needle. */
+const OTHER = 1;
+const HAS_CASE = /[\p{Cased}\p{Changes_When_Casemapped}]/u;
+/** The most entries in the table of steps: 16 MiB. */
 const TABLE_LIMIT = 1 << 22;
 
 /**
  * Finds any number of needles, overlapping ones too, in one pass: Aho and Corasick's automaton. A
  * state is a prefix of a needle, and shorter prefixes have lower numbers.
  */
-export class Automaton {
+export class AhoCorasick {
   readonly #alphabet: Alphabet;
   readonly #width: number;
   readonly #trie: Trie;
@@ -32,8 +35,8 @@ export class Automaton {
    */
   readonly #table: Int32Array;
 
-  constructor(needles: string[], fold: boolean) {
-    const alphabet = this.#alphabet = new Alphabet(fold);
+  constructor(needles: string[], foldsCase: boolean) {
+    const alphabet = this.#alphabet = new Alphabet(foldsCase);
     let capacity = 1;
     for (const needle of needles) {
       for (const char of needle) alphabet.add(char.codePointAt(0)!);
@@ -65,14 +68,14 @@ export class Automaton {
     this.#table = new Int32Array(rows * this.#width);
   }
 
-  find({ text, bodies }: Text, report: Report): void {
-    for (let line = 0; line < bodies.count; line++) {
+  find({ text, positions }: DecodedLines, report: OnNeedle): void {
+    for (let line = 0; line < positions.count; line++) {
       this.#lineSerial++;
-      this.#findIn(text, bodies.start(line), bodies.end(line), line, report);
+      this.#findIn(text, positions.start(line), positions.end(line), line, report);
     }
   }
 
-  #findIn(text: string, at: number, end: number, line: number, report: Report): void {
+  #findIn(text: string, at: number, end: number, line: number, report: OnNeedle): void {
     const table = this.#table;
     const width = this.#width;
     const { ofUnit } = this.#alphabet;
@@ -101,7 +104,7 @@ export class Automaton {
     return (state + 1) * this.#width;
   }
 
-  #report(state: number, line: number, report: Report): void {
+  #report(state: number, line: number, report: OnNeedle): void {
     // Once a state has been reported, so have all that it ends with.
     while (
       (state = this.#spelled[state]!) !== ROOT && this.#reportedIn[state] !== this.#lineSerial
@@ -126,5 +129,88 @@ export class Automaton {
       if (state !== ROOT) this.#fallback[next] = this.#step(this.#fallback[state]!, symbol);
     }
     return next;
+  }
+}
+
+/** Prefixes as numbered states, each linked to those that are one symbol longer. */
+class Trie {
+  /** The number of states. */
+  size = 1;
+  readonly #width: number;
+  // Most states have one edge. A map for all would take ten times the memory, and run out of keys.
+  readonly #firstSymbol: Int32Array;
+  readonly #firstChild: Int32Array;
+  readonly #others = new Map<number, number>();
+
+  /** It has room for `capacity` states, and symbols are below `width`. */
+  constructor(capacity: number, width: number) {
+    this.#width = width;
+    this.#firstSymbol = new Int32Array(capacity);
+    this.#firstChild = new Int32Array(capacity);
+  }
+
+  child(state: number, symbol: number): number {
+    if (this.#firstSymbol[state] === symbol) return this.#firstChild[state]!;
+    return this.#others.get(state * this.#width + symbol) ?? ROOT;
+  }
+
+  /** Makes a child that is not there yet. */
+  add(state: number, symbol: number): number {
+    if (this.#firstChild[state] === ROOT) {
+      this.#firstSymbol[state] = symbol;
+      this.#firstChild[state] = this.size;
+    } else {
+      this.#others.set(state * this.#width + symbol, this.size);
+    }
+    return this.size++;
+  }
+}
+
+/** Numbers the characters of some needles, so that those which count as equal share a symbol. */
+class Alphabet {
+  /** The symbol of each UTF-16 unit, or 0 where {@linkcode symbolOf} has to be asked. */
+  readonly ofUnit: Int32Array = new Int32Array(0x10000);
+  /** How many symbols there are. */
+  size = OTHER + 1;
+  readonly #foldsCase: boolean;
+  readonly #ofAstral = new Map<number, number>();
+  /** One character for each symbol whose case is ignored, and the symbols by index into that. */
+  #cased = "";
+  readonly #casedSymbols: number[] = [];
+
+  constructor(foldsCase: boolean) {
+    this.#foldsCase = foldsCase;
+  }
+
+  /** The symbol of a needle's character, which is made if need be. */
+  add(point: number): number {
+    let symbol = this.symbolOf(point);
+    if (symbol !== OTHER) return symbol;
+    this.#note(point, symbol = this.size++);
+    const char = String.fromCodePoint(point);
+    if (this.#foldsCase && HAS_CASE.test(char)) {
+      this.#casedSymbols[this.#cased.length] = symbol;
+      this.#cased += char;
+    }
+    return symbol;
+  }
+
+  symbolOf(point: number): number {
+    const known = (point <= 0xffff && this.ofUnit[point]) || this.#ofAstral.get(point);
+    if (known) return known;
+    const char = String.fromCodePoint(point);
+    // The engine's own folding, so that every way of searching agrees.
+    const at = this.#foldsCase && HAS_CASE.test(char)
+      ? this.#cased.search(new RegExp(char, "iu"))
+      : -1;
+    const symbol = at < 0 ? OTHER : this.#casedSymbols[at]!;
+    this.#note(point, symbol);
+    return symbol;
+  }
+
+  #note(point: number, symbol: number): void {
+    // A surrogate stays 0, so that a search stops there and reads the whole pair.
+    if (point > 0xffff || point >> 11 === 0xd800 >> 11) this.#ofAstral.set(point, symbol);
+    else this.ofUnit[point] = symbol;
   }
 }

@@ -1,9 +1,9 @@
+import { decodeRecord, decodeWhole } from "../blocks/decode.ts";
 import type { Format } from "../blocks/format.ts";
 import { type Block, recordBytes } from "../scan/block.ts";
-import { decodeRecord, decodeWhole } from "../blocks/decode.ts";
 
 /** Where lines lie, without their delimiters, in the bytes or the text that is searched. */
-class Bodies {
+class LinePositions {
   readonly count: number;
   readonly #marks: Int32Array;
   readonly #lead: number;
@@ -26,17 +26,17 @@ class Bodies {
   }
 
   /** The first line from `line` on that ends at `index` or later, or `count`. */
-  reaching(index: number, line: number): number {
+  firstReaching(index: number, line: number): number {
     while (line < this.count && this.end(line) < index) line++;
     return line;
   }
 }
 
 /** The lines of a block as one string, as far as they can be decoded. */
-export interface Text {
+export interface DecodedLines {
   text: string;
-  bodies: Bodies;
-  /** Why the next line is missing. */
+  positions: LinePositions;
+  /** The error of the first line that is malformed, if there is one. */
   failure?: { error: unknown } | undefined;
 }
 
@@ -44,16 +44,16 @@ export interface Text {
 export class BlockLines {
   readonly block: Block;
   readonly format: Format;
-  readonly bodies: Bodies;
+  readonly positions: LinePositions;
   /** What {@linkcode decode} gave, if it has been called. */
-  decoded: Text | undefined;
+  decoded: DecodedLines | undefined;
   readonly #prefixed: boolean;
-  #singles = 0;
+  #singlyDecoded = 0;
 
   constructor(block: Block, format: Format, prefixed: boolean) {
     this.block = block;
     this.format = format;
-    this.bodies = new Bodies(block.marks, prefixed, 0);
+    this.positions = new LinePositions(block.marks, prefixed, 0);
     this.#prefixed = prefixed;
   }
 
@@ -61,34 +61,37 @@ export class BlockLines {
     return recordBytes(this.block);
   }
 
-  decode(): Text {
+  decode(): DecodedLines {
     return this.decoded ??= this.#decodeWhole() ?? this.#decodeEach();
   }
 
-  /** A line that is known to be sound, without its delimiter. */
+  /** A line without its delimiter. It must be known to be well-formed. */
   body(line: number): string {
     // A few lines are cheaper one by one, and many as slices of the whole.
-    if (!this.decoded && this.#singles++ < 16) return this.#decodeBody(line);
-    const { text, bodies } = this.decode();
-    return text.substring(bodies.start(line), bodies.end(line));
+    if (!this.decoded && this.#singlyDecoded++ < 16) return this.#decodeBody(line);
+    const { text, positions } = this.decode();
+    return text.substring(positions.start(line), positions.end(line));
   }
 
   #decodeBody(line: number): string {
-    const bytes = this.block.bytes.subarray(this.bodies.start(line), this.bodies.end(line));
+    const bytes = this.block.bytes.subarray(this.positions.start(line), this.positions.end(line));
     return this.format.encoding.decode(bytes);
   }
 
-  #decodeWhole(): Text | undefined {
+  #decodeWhole(): DecodedLines | undefined {
     const whole = decodeWhole(this.block, this.format.encoding);
     if (!whole) return undefined;
-    return { text: whole.text, bodies: new Bodies(whole.marks, this.#prefixed, whole.marks[0]!) };
+    return {
+      text: whole.text,
+      positions: new LinePositions(whole.marks, this.#prefixed, whole.marks[0]!),
+    };
   }
 
-  #decodeEach(): Text {
+  #decodeEach(): DecodedLines {
     const { block, format } = this;
     const texts: string[] = [];
     const marks = [0];
-    let failure: Text["failure"];
+    let failure: DecodedLines["failure"];
     try {
       for (let line = 0, end = 0; line < block.count; line++) {
         // This raises what a reader of lines would.
@@ -100,6 +103,10 @@ export class BlockLines {
     } catch (error) {
       failure = { error };
     }
-    return { text: texts.join(""), bodies: new Bodies(Int32Array.from(marks), false, 0), failure };
+    return {
+      text: texts.join(""),
+      positions: new LinePositions(Int32Array.from(marks), false, 0),
+      failure,
+    };
   }
 }

@@ -1,8 +1,8 @@
+import type { Config } from "../blocks/config.ts";
 import type { Format } from "../blocks/format.ts";
-import type { Plan } from "../blocks/config.ts";
 import type { Block } from "../scan/block.ts";
-import { BlockLines, type Text } from "./block_lines.ts";
-import { type Finder, finderFor } from "./needle_finder.ts";
+import { BlockLines, type DecodedLines } from "./block_lines.ts";
+import { type NeedleFinder, needleFinderFor } from "./needle_finder.ts";
 import type { Query } from "./terms.ts";
 
 /** What a search finds in one block. */
@@ -13,37 +13,41 @@ export interface Findings {
   lines: number[];
   /** How many lines come before the first that is malformed, and that one's error. */
   count: number;
-  failure: Text["failure"];
+  failure: DecodedLines["failure"];
 }
 
 /** A finder, and the query that each of its needles belongs to. */
-interface Group {
-  find: Finder;
+interface NeedleGroup {
+  find: NeedleFinder;
   owners: number[];
 }
 
 /**
- * Matches lines against queries. Needles are looked for in a whole block at once. A pattern only
- * ever sees one line, and only a line that holds one of its needles.
+ * Matches lines against queries. A query's needles, its literal texts, are looked for in a whole block
+ * at once. A pattern only ever sees one line, and only a line that holds one of its needles.
  */
-export class Search {
+export class BlockSearch {
   readonly #queries: Query[];
   readonly #prefixed: boolean;
-  readonly #groups: Group[] = [];
+  readonly #groups: NeedleGroup[] = [];
   /** The queries that have no needle. */
-  readonly #unsifted: number[] = [];
+  readonly #withoutNeedles: number[] = [];
 
-  constructor(queries: Query[], plan: Plan) {
+  constructor(queries: Query[], config: Config) {
     this.#queries = queries;
-    this.#prefixed = plan.disposition === "prefix";
-    for (const fold of [false, true]) {
+    this.#prefixed = config.disposition === "prefix";
+    for (const foldsCase of [false, true]) {
       const owners = queries.flatMap((query, id) =>
-        query.fold === fold ? query.needles.map(() => id) : []
+        query.foldsCase === foldsCase ? query.needles.map(() => id) : []
       );
-      const needles = queries.flatMap((query) => query.fold === fold ? query.needles : []);
-      if (needles.length > 0) this.#groups.push({ find: finderFor(needles, fold), owners });
+      const needles = queries.flatMap((query) =>
+        query.foldsCase === foldsCase ? query.needles : []
+      );
+      if (needles.length > 0) {
+        this.#groups.push({ find: needleFinderFor(needles, foldsCase), owners });
+      }
     }
-    queries.forEach(({ needles }, id) => needles.length === 0 && this.#unsifted.push(id));
+    queries.forEach(({ needles }, id) => needles.length === 0 && this.#withoutNeedles.push(id));
   }
 
   run(block: Block, format: Format): Findings {
@@ -62,19 +66,19 @@ export class Search {
     for (const line of candidates) matches[line] = this.#confirm(matches[line]!, text, line);
 
     // Even with nothing to look for, malformed text is reported.
-    if (this.#unsifted.length > 0 || this.#groups.length === 0) {
-      const { count } = text.decode().bodies;
+    if (this.#withoutNeedles.length > 0 || this.#groups.length === 0) {
+      const { count } = text.decode().positions;
       for (let line = 0; line < count; line++) {
         const body = text.body(line);
-        for (const id of this.#unsifted) if (this.#test(id, body)) add(line, id);
+        for (const id of this.#withoutNeedles) if (this.#test(id, body)) add(line, id);
       }
     }
     // A line whose candidates all failed may have been added a second time.
     const lines = ascending(candidates).filter((line) =>
       matches[line] &&= ascending(matches[line])
     );
-    const { bodies, failure } = text.decoded ?? { bodies: text.bodies };
-    return { matches, lines, count: bodies.count, failure };
+    const { positions, failure } = text.decoded ?? { positions: text.positions };
+    return { matches, lines, count: positions.count, failure };
   }
 
   /** Those of the queries that do match a line that holds their needles, if any. */

@@ -2,10 +2,10 @@ import { type Block, copyBlock, sliceBlock } from "../scan/block.ts";
 import type { Findings } from "./block_search.ts";
 
 /** Takes record `index` of a block, which has the number `line` and matches the queries `ids`. */
-export type Deliver = (block: Block, index: number, line: number, ids?: number[]) => void;
+type Deliver = (block: Block, index: number, line: number, ids?: number[]) => void;
 
 /** Picks the matches out of one block after another, with the lines around them, each once. */
-export class Context {
+export class ContextPicker {
   readonly #before: number;
   readonly #after: number;
   /** The number of the next block's first line. */

@@ -1,15 +1,15 @@
 import { checkBoolean, checkInteger, checkLimit } from "../base/checks.ts";
-import { admit } from "../blocks/admit.ts";
+import { configFor } from "../blocks/config.ts";
+import { decodeRecord } from "../blocks/decode.ts";
+import { checkBlock } from "../blocks/feed_blocks.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import type { LineOptions } from "../blocks/options.ts";
-import { planFor } from "../blocks/config.ts";
 import { spanStart } from "../scan/block.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import { createRecords, type Records } from "../streams/records.ts";
-import { decodeRecord } from "../blocks/decode.ts";
-import { Context } from "./context_lines.ts";
-import { type Findings, Search } from "./block_search.ts";
+import { BlockSearch, type Findings } from "./block_search.ts";
+import { ContextPicker } from "./context_lines.ts";
 import { queriesFor, type Term } from "./terms.ts";
 
 /** The options of every search. */
@@ -61,21 +61,21 @@ export function findLines<T extends Term>(
   terms: T | readonly T[],
   options?: FindOptions,
 ): Records<FoundLine<T>> {
-  const plan = planFor("strings", options);
+  const config = configFor("strings", options);
   const queries = queriesFor(terms, checkBoolean("ignoreCase", options?.ignoreCase) ?? false);
-  const context = new Context(
+  const context = new ContextPicker(
     checkInteger("before", options?.before, 0) ?? 0,
     checkLimit("after", options?.after, 0) ?? 0,
   );
-  const blocks = new ForwardBlocks(openHandle(input), plan);
-  const search = new Search(queries, plan);
+  const blocks = new ForwardBlocks(openHandle(input), config);
+  const search = new BlockSearch(queries, config);
   let failure: Findings["failure"];
   return createRecords<FoundLine<T>>({
     async next() {
       if (failure) throw failure.error;
       const block = await blocks.next();
       if (!block) return undefined;
-      if (!admit(block, plan)) {
+      if (!checkBlock(block, config)) {
         context.skip();
         return { values: [] };
       }
@@ -95,5 +95,5 @@ export function findLines<T extends Term>(
       return { values, span: (i, edge) => edge ? values[i]!.end : values[i]!.start };
     },
     close: (reason) => blocks.close(reason),
-  }, { signal: plan.signal, offsets: true });
+  }, { signal: config.signal, offsets: true });
 }

@@ -1,12 +1,12 @@
 import { checkBoolean } from "../base/checks.ts";
-import { operate } from "../base/operate.ts";
-import { admit } from "../blocks/admit.ts";
+import { runThenClose } from "../base/puller.ts";
+import { configFor } from "../blocks/config.ts";
+import { checkBlock } from "../blocks/feed_blocks.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
-import { planFor } from "../blocks/config.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
+import { BlockSearch } from "./block_search.ts";
 import type { SearchOptions } from "./find_lines.ts";
-import { Search } from "./block_search.ts";
 import { queriesFor, type Term } from "./terms.ts";
 
 /** Setting a search up costs about as much as this many matches, for each term. */
@@ -30,18 +30,18 @@ export async function missingTerms<T extends Term>(
   terms: T | readonly T[],
   options?: SearchOptions,
 ): Promise<T[]> {
-  const plan = planFor("strings", options);
+  const config = configFor("strings", options);
   let queries = queriesFor(terms, checkBoolean("ignoreCase", options?.ignoreCase) ?? false);
-  const blocks = new ForwardBlocks(openHandle(input), plan);
-  return await operate(blocks, plan.signal, async () => {
+  const blocks = new ForwardBlocks(openHandle(input), config);
+  return await runThenClose(blocks, config.signal, async () => {
     const missing = new Set(queries);
-    let search = new Search(queries, plan);
+    let search = new BlockSearch(queries, config);
     let matched = 0;
     for (let block; missing.size > 0 && (block = await blocks.next());) {
-      if (!admit(block, plan)) continue;
-      // Terms that have been seen are dropped as soon as that pays.
+      if (!checkBlock(block, config)) continue;
+      // Search anew without the terms already seen, once that saves more than it costs.
       if (matched > SETUP_COST * missing.size || 2 * missing.size <= queries.length) {
-        search = new Search(queries = [...missing], plan);
+        search = new BlockSearch(queries = [...missing], config);
         matched = 0;
       }
       const { matches, lines, failure } = search.run(block, blocks.format);

@@ -8,11 +8,11 @@ export type Term = string | RegExp;
 export interface Query<T extends Term = Term> {
   /** The term as the caller gave it. */
   term: T;
-  /** Every matching line holds one of these. With none, any line may match. */
+  /** Literal texts, of which every matching line holds one. With none, any line may match. */
   needles: string[];
   /** Whether the needles are compared with Unicode case folding. */
-  fold: boolean;
-  /** What has the last word on a line, where a needle does not. */
+  foldsCase: boolean;
+  /** For a `RegExp` term: what a line that holds a needle is then tested with. */
   pattern: RegExp | undefined;
 }
 
@@ -24,7 +24,7 @@ function isRegExp(value: unknown): value is RegExp {
   return Object.prototype.toString.call(value) === "[object RegExp]";
 }
 
-/** A copy, because a search moves `lastIndex`. */
+/** A copy of the caller's pattern, because a search moves `lastIndex`. */
 function copyOf({ source, flags }: RegExp, ignoreCase: boolean): RegExp {
   if (!ignoreCase) return new RegExp(source, flags);
   const caseless = flags.replace("i", "") + "i";
@@ -34,7 +34,7 @@ function copyOf({ source, flags }: RegExp, ignoreCase: boolean): RegExp {
       return new RegExp(source, caseless + "u");
     }
   } catch {
-    // The stricter syntax refuses it.
+    // The pattern is not valid with the `u` flag, which has a stricter syntax.
   }
   return new RegExp(source, caseless);
 }
@@ -45,12 +45,12 @@ export function queriesFor<T extends Term>(
   ignoreCase: boolean,
 ): Query<T>[] {
   return Array.from(Array.isArray(terms) ? terms : [terms], (term: T) => {
-    if (term === "") return { term, needles: [], fold: false, pattern: undefined };
+    if (term === "") return { term, needles: [], foldsCase: false, pattern: undefined };
     if (typeof term === "string") {
-      return { term, needles: [term], fold: ignoreCase, pattern: undefined };
+      return { term, needles: [term], foldsCase: ignoreCase, pattern: undefined };
     }
     if (!isRegExp(term)) throw wrongType("terms", "a string, a RegExp or an array of them", term);
     const pattern = copyOf(term, ignoreCase);
-    return { term, needles: requiredText(pattern), fold: pattern.ignoreCase, pattern };
+    return { term, needles: requiredText(pattern), foldsCase: pattern.ignoreCase, pattern };
   });
 }

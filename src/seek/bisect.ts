@@ -1,15 +1,15 @@
 import { requireFunction } from "../base/checks.ts";
-import { operate } from "../base/operate.ts";
-import { admit } from "../blocks/admit.ts";
-import { requireLayout } from "../blocks/inspect_input.ts";
+import { runThenClose } from "../base/puller.ts";
+import { configFor, refuseCsv } from "../blocks/config.ts";
+import { decodeRecord } from "../blocks/decode.ts";
+import { checkBlock } from "../blocks/feed_blocks.ts";
+import { inspectSeekable } from "../blocks/inspect_input.ts";
 import type { LineOptions } from "../blocks/options.ts";
-import { planFor, refuseCsv } from "../blocks/config.ts";
 import { RangeScanner } from "../blocks/range_scanner.ts";
 import { spanStart } from "../scan/block.ts";
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { WithOffsets } from "../streams/records.ts";
-import { decodeRecord } from "../blocks/decode.ts";
 
 /**
  * Finds, by binary search, the first line of a sorted input for which `isAtOrAfter` is true, and
@@ -31,19 +31,19 @@ export async function bisect(
   options?: LineOptions,
 ): Promise<number> {
   requireFunction("isAtOrAfter", isAtOrAfter);
-  const given = planFor("strings", options);
+  const given = configFor("strings", options);
   const handle = openHandle(seekable);
-  return await operate(handle, given.signal, async () => {
+  return await runThenClose(handle, given.signal, async () => {
     refuseCsv(given, "bisect");
-    const layout = await requireLayout(handle, given);
-    const { plan, format, size } = layout;
-    const scanner = new RangeScanner(handle, layout);
+    const inspected = await inspectSeekable(handle, given);
+    const { config, format, size } = inspected;
+    const scanner = new RangeScanner(inspected);
 
     /** The first line that begins in `[from, to)` and is not skipped. */
     async function probe(from: number, to: number): Promise<WithOffsets<string> | undefined> {
       let line: WithOffsets<string> | undefined;
       await scanner.scan(from, to, (block) => {
-        if (!admit(block, plan)) return true;
+        if (!checkBlock(block, config)) return true;
         const value = decodeRecord(block, 0, format);
         line = { value, start: block.start, end: spanStart(block, 1) };
         return false;
@@ -52,21 +52,21 @@ export async function bisect(
     }
 
     await scanner.checkResume();
-    const end = Math.min(plan.end, size);
-    const totalBytes = Math.max(0, end - plan.start);
+    const end = Math.min(config.end, size);
+    const totalBytes = Math.max(0, end - config.start);
     let found = end;
     // Only the lines that begin in `[low, high)` are still in question.
-    for (let low = plan.start, high = end; low < high;) {
+    for (let low = config.start, high = end; low < high;) {
       const middle = low + Math.floor((high - low) / 2);
       const line = await probe(middle, high);
-      plan.signal?.throwIfAborted();
+      config.signal?.throwIfAborted();
       if (line && !await isAtOrAfter(line.value)) {
         low = line.end;
       } else {
         found = line?.start ?? found;
         high = middle;
       }
-      plan.onProgress?.({ bytesRead: totalBytes - Math.max(0, high - low), totalBytes });
+      config.onProgress?.({ bytesRead: totalBytes - Math.max(0, high - low), totalBytes });
     }
     return found;
   });

@@ -1,8 +1,8 @@
 import { checkOptions, requireInteger } from "../base/checks.ts";
-import { operate } from "../base/operate.ts";
+import { runThenClose } from "../base/puller.ts";
 import { type Checkpoint, readCheckpoint } from "../blocks/checkpoint.ts";
-import { requireLayout } from "../blocks/inspect_input.ts";
-import { planFor } from "../blocks/config.ts";
+import { configFor } from "../blocks/config.ts";
+import { inspectSeekable } from "../blocks/inspect_input.ts";
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 
@@ -35,10 +35,10 @@ export async function checkpointAt(
 ): Promise<Checkpoint> {
   requireInteger("offset", offset, 0);
   const { decompress, signal } = checkOptions(options);
-  const plan = planFor("spans", { decompress, signal });
+  const config = configFor("spans", { decompress, signal });
   const handle = openHandle(input);
-  return await operate(handle, signal, async () => {
-    const { size } = await requireLayout(handle, plan);
+  return await runThenClose(handle, signal, async () => {
+    const { size } = await inspectSeekable(handle, config);
     if (offset <= size) return readCheckpoint(handle, offset);
     throw new RangeError(
       `\`offset\` ${offset} is past the end of the input, which has ${size} bytes. If a reader ` +

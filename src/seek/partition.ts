@@ -1,11 +1,11 @@
 import { checkInteger } from "../base/checks.ts";
-import { operate } from "../base/operate.ts";
-import { requireLayout } from "../blocks/inspect_input.ts";
+import { runThenClose } from "../base/puller.ts";
+import { configFor } from "../blocks/config.ts";
+import { findRanges } from "../blocks/find_ranges.ts";
+import { inspectSeekable } from "../blocks/inspect_input.ts";
 import type { RecordOptions, Span } from "../blocks/options.ts";
-import { planFor } from "../blocks/config.ts";
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
-import { findRanges } from "../blocks/find_ranges.ts";
 
 /** How to cut a source: give one of `parts` and `bytes`, and the options that say what a record is. */
 export interface PartitionOptions extends RecordOptions {
@@ -33,17 +33,17 @@ export interface PartitionOptions extends RecordOptions {
  * ```
  */
 export async function partition(source: Seekable, options: PartitionOptions): Promise<Span[]> {
-  const plan = planFor("spans", options);
+  const config = configFor("spans", options);
   const parts = checkInteger("parts", options?.parts, 1);
   const bytes = checkInteger("bytes", options?.bytes, 1);
   if ((parts === undefined) === (bytes === undefined)) {
     throw new TypeError("Pass either `parts`, the number of ranges, or `bytes`, the size of one.");
   }
   const handle = openHandle(source);
-  return await operate(handle, plan.signal, async () => {
-    const layout = await requireLayout(handle, plan);
+  return await runThenClose(handle, config.signal, async () => {
+    const inspected = await inspectSeekable(handle, config);
     const spacing = parts === undefined ? { bytes: bytes! } : { parts };
-    const { ranges, fault } = await findRanges(handle, layout, spacing);
+    const { ranges, fault } = await findRanges(inspected, spacing);
     // A missing last delimiter is seen only by chance: the reader of the last range reports it.
     if (fault?.code === "unclosed_quote") throw fault;
     return ranges;

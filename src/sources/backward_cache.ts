@@ -1,6 +1,6 @@
 import { EMPTY } from "../base/bytes.ts";
 import { ignore } from "../base/waiting.ts";
-import { type Feed, fill, type Handle } from "./handle.ts";
+import { type Feed, type Handle, readFully } from "./handle.ts";
 import { feedFrom, FIRST_READ, FULL_READ } from "./range_feed.ts";
 
 interface Window {
@@ -21,7 +21,7 @@ export class BackwardCache implements Handle {
   #spare = EMPTY;
   #ahead: Promise<Window> | undefined;
 
-  /** It is meant for the bytes `[floor, ceiling)` of the `size` that there are. */
+  /** Only the bytes `[floor, ceiling)` are cached. `size` is that of the whole input. */
   constructor(handle: Handle, size: number, floor: number, ceiling: number) {
     this.#handle = handle;
     this.#size = size;
@@ -30,8 +30,8 @@ export class BackwardCache implements Handle {
   }
 
   /**
-   * Moves back until `offset` is cached, and tells how far back the cache then goes. Chunks that
-   * were lent out before are void.
+   * Moves back until `offset` is cached, and tells how far back the cache then goes. It may
+   * overwrite the chunks that it gave before.
    */
   async reach(offset: number): Promise<number> {
     while (this.#current.start > Math.max(offset, this.#floor)) {
@@ -46,7 +46,7 @@ export class BackwardCache implements Handle {
     return this.#current.start;
   }
 
-  /** Whether these bytes are its own, and so last until the next `reach`. */
+  /** Whether these bytes lie in the cache, and so stay valid until the next `reach`. */
   owns({ buffer }: Uint8Array): boolean {
     return buffer === this.#current.bytes.buffer || buffer === this.#previous.bytes.buffer;
   }
@@ -56,7 +56,7 @@ export class BackwardCache implements Handle {
     const wanted = Math.max(2 * last.length, FIRST_READ);
     const length = Math.min(wanted, this.#handle.maxRead ?? FULL_READ, end - this.#floor);
     const target = this.#spare.length === length ? this.#spare : new Uint8Array(length);
-    return { start: end - length, bytes: await fill(this.#handle, target, end - length) };
+    return { start: end - length, bytes: await readFully(this.#handle, target, end - length) };
   }
 
   /** What is cached from `offset` on, in one piece. */

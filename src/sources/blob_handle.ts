@@ -1,6 +1,7 @@
+import { RUNTIME } from "../base/runtime.ts";
 import { closedError, type Feed, type Handle } from "./handle.ts";
-import { itemFeed } from "./stream_feed.ts";
 import { FULL_READ } from "./range_feed.ts";
+import { streamFeed } from "./stream_feed.ts";
 
 /** A handle on a `Blob` or `File`. */
 export function blobHandle(blob: Blob): Handle {
@@ -12,7 +13,7 @@ export function blobHandle(blob: Blob): Handle {
 
   async function measure(): Promise<number | undefined> {
     if (blob.size !== 0) return isSized() ? blob.size : undefined;
-    const probe = feed = itemFeed(blob.stream());
+    const probe = feed = streamFeed(blob.stream());
     const isEmpty = await probe.next() === undefined;
     await probe.close();
     return isEmpty ? 0 : undefined;
@@ -31,9 +32,9 @@ export function blobHandle(blob: Blob): Handle {
     },
     stream(start, until) {
       // In a browser, each read of a slice is a trip to another process.
-      const isLong = Math.min(until, blob.size) - start > FULL_READ && "FileList" in globalThis;
+      const isLong = Math.min(until, blob.size) - start > FULL_READ && RUNTIME === "browser";
       if (isSized() && !isLong) return Promise.resolve(undefined);
-      return Promise.resolve(feed = itemFeed((start > 0 ? blob.slice(start) : blob).stream()));
+      return Promise.resolve(feed = streamFeed((start > 0 ? blob.slice(start) : blob).stream()));
     },
     async close(reason) {
       closed = true;

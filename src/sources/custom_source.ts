@@ -6,8 +6,8 @@ import { checkChunk } from "./stream_feed.ts";
 
 type Opened = SeekableSource & { close?(): void | Promise<void> };
 
-/** A handle on a caller's own source. */
-export function sourceHandle(source: SeekableSource): Handle {
+/** A handle on a `SeekableSource` that the caller wrote. */
+export function customSourceHandle(source: SeekableSource): Handle {
   let sizing: Promise<number> | undefined;
   let opened: Opened | undefined;
   let closed = false;

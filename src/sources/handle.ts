@@ -2,14 +2,14 @@ import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Puller } from "../base/puller.ts";
 
 /**
- * Bytes in order. A chunk is a plain, non-empty `Uint8Array`, and is only lent: the next call of
- * `next` may overwrite it.
+ * Bytes in order, a chunk at a time. A chunk is a plain, non-empty `Uint8Array`, and is only lent:
+ * the next call of `next` may overwrite it.
  */
 export type Feed = Puller<Uint8Array>;
 
 /**
- * One operation's hold on one version of an input. Making a handle does no I/O: it opens what it
- * needs on first use.
+ * An input as one operation sees it: every read is of the same version of the file or object.
+ * Making a handle does no I/O: it opens what it needs on first use.
  */
 export interface Handle {
   /** The size, the same on every call; `undefined` if the input can only be streamed from 0. */
@@ -38,8 +38,8 @@ export interface Handle {
   close(reason?: unknown): Promise<void>;
 }
 
-/** Lends a handle for reads by position alone. Closing the loan leaves the handle open. */
-export function byPosition(handle: Handle): Handle {
+/** A view of a handle that only reads by position, and whose `close` leaves the handle open. */
+export function borrowHandle(handle: Handle): Handle {
   return {
     serial: handle.serial ?? false,
     size: () => handle.size(),
@@ -80,7 +80,7 @@ export async function readSome(
 }
 
 /** Fills `target` from a range that lies within the size. */
-export async function fill(
+export async function readFully(
   handle: Handle,
   target: Uint8Array,
   offset: number,
@@ -93,10 +93,10 @@ export async function fill(
 
 /** A copy of the range `[start, end)`, which lies within the size. */
 export function readRange(handle: Handle, start: number, end: number): Promise<Uint8Array> {
-  return fill(handle, new Uint8Array(end - start), start);
+  return readFully(handle, new Uint8Array(end - start), start);
 }
 
-/** Stops work that is still under way when its handle is closed. No caller is left to see it. */
+/** The error that stops work still under way when its handle is closed. No caller sees it. */
 export function closedError(): Error {
   return new Error("The input has been closed.");
 }

@@ -5,12 +5,12 @@ import { ignore } from "../base/waiting.ts";
 export type Items<T> = ReadableStream<T> | AsyncIterable<T> | Iterable<T>;
 
 /** Like a {@linkcode Puller}, but an item may be `undefined`, and may come without a wait. */
-export interface ItemReader<T> extends Pick<Puller<T>, "close"> {
+interface ItemReader<T> extends Pick<Puller<T>, "close"> {
   next(): Step<T> | Promise<Step<T>>;
 }
 
 /** An item, or the end. */
-export interface Step<T> {
+interface Step<T> {
   done?: boolean | undefined;
   value?: T | undefined;
 }

@@ -1,13 +1,15 @@
+// The sources that fromFile, fromUrl and fromR2 return. Callers see the methods of a SeekableSource.
+// The library's readers go around those, straight to a handle.
 import { requireInteger } from "../base/checks.ts";
-import { operate } from "../base/operate.ts";
+import { runThenClose } from "../base/puller.ts";
 import { type Handle, readRange, requireSize } from "./handle.ts";
 import type { SeekableSource } from "./input.ts";
 
 const openers = new WeakMap<object, { open: () => Handle; methods: SeekableSource }>();
 
 /** Runs `use` on a handle, and closes it. */
-function once<T>(handle: Handle, use: (handle: Handle) => Promise<T>): Promise<T> {
-  return operate(handle, undefined, () => use(handle));
+function withHandle<T>(handle: Handle, use: (handle: Handle) => Promise<T>): Promise<T> {
+  return runThenClose(handle, undefined, () => use(handle));
 }
 
 async function read(handle: Handle, offset: number, length: number): Promise<Uint8Array> {
@@ -16,11 +18,11 @@ async function read(handle: Handle, offset: number, length: number): Promise<Uin
   return readRange(handle, Math.min(offset, size), Math.min(end, size));
 }
 
-/** The public face of one of the library's own sources. `open` makes a handle per operation. */
-export function handleSource(open: () => Handle): SeekableSource {
+/** A source for which `open` makes a new handle in each operation. */
+export function ownSource(open: () => Handle): SeekableSource {
   const source: SeekableSource = {
-    size: () => once(open(), requireSize),
-    read: (offset, length) => once(open(), (handle) => read(handle, offset, length)),
+    size: () => withHandle(open(), requireSize),
+    read: (offset, length) => withHandle(open(), (handle) => read(handle, offset, length)),
     open() {
       const handle = open();
       const opened = {
@@ -39,10 +41,10 @@ export function handleSource(open: () => Handle): SeekableSource {
 }
 
 /**
- * A new handle for a source that {@linkcode handleSource} made, unless the caller has since
+ * A new handle for a source that {@linkcode ownSource} made, unless the caller has since
  * replaced one of its methods: then those have to be called.
  */
-export function ownHandle(source: SeekableSource): Handle | undefined {
+export function handleOfOwnSource(source: SeekableSource): Handle | undefined {
   const known = openers.get(source);
   const intact = known && known.methods.open === source.open &&
     known.methods.read === source.read && known.methods.size === source.size;

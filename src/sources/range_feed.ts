@@ -7,19 +7,19 @@ export const FIRST_READ = 64 * 1024;
 /** At this size a read costs no more per byte than a larger one, and the next is started early. */
 export const FULL_READ = 1024 * 1024;
 /** How far past a range to read at first, for the end of its last record. */
-export const SLACK = 2048;
+export const READ_PAST_RANGE = 2048;
 
 /** The bytes `[start, size)` by positional reads, few of them past `until`. */
 export function rangeFeed(handle: Handle, start: number, until: number, size: number): Feed {
-  // One buffer is lent out while the other fills.
+  // The caller works on one buffer while the next read fills the other.
   const buffers = [EMPTY, EMPTY];
   let position = start;
   let ahead: Promise<Uint8Array> | undefined;
 
   async function read(): Promise<Uint8Array> {
     const wanted = position < until
-      ? Math.min(Math.max(position - start, FIRST_READ), until - position + SLACK)
-      : Math.max(position - until, SLACK);
+      ? Math.min(Math.max(position - start, FIRST_READ), until - position + READ_PAST_RANGE)
+      : Math.max(position - until, READ_PAST_RANGE);
     const length = Math.min(wanted, FULL_READ, size - position);
     buffers.reverse();
     // After short reads `length` creeps up, which must not cost a new buffer each time.

@@ -1,10 +1,10 @@
 import { wrongType } from "../base/checks.ts";
 import type { Puller } from "../base/puller.ts";
 import { isItems, type Items, readItems } from "../sources/items.ts";
-import { type BatchOptions, batchRules } from "./batch_options.ts";
+import { batchConfigFor, type BatchOptions } from "./batch_options.ts";
 import { Batcher } from "./batcher.ts";
 import type { Batch } from "./cursor.ts";
-import { createRecords, leaseOf, Records } from "./records.ts";
+import { createRecords, readDirectly, Records } from "./records.ts";
 
 /** Takes items one at a time, so that none is taken before a batch needs it. */
 function oneByOne<T>(items: Items<T>): Puller<Batch<T>> {
@@ -35,9 +35,9 @@ export function batch<T>(
   items: ReadableStream<T> | AsyncIterable<T> | Iterable<T>,
   sizeOrOptions: number | BatchOptions<T>,
 ): Records<T[]> {
-  const rules = batchRules(sizeOrOptions);
+  const config = batchConfigFor(sizeOrOptions);
   if (!isItems(items)) throw wrongType("items", "a stream or an iterable", items);
-  const lease = items instanceof Records ? leaseOf(items as Records<T>) : undefined;
-  const batcher = new Batcher(lease ?? oneByOne(items), rules, lease?.cursor.signal);
+  const reader = items instanceof Records ? readDirectly(items as Records<T>) : undefined;
+  const batcher = new Batcher(reader ?? oneByOne(items), config, reader?.cursor.signal);
   return createRecords(batcher, { offsets: false });
 }

@@ -26,7 +26,7 @@ export interface BatchOptions<T> {
 }
 
 /** Options that have been checked, with their defaults. */
-export interface BatchRules<T> extends BatchOptions<T> {
+export interface BatchConfig<T> extends BatchOptions<T> {
   size: number;
   maxBytes: number;
   sizeOf: (item: T) => number;
@@ -50,7 +50,7 @@ function byteSize(item: unknown): number {
 }
 
 /** Checks what was passed to `batch`. */
-export function batchRules<T>(given: number | BatchOptions<T>): BatchRules<T> {
+export function batchConfigFor<T>(given: number | BatchOptions<T>): BatchConfig<T> {
   const options = typeof given === "number" ? { size: requireInteger("size", given, 1) } : given;
   if (typeof options !== "object" || options === null) {
     throw wrongType("sizeOrOptions", "a number or an object", given);

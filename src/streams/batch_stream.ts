@@ -1,7 +1,7 @@
 import { batch } from "./batch.ts";
 import type { BatchOptions } from "./batch_options.ts";
-import { readThrough } from "./transform.ts";
 import type { Records } from "./records.ts";
+import { replaceReadable } from "./transform.ts";
 
 /**
  * {@linkcode batch} as a transform stream.
@@ -24,6 +24,6 @@ export class BatchStream<T> extends TransformStream<T, T[]> {
   constructor(options: number | BatchOptions<T>) {
     // A transformer of its own, because workerd's default one takes only bytes.
     super({ transform: (item, controller) => controller.enqueue(item as never) });
-    readThrough(this, (items: ReadableStream<T>) => batch(items, options));
+    replaceReadable(this, (items: ReadableStream<T>) => batch(items, options));
   }
 }

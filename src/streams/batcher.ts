@@ -2,7 +2,7 @@ import { wrongType } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Puller } from "../base/puller.ts";
 import { ignore } from "../base/waiting.ts";
-import type { BatchRules } from "./batch_options.ts";
+import type { BatchConfig } from "./batch_options.ts";
 import type { Batch } from "./cursor.ts";
 
 const TIME_IS_UP = /* @__PURE__ */ Symbol();
@@ -10,7 +10,7 @@ const TIME_IS_UP = /* @__PURE__ */ Symbol();
 /** Regroups items by the rules of `batch`. */
 export class Batcher<T> implements Puller<Batch<T[]>> {
   readonly #input: Puller<Batch<T>>;
-  readonly #rules: BatchRules<T>;
+  readonly #config: BatchConfig<T>;
   readonly #signal: AbortSignal | undefined;
   #ready: T[][] = [];
   /** How many of the ready batches have been handed out, where they go one at a time. */
@@ -19,16 +19,17 @@ export class Batcher<T> implements Puller<Batch<T[]>> {
   #bytes = 0;
   #deadline = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
-  /** A pull that outlived a deadline, and is still owed its items. */
+  /** A read of the input that was still pending when `maxWaitMs` ended a batch. */
   #pull: Promise<Batch<T> | undefined> | undefined;
+  /** When the latest items arrived. */
   #arrived = 0;
   #ended = false;
   #failure: { error: unknown } | undefined;
 
   /** `signal` is the one that aborts the input. */
-  constructor(input: Puller<Batch<T>>, rules: BatchRules<T>, signal: AbortSignal | undefined) {
+  constructor(input: Puller<Batch<T>>, config: BatchConfig<T>, signal: AbortSignal | undefined) {
     this.#input = input;
-    this.#rules = rules;
+    this.#config = config;
     this.#signal = signal;
   }
 
@@ -39,7 +40,7 @@ export class Batcher<T> implements Puller<Batch<T[]>> {
       if (this.#ended) return undefined;
       try {
         const items =
-          await (this.#rules.maxWaitMs === undefined ? this.#input.next() : this.#pullInTime());
+          await (this.#config.maxWaitMs === undefined ? this.#input.next() : this.#pullInTime());
         if (items === TIME_IS_UP) this.#flush();
         else if (items) { for (const item of items.values) this.#add(item); }
         else this.#finish();
@@ -69,7 +70,7 @@ export class Batcher<T> implements Puller<Batch<T[]>> {
   }
 
   #add(item: T): void {
-    const { size, maxBytes, sizeOf, maxWaitMs, startsWhen, endsWhen } = this.#rules;
+    const { size, maxBytes, sizeOf, maxWaitMs, startsWhen, endsWhen } = this.#config;
     const bytes = maxBytes < Infinity ? sizeOf(item) : 0;
     if (typeof bytes !== "number" || !(bytes >= 0)) {
       throw wrongType("sizeOf(item)", "a number of at least 0", bytes);
@@ -87,7 +88,7 @@ export class Batcher<T> implements Puller<Batch<T[]>> {
   }
 
   #finish(): void {
-    const { remainder, size } = this.#rules;
+    const { remainder, size } = this.#config;
     this.#ended = true;
     if (remainder === "keep") return this.#flush();
     const left = this.#open.splice(0).length;

@@ -1,13 +1,13 @@
 import type { Puller } from "../base/puller.ts";
 
-/** Values that became ready together. There may be none. */
+/** Values that became ready together, such as those of one block. There may be none. */
 export interface Batch<T> {
   values: T[];
   /** Where the span of value `i` starts (`edge` 0) or ends (1). Valid until the next batch. */
   span?: ((i: number, edge: 0 | 1) => number) | undefined;
 }
 
-/** The place that has been reached in a sequence of batches, whichever way it is being read. */
+/** The next value of a result stream. Its iterators and standard readers all share this place. */
 export class Cursor<T> {
   /** The current batch, and the index of its next value. */
   values: T[] = [];

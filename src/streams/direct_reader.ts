@@ -2,8 +2,8 @@ import type { Puller } from "../base/puller.ts";
 import { ignore } from "../base/waiting.ts";
 import type { Batch, Cursor } from "./cursor.ts";
 
-/** What a result stream shares with whoever reads around its queue. */
-export interface Inside<T> {
+/** The state that a `Records` stream shares with its {@linkcode DirectReader}. */
+export interface StreamState<T> {
   cursor: Cursor<T>;
   controller?: ReadableStreamDefaultController<T>;
   /** Whether a standard reader has pulled: a value may then be queued, or on its way there. */
@@ -11,36 +11,36 @@ export interface Inside<T> {
 }
 
 /**
- * Locks a result stream and reads straight from its cursor. The stream still ends up closed, errored
- * or cancelled, and unlocked, as after any other reader.
+ * Locks a result stream and reads straight from its cursor, which is far faster than its queue. The
+ * stream still ends up closed, errored or cancelled, and unlocked, as after any other reader.
  */
-export class Lease<T> implements Puller<Batch<T>> {
+export class DirectReader<T> implements Puller<Batch<T>> {
   readonly cursor: Cursor<T>;
-  readonly #inside: Inside<T>;
+  readonly #state: StreamState<T>;
   #reader: ReadableStreamDefaultReader<T> | undefined;
 
-  constructor(stream: ReadableStream<T>, inside: Inside<T>) {
+  constructor(stream: ReadableStream<T>, state: StreamState<T>) {
     this.#reader = stream.getReader();
-    this.#inside = inside;
-    this.cursor = inside.cursor;
+    this.#state = state;
+    this.cursor = state.cursor;
   }
 
   /** As {@linkcode Cursor.fill}. */
   async fill(): Promise<boolean> {
-    const inside = this.#inside;
+    const state = this.#state;
     if (!this.#reader) return false;
     try {
-      if (inside.pulled) {
+      if (state.pulled) {
         // Take one value the standard way, which empties the queue, and put it back.
         const { done } = await this.#reader.read();
         if (!done && this.cursor.index > 0) this.cursor.index--;
-        inside.pulled = false;
+        state.pulled = false;
       }
       if (await this.cursor.fill()) return true;
       await this.close();
       return false;
     } catch (error) {
-      inside.controller!.error(error);
+      state.controller!.error(error);
       this.release();
       throw error;
     }

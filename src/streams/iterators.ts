@@ -1,43 +1,43 @@
 import { ignore } from "../base/waiting.ts";
-import type { Lease } from "./direct_reader.ts";
+import type { DirectReader } from "./direct_reader.ts";
 
 /** A result stream's iterator. */
-export interface ResultIterator<T> extends AsyncIterableIterator<T, undefined> {
+interface ResultIterator<T> extends AsyncIterableIterator<T, undefined> {
   /** Itself. */
   [Symbol.asyncIterator](): ResultIterator<T>;
 }
 
 type Result<T> = IteratorResult<T, undefined>;
 
-/** What the two iterators share: steps that wait run one after the other, however they are called. */
-abstract class LeaseIterator<T, Value> {
+/** The base of both iterators. Steps that have to wait run in order, even if their calls overlap. */
+abstract class QueueingIterator<T, Value> {
   /** Above 0 while a new step has to queue. */
   protected waiting = 1;
-  protected readonly lease: Lease<T>;
+  protected readonly reader: DirectReader<T>;
   readonly #preventCancel: boolean;
   #started = false;
   #last: Promise<unknown> = Promise.resolve();
 
-  constructor(lease: Lease<T>, preventCancel: boolean) {
-    this.lease = lease;
+  constructor(reader: DirectReader<T>, preventCancel: boolean) {
+    this.reader = reader;
     this.#preventCancel = preventCancel;
   }
 
   protected abstract take(): Value;
 
   protected step(): Promise<Result<Value>> {
-    if (this.waiting > 0 || !this.lease.cursor.poll()) return this.#wait();
+    if (this.waiting > 0 || !this.reader.cursor.poll()) return this.#wait();
     return Promise.resolve({ value: this.take(), done: false });
   }
 
   #wait(): Promise<Result<Value>> {
-    // The first step always comes here, so that the lease can catch up with an earlier reader.
+    // The first step always comes here, because an earlier reader may have left a value queued.
     if (this.#started) this.waiting++;
     this.#started = true;
     const run = async (): Promise<Result<Value>> => {
-      const { cursor } = this.lease;
+      const { cursor } = this.reader;
       try {
-        while (await this.lease.fill()) {
+        while (await this.reader.fill()) {
           if (cursor.index < cursor.values.length) return { value: this.take(), done: false };
         }
         return { value: undefined, done: true };
@@ -52,8 +52,8 @@ abstract class LeaseIterator<T, Value> {
     this.waiting++;
     if (this.#preventCancel) {
       await this.#last.catch(ignore);
-      this.lease.release();
-    } else await this.lease.close(reason);
+      this.reader.release();
+    } else await this.reader.close(reason);
     return { value: undefined, done: true };
   }
 
@@ -63,23 +63,23 @@ abstract class LeaseIterator<T, Value> {
 }
 
 /** Gives one value at a time, as an already resolved promise while the batch lasts. */
-export class ValueIterator<T> extends LeaseIterator<T, T> implements ResultIterator<T> {
+export class ValueIterator<T> extends QueueingIterator<T, T> implements ResultIterator<T> {
   protected take(): T {
-    const { cursor } = this.lease;
+    const { cursor } = this.reader;
     return cursor.values[cursor.index++]!;
   }
 
   next(): Promise<Result<T>> {
-    const { cursor } = this.lease;
+    const { cursor } = this.reader;
     if (this.waiting > 0 || cursor.index >= cursor.values.length) return this.step();
     return Promise.resolve({ value: cursor.values[cursor.index++]!, done: false });
   }
 }
 
 /** Gives each batch whole. */
-export class BatchIterator<T> extends LeaseIterator<T, T[]> implements ResultIterator<T[]> {
+export class BatchIterator<T> extends QueueingIterator<T, T[]> implements ResultIterator<T[]> {
   protected take(): T[] {
-    return this.lease.cursor.takeBatch().values;
+    return this.reader.cursor.takeBatch().values;
   }
 
   next(): Promise<Result<T[]>> {

@@ -1,7 +1,7 @@
 import type { Puller } from "../base/puller.ts";
 import { type Batch, Cursor } from "./cursor.ts";
+import { DirectReader, type StreamState } from "./direct_reader.ts";
 import { BatchIterator, ValueIterator } from "./iterators.ts";
-import { type Inside, Lease } from "./direct_reader.ts";
 
 /** A value with its span: the bytes `[start, end)` of the input, its delimiter included. */
 export interface WithOffsets<T> {
@@ -14,7 +14,7 @@ export interface WithOffsets<T> {
 }
 
 /** How a result stream is made. */
-export interface RecordsSettings {
+interface RecordsSettings {
   signal?: AbortSignal | undefined;
   /** Whether its batches have spans. */
   offsets: boolean;
@@ -24,7 +24,7 @@ export interface RecordsSettings {
 export let createRecords: <T>(batches: Puller<Batch<T>>, settings: RecordsSettings) => Records<T>;
 
 /** Locks a result stream, to read it batch by batch. */
-export let leaseOf: <T>(records: Records<T>) => Lease<T>;
+export let readDirectly: <T>(records: Records<T>) => DirectReader<T>;
 
 /**
  * What every reader returns: a `ReadableStream` that also has faster ways through it. It reads
@@ -43,25 +43,25 @@ export let leaseOf: <T>(records: Records<T>) => Lease<T>;
  * ```
  */
 export class Records<T> extends ReadableStream<T> {
-  readonly #inside: Inside<T>;
+  readonly #state: StreamState<T>;
   readonly #offsets: boolean;
 
   static {
     createRecords = (batches, { signal, offsets }) =>
       new Records({ cursor: new Cursor(batches, signal), pulled: false }, offsets);
-    leaseOf = (records) => new Lease(records, records.#inside);
+    readDirectly = (records) => new DirectReader(records, records.#state);
   }
 
-  private constructor(inside: Inside<T>, offsets: boolean) {
-    if (!inside?.cursor) throw new TypeError("Records come from a reader, such as readLines.");
-    const { cursor } = inside;
+  private constructor(state: StreamState<T>, offsets: boolean) {
+    if (!state?.cursor) throw new TypeError("Records come from a reader, such as readLines.");
+    const { cursor } = state;
     // One value for each pull, and no queue: an error would throw away what was still in it.
     super({
       start(controller) {
-        inside.controller = controller;
+        state.controller = controller;
       },
       async pull(controller) {
-        inside.pulled = true;
+        state.pulled = true;
         while (cursor.index >= cursor.values.length) {
           if (!await cursor.fill()) return controller.close();
         }
@@ -69,13 +69,13 @@ export class Records<T> extends ReadableStream<T> {
       },
       cancel: (reason) => cursor.close(reason),
     }, { highWaterMark: 0 });
-    this.#inside = inside;
+    this.#state = state;
     this.#offsets = offsets;
   }
 
   /** Iterates over the values. Leaving the loop cancels the input, unless `preventCancel` is set. */
   override values(options?: { preventCancel?: boolean }): AsyncIteratorObject<T, undefined> {
-    return new ValueIterator(leaseOf(this), options?.preventCancel === true) as never;
+    return new ValueIterator(readDirectly(this), options?.preventCancel === true) as never;
   }
 
   /** The same as {@linkcode Records.values}. */
@@ -87,7 +87,7 @@ export class Records<T> extends ReadableStream<T> {
 
   /** Iterates over arrays of values, as many as each block held, never none. The fastest way. */
   batches(): AsyncIterableIterator<T[]> {
-    return new BatchIterator(leaseOf(this), false);
+    return new BatchIterator(readDirectly(this), false);
   }
 
   /** The same values with their spans. This stream is locked from then on. */
@@ -95,10 +95,10 @@ export class Records<T> extends ReadableStream<T> {
     if (!this.#offsets) {
       throw new TypeError("Batches have no offsets: call withOffsets() before batching.");
     }
-    const lease = leaseOf(this);
+    const reader = readDirectly(this);
     return createRecords({
       async next() {
-        const batch = await lease.next();
+        const batch = await reader.next();
         if (!batch) return undefined;
         const span = batch.span!;
         const values = batch.values.map((value, i) => (
@@ -106,8 +106,8 @@ export class Records<T> extends ReadableStream<T> {
         ));
         return { values, span };
       },
-      close: (reason) => lease.close(reason),
-    }, { signal: lease.cursor.signal, offsets: true });
+      close: (reason) => reader.close(reason),
+    }, { signal: reader.cursor.signal, offsets: true });
   }
 
   /** Collects all values. */

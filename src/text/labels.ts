@@ -1,8 +1,8 @@
 import { describe } from "../base/checks.ts";
 import type { Encoding } from "./encoding.ts";
-import { legacy } from "./legacy.ts";
+import { legacyEncoding } from "./legacy.ts";
+import { utf16OrUtf32 } from "./utf16_utf32.ts";
 import { utf8 } from "./utf8.ts";
-import { wide } from "./utf16_utf32.ts";
 
 const made = new Map<string, Encoding>();
 
@@ -28,7 +28,9 @@ export function encodingFor(name: string): Encoding {
   let encoding = made.get(name);
   if (!encoding) {
     const bigEndian = name.endsWith("be");
-    encoding = name.startsWith("utf") ? wide(name.includes("16") ? 2 : 4, bigEndian) : legacy(name);
+    encoding = name.startsWith("utf")
+      ? utf16OrUtf32(name.includes("16") ? 2 : 4, bigEndian)
+      : legacyEncoding(name);
     made.set(name, encoding);
   }
   return encoding;

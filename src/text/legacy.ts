@@ -1,8 +1,11 @@
 import { type Encoding, REPLACEMENT } from "./encoding.ts";
 import { legacyTable, needsCorrection } from "./legacy_table.ts";
-import { wide } from "./utf16_utf32.ts";
+import { utf16OrUtf32 } from "./utf16_utf32.ts";
 
-/** For each multi-byte encoding, the bytes that lie only at the start of a character. */
+/**
+ * For each multi-byte encoding, a pattern for text whose first byte cannot be the second byte of a
+ * character. Only such text can be found by its bytes.
+ */
 const SAFE_STARTS: Record<string, RegExp> = {
   "big5": /^[^@-~]/,
   "euc-jp": /^/,
@@ -27,11 +30,11 @@ function multiByteSize(name: string, bytes: Uint8Array, at: number): number {
 }
 
 /** A code page, or one of the multi-byte encodings of East Asia. */
-export function legacy(name: string): Encoding {
+export function legacyEncoding(name: string): Encoding {
   const table = legacyTable(name);
   const safeStart = SAFE_STARTS[name];
   const direct = safeStart || needsCorrection(name) ? undefined : new TextDecoder(name);
-  const utf16 = wide(2, false);
+  const utf16 = utf16OrUtf32(2, false);
 
   /** Visits each character until `visit` returns true, and tells where that one is, or -1. */
   function find(bytes: Uint8Array, visit: (char: string, cutOff: boolean) => unknown): number {

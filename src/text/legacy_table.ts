@@ -3,7 +3,7 @@
 import { REPLACEMENT } from "./encoding.ts";
 
 /** The character for the bytes of one, given as a big-endian number; U+FFFD if there is none. */
-export type Table = (code: number) => string;
+type Table = (code: number) => string;
 
 /** ISO-8859-16, which Node lacks, from 0xA0 on. */
 const LATIN_10 =
@@ -35,9 +35,9 @@ function addHangul(known: Map<number, string>, table: Table): void {
     if ((code & 0xff) > 0xa0) present.add(table(code));
   }
   for (let code = 0x8141, syllable = 0xac00; syllable <= 0xd7a3; code++) {
-    const trail = code & 0xff;
-    const isLetter = trail < 0x80 && /[a-z]/i.test(String.fromCharCode(trail));
-    if (!isLetter && (trail < 0x81 || trail > (code < 0xa100 ? 0xfe : 0xa0))) continue;
+    const recent = code & 0xff;
+    const isLetter = recent < 0x80 && /[a-z]/i.test(String.fromCharCode(recent));
+    if (!isLetter && (recent < 0x81 || recent > (code < 0xa100 ? 0xfe : 0xa0))) continue;
     while (present.has(String.fromCharCode(syllable))) syllable++;
     known.set(code, String.fromCharCode(syllable++));
   }

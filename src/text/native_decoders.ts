@@ -1,6 +1,6 @@
 // Where the runtime has `node:buffer`, parts of it decode several times as fast as `TextDecoder`.
 // Each function gives `undefined` for what it leaves to `TextDecoder`, malformed text included.
-import { builtin } from "../base/runtime.ts";
+import { builtinModule, RUNTIME } from "../base/runtime.ts";
 
 interface Text {
   toString(encoding: string): string;
@@ -17,9 +17,9 @@ interface NodeBuffer {
 /** Below this many bytes, the extra calls cost more than they save. */
 const WORTHWHILE = 512;
 
-const native = /* @__PURE__ */ builtin<NodeBuffer>("node:buffer");
+const native = /* @__PURE__ */ builtinModule<NodeBuffer>("node:buffer");
 // Deno and Bun decode UTF-8 fastest with `TextDecoder`.
-const forUtf8 = "Deno" in globalThis || "Bun" in globalThis ? undefined : native;
+const forUtf8 = RUNTIME === "deno" || RUNTIME === "bun" ? undefined : native;
 
 const wrap = (bytes: Uint8Array): Text =>
   native!.Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);

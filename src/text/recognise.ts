@@ -1,18 +1,28 @@
-// Text without a BOM is UTF-8, unless its NUL bytes show it to be UTF-16 or UTF-32. A verdict
-// rests on a prefix of the input that the bytes themselves fix, never on where chunks are cut.
+// Text without a BOM is UTF-8, unless its NUL bytes show it to be UTF-16 or UTF-32. How many
+// bytes are looked at depends only on those bytes, so the answer is the same however they arrive.
 import { unitAt } from "../base/bytes.ts";
+import type { Signatures } from "../base/signature.ts";
 import { utf8 } from "./utf8.ts";
 
-/** The most bytes that recognition looks at. */
-export const SAMPLE = 1024;
+/** Byte order marks. That of UTF-32LE begins with that of UTF-16LE, so it goes first. */
+export const BOMS: Signatures = [
+  ["utf-8", "\xef\xbb\xbf"],
+  ["utf-32le", "\xff\xfe\0\0"],
+  ["utf-32be", "\0\0\xfe\xff"],
+  ["utf-16le", "\xff\xfe"],
+  ["utf-16be", "\xfe\xff"],
+];
 
-/** As {@linkcode recognise}, for text with two NULs in a row: UTF-16 has none, UTF-32 many. */
-function recogniseUtf32(head: Uint8Array, last: boolean, enders: number[]): string | undefined {
+/** The most bytes that recognition looks at. */
+export const RECOGNITION_BYTES = 1024;
+
+/** As {@linkcode recogniseEncoding}, for text with two NULs in a row: UTF-16 has none, UTF-32 many. */
+function recogniseUtf32(head: Uint8Array, last: boolean, endChars: number[]): string | undefined {
   for (const name of ["utf-32le", "utf-32be"]) {
     let at = 0;
     for (; at + 4 <= head.length; at += 4) {
       const point = unitAt(head, at, 4, name === "utf-32be");
-      if (enders.includes(point)) return name;
+      if (endChars.includes(point)) return name;
       if (point === 0 || point >= 0x40000) break;
     }
     if (at + 4 <= head.length) continue;
@@ -31,8 +41,8 @@ function isMalformed(bytes: Uint8Array): boolean {
 const isControl = (byte: number): boolean => byte < 9 || (byte > 13 && byte < 27);
 
 /** Whether bytes are plain UTF-8, apart from their NULs. */
-function isPlain(bytes: Uint8Array, enders: number[]): boolean {
-  return !isMalformed(bytes) && !bytes.some((b) => b > 0 && isControl(b) && !enders.includes(b));
+function isPlain(bytes: Uint8Array, endChars: number[]): boolean {
+  return !isMalformed(bytes) && !bytes.some((b) => b > 0 && isControl(b) && !endChars.includes(b));
 }
 
 /** What the code units of one byte order say. */
@@ -45,17 +55,21 @@ interface Evidence {
 }
 
 /**
- * A quarter of Chinese characters look like two plain bytes. This many different ones in a row do
- * not by chance. An input that ends sooner has to be judged on fewer.
+ * In UTF-16, a quarter of Chinese characters look like two bytes of plain text. This many different
+ * ones in a row are no chance, and mean UTF-8. An input that ends sooner is judged on fewer.
  */
 const PLAIN_PAIRS = 12;
 const FEW_PLAIN_PAIRS = 4;
 
 /**
- * The encoding of text that has no BOM, or `undefined` if more bytes are needed to tell. `enders`
+ * The encoding of text that has no BOM, or `undefined` if more bytes are needed to tell. `endChars`
  * are the characters that can end a record, and `last` says that no more bytes will be looked at.
  */
-export function recognise(head: Uint8Array, last: boolean, enders: number[]): string | undefined {
+export function recogniseEncoding(
+  head: Uint8Array,
+  last: boolean,
+  endChars: number[],
+): string | undefined {
   if (!head.includes(0)) return last ? "utf-8" : undefined;
   const little = { name: "utf-16le", narrow: 0, ends: 0 };
   const big = { name: "utf-16be", narrow: 0, ends: 0 };
@@ -69,9 +83,9 @@ export function recognise(head: Uint8Array, last: boolean, enders: number[]): st
     const seen = head.subarray(0, at + 2);
     const first = head[at]!;
     const second = head[at + 1]!;
-    if (first === 0 && second === 0) return recogniseUtf32(head, last, enders);
+    if (first === 0 && second === 0) return recogniseUtf32(head, last, endChars);
     const order = first === 0 ? big : second === 0 ? little : undefined;
-    const ends = enders.includes(first * 256 + second) || enders.includes(second * 256 + first);
+    const ends = endChars.includes(first * 256 + second) || endChars.includes(second * 256 + first);
     const isNew = first !== head[at - 2] && second !== head[at - 1];
     units++;
     if (order) order.narrow++;
@@ -83,48 +97,48 @@ export function recognise(head: Uint8Array, last: boolean, enders: number[]): st
       const isCrlf = first + second === 10 && unitAt(head, at - 2, 2, order === big) === 13;
       if (isCrlf || 2 * narrow > units || isMalformed(seen)) return name;
     }
-    if (narrow > 0 && pairs.size >= PLAIN_PAIRS && (mayBePlain &&= isPlain(seen, enders))) {
+    if (narrow > 0 && pairs.size >= PLAIN_PAIRS && (mayBePlain &&= isPlain(seen, endChars))) {
       return "utf-8";
     }
   }
   if (!last) return undefined;
   const order = likelier();
   const looksPlain = pairs.size >= FEW_PLAIN_PAIRS && 2 * order.narrow <= units;
-  return looksPlain && isPlain(head, enders) || !isUtf16(head, order, enders)
+  return looksPlain && isPlain(head, endChars) || !isUtf16(head, order, endChars)
     ? "utf-8"
     : order.name;
 }
 
-/** Judges a whole sample, which has not given itself away earlier. */
-function isUtf16(head: Uint8Array, { name, narrow, ends }: Evidence, enders: number[]): boolean {
+/** Whether a whole sample is UTF-16, when none of its parts has settled that. */
+function isUtf16(head: Uint8Array, { name, narrow, ends }: Evidence, endChars: number[]): boolean {
   const high = name === "utf-16le" ? 1 : 0;
   const units = head.length >> 1;
   // Units below U+2000 with the high byte of a neighbour, as in a word of Russian or Punjabi.
   let letters = 0;
   // Bytes that would end a record in UTF-8, but in UTF-16 are a part of some other character.
-  let strays = head.length % 2 && enders.includes(head.at(-1)!) ? 1 : 0;
+  let strays = head.length % 2 && endChars.includes(head.at(-1)!) ? 1 : 0;
   for (let at = 0; at < 2 * units; at += 2) {
     const unit = head.subarray(at, at + 2);
     const page = unit[high]!;
     if (unit.includes(0)) continue;
     if (page < 32 && (page === head[at + high - 2] || page === head[at + high + 2])) letters++;
-    else if (unit.some((byte) => enders.includes(byte))) strays++;
+    else if (unit.some((byte) => endChars.includes(byte))) strays++;
   }
   if (narrow <= strays) return ends > 0 && isMalformed(head);
-  // Words have spaces between them.
+  // Such letters count as text only if there are enough narrow units for spaces between words.
   const text = narrow + (16 * narrow > units ? letters : 0);
   return ends > 0 || 2 * text > units || (narrow > 1 && isMalformed(head));
 }
 
 /**
- * How many bytes of a live stream may be read as UTF-8 before {@linkcode recognise} has spoken: all
- * up to the first NUL, provided that the first record is complete and looks like plain text.
+ * How many bytes of a live stream may be read as UTF-8 before {@linkcode recogniseEncoding} knows:
+ * all up to the first NUL, provided that the first record is complete and looks like plain text.
  * `strict` says that malformed text would be an error anyway, so that waiting costs nothing.
  */
-export function plainLength(head: Uint8Array, enders: number[], strict: boolean): number {
+export function plainTextLength(head: Uint8Array, endChars: number[], strict: boolean): number {
   const nul = head.indexOf(0);
   const plain = head.subarray(0, nul < 0 ? head.length : nul);
-  const end = plain.findIndex((byte) => enders.includes(byte));
+  const end = plain.findIndex((byte) => endChars.includes(byte));
   if (end < 0) return 0;
   const record = plain.subarray(0, end);
   const malformed = isMalformed(plain.subarray(0, end + 1));

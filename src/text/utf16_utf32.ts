@@ -7,7 +7,7 @@ const isHigh = (unit: number): boolean => unit >>> 10 === 0xd800 >> 10;
 const isScalar = (unit: number): boolean => unit <= 0x10ffff && !isSurrogate(unit);
 
 /** UTF-16 (`width` 2) or UTF-32 (`width` 4). */
-export function wide(width: 2 | 4, bigEndian: boolean): Encoding {
+export function utf16OrUtf32(width: 2 | 4, bigEndian: boolean): Encoding {
   const name = `utf-${8 * width}${bigEndian ? "be" : "le"}`;
   const decoder = new TextDecoder(width === 2 ? name : "utf-16le", { ignoreBOM: true });
   const unit = (bytes: Uint8Array, at: number): number => unitAt(bytes, at, width, bigEndian);
@@ -17,7 +17,7 @@ export function wide(width: 2 | 4, bigEndian: boolean): Encoding {
     return width === 2 && length > 0 && isHigh(unit(bytes, length - 2)) ? length - 2 : length;
   }
 
-  /** `TextDecoder` has no UTF-32. */
+  /** Converts UTF-32 to UTF-16LE, because `TextDecoder` has no UTF-32. */
   function toUtf16(bytes: Uint8Array): Uint8Array {
     const input = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     const output = new DataView(new ArrayBuffer(bytes.length));

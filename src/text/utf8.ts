@@ -1,7 +1,7 @@
 import type { Encoding } from "./encoding.ts";
 import { nativeUtf8 } from "./native_decoders.ts";
 
-// `fatal` would triple the time for some text, so callers look for U+FFFD afterwards.
+// A `fatal` decoder is three times as slow on some text, so callers look for U+FFFD afterwards.
 const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
 
 /** The number of bytes in the character that this byte begins; 1 if it begins none. */

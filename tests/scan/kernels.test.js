@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { crc32 } from "node:zlib";
 import { portableKernel } from "#src/scan/portable_kernel";
-import { simdKernel } from "#src/scan/simd_kernel";
-import { pageSum } from "#src/seek/line_index/page_sum";
+import { simdKernel } from "#src/scan/kernel";
+import { pageSum } from "#src/seek/line_index/pages";
 import { bytes } from "../support/inputs.js";
 import { forSeeds } from "../support/random.js";
 

@@ -23,7 +23,7 @@ for (const wasm of [true, false]) {
   test(name, needs("chromium"), async () => {
     const source = `
       import portableReadings from "./tests/support/portable_readings.js";
-      import { simdKernel } from "./src/scan/simd_kernel.ts";
+      import { simdKernel } from "./src/scan/kernel.ts";
       const simd = simdKernel() !== undefined;
       export default async () => ({ simd, all: await portableReadings() });`;
     const report = await runInChromium({ source, wasm });

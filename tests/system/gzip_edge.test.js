@@ -14,7 +14,7 @@ const job = {
 };
 
 const program = `
-  import { builtin } from "./src/base/runtime.ts";
+  import { builtinModule } from "./src/base/runtime.ts";
   import { decompressed } from "./src/compress/decompress.ts";
   import { lend, outcome, takenFor, whileSilent } from "./tests/support/gzip_feeds.js";
 
@@ -27,7 +27,7 @@ const program = `
     }
     return {
       results,
-      zlib: !!builtin("node:zlib"),
+      zlib: !!builtinModule("node:zlib"),
       taken: await takenFor(decompressed, bytes(job.bomb), 16e6),
       live: await whileSilent(decompressed, bytes(job.live[0]), job.live[1]),
     };

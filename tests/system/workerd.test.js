@@ -31,7 +31,7 @@ for (const wasm of [true, false]) {
   test(`workerd ${mode} reads as Node does`, async () => {
     const source = `
       import portableReadings from "./tests/support/portable_readings.js";
-      import { simdKernel } from "./src/scan/simd_kernel.ts";
+      import { simdKernel } from "./src/scan/kernel.ts";
       const simd = simdKernel() !== undefined;
       export default {
         fetch: async () => Response.json({ simd, node: typeof process, all: await portableReadings() }),

@@ -1,9 +1,9 @@
 import { countLines } from "../../../mod.ts";
 import { countFile } from "../../fs/mod.ts";
 import type { Command } from "../arguments.ts";
-import { isUrl, nameOf } from "../operand_names.ts";
-import { fs } from "../node.ts";
 import { wholeNumber } from "../flag_values.ts";
+import { fs } from "../node.ts";
+import { isUrl, nameOf } from "../operand_names.ts";
 
 /** The width of the column in `wc`: enough for all the bytes, and 7 at least if some are unknown. */
 function widthFor(operands: string[]): number {
@@ -26,15 +26,15 @@ function widthFor(operands: string[]): number {
 }
 
 /** `chunkwise count`. */
-export const count: Command = {
+export const countCommand: Command = {
   flags: { "--workers": "string" },
-  async run({ flags, operands }, reading, session) {
+  async run({ flags, operands }, common, session) {
     const workers = wholeNumber(flags, "--workers", 1);
     const width = operands.length > 1 ? widthFor(operands) : 0;
     const print = (lines: number, name: string) =>
       session.output.write(width ? `${String(lines).padStart(width)} ${name}\n` : `${lines}\n`);
     let total = 0;
-    await session.each(operands, reading, async ({ operand, path, input, options }) => {
+    await session.forEachOperand(operands, common, async ({ operand, path, input, options }) => {
       const lines =
         await (path ? countFile(path, { ...options, workers }) : countLines(input, options));
       total += lines;

@@ -1,14 +1,14 @@
 import { findLines } from "../../../mod.ts";
 import type { Command } from "../arguments.ts";
-import { nameOf } from "../operand_names.ts";
 import { wholeNumber } from "../flag_values.ts";
+import { nameOf } from "../operand_names.ts";
 
 /** `chunkwise find`. */
-export const find: Command = {
+export const findCommand: Command = {
   flags: { "-i": "boolean", "-n": "boolean", "-A": "string", "-B": "string" },
-  async run({ flags, operands: [term, ...operands] }, reading, session) {
+  async run({ flags, operands: [term, ...operands] }, common, session) {
     if (term === undefined) throw new Error("find needs a TERM to look for.");
-    const { delimiter, csv } = reading.options;
+    const { delimiter, csv } = common.options;
     // As in grep, a newline separates terms, unless a record can hold one.
     const terms = delimiter === "\n" && !csv ? term.split("\n") : [term];
     const after = wholeNumber(flags, "-A", 0);
@@ -17,7 +17,7 @@ export const find: Command = {
     const numbered = flags.has("-n");
     const search = { after, before, ignoreCase: flags.has("-i"), disposition: "discard" } as const;
     let found = false;
-    await session.each(operands, reading, async (source) => {
+    await session.forEachOperand(operands, common, async (source) => {
       const name = operands.length > 1 ? nameOf(source.operand, "(standard input)") : undefined;
       const results = findLines(source.input, terms, { ...source.options, ...search });
       let next = 0;

@@ -1,11 +1,10 @@
 import type { Command } from "../arguments.ts";
-import { headings } from "../headings.ts";
-import { linesOf } from "../lines_of.ts";
-import type { Output } from "../output.ts";
-import type { Source } from "../operand.ts";
+import { type CommandInput, linesOf } from "../command_input.ts";
 import { lineCount } from "../flag_values.ts";
+import { headings } from "../operand_names.ts";
+import type { Output } from "../output.ts";
 
-async function printFirst(source: Source, n: number, output: Output): Promise<void> {
+async function printFirst(source: CommandInput, n: number, output: Output): Promise<void> {
   if (n === 0) return;
   for await (const lines of linesOf(source)) {
     await output.write(lines.slice(0, n).join(""));
@@ -13,7 +12,7 @@ async function printFirst(source: Source, n: number, output: Output): Promise<vo
   }
 }
 
-async function printAllBut(source: Source, n: number, output: Output): Promise<void> {
+async function printAllBut(source: CommandInput, n: number, output: Output): Promise<void> {
   const held: string[][] = [];
   let count = 0;
   for await (const lines of linesOf(source)) {
@@ -28,12 +27,12 @@ async function printAllBut(source: Source, n: number, output: Output): Promise<v
 }
 
 /** `chunkwise head`. */
-export const head: Command = {
+export const headCommand: Command = {
   flags: { "-n": "string" },
-  async run({ flags, operands }, reading, session) {
+  async run({ flags, operands }, common, session) {
     const { sign, n } = lineCount(flags);
     const heading = headings(operands);
-    await session.each(operands, reading, async (source) => {
+    await session.forEachOperand(operands, common, async (source) => {
       await session.output.write(heading(source));
       await (sign === "-" ? printAllBut : printFirst)(source, n, session.output);
     });

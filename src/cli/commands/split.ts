@@ -1,13 +1,11 @@
 import { splitFile, type SplitOptions } from "../../fs/mod.ts";
 import type { Command } from "../arguments.ts";
+import type { CommandInput } from "../command_input.ts";
 import { codeOf, explain } from "../explain.ts";
-import type { Flags } from "../flags.ts";
 import { isGzip } from "../first_bytes.ts";
-import { interruptible } from "../interruptible.ts";
-import { paths } from "../node.ts";
-import type { Source } from "../operand.ts";
-import { withSpool } from "../temp_copy.ts";
-import { badValue, byteSize, wholeNumber } from "../flag_values.ts";
+import { badValue, byteSize, type Flags, wholeNumber } from "../flag_values.ts";
+import { os, paths, process } from "../node.ts";
+import { withTempCopy } from "../temp_copy.ts";
 
 /** The text of a part's path before and after its number. */
 type Template = [before: string, after: string];
@@ -37,27 +35,31 @@ function templateFor(flags: Flags): Template | undefined {
 }
 
 /** Beside a file, without its `.gz`. Input that has no name goes to the current folder. */
-function templateBeside({ operand, path, front }: Source): Template | undefined {
+function templateBeside({ operand, path, firstBytes }: CommandInput): Template | undefined {
   if (!path || operand === "-") return undefined;
-  const plain = isGzip(front) ? path.replace(/\.gz$/i, "") : path;
+  const plain = isGzip(firstBytes) ? path.replace(/\.gz$/i, "") : path;
   const extension = paths.extname(plain);
   return [`${plain.slice(0, plain.length - extension.length)}.`, extension];
 }
 
-async function splitSource(source: Source, options: SplitOptions): Promise<string[]> {
+async function splitSource(source: CommandInput, options: SplitOptions): Promise<string[]> {
   return await interruptible(async (signal) => {
     try {
       if (source.path) return await splitFile(source.path, { ...options, signal });
     } catch (error) {
       if (codeOf(error) !== "not_seekable") throw error;
     }
-    const spooling = { named: true, signal };
-    return await withSpool(source, spooling, ({ path }) => splitFile(path, { ...options, signal }));
+    const copying = { named: true, signal };
+    return await withTempCopy(
+      source,
+      copying,
+      ({ path }) => splitFile(path, { ...options, signal }),
+    );
   });
 }
 
 /** `chunkwise split`. */
-export const split: Command = {
+export const splitCommand: Command = {
   flags: {
     "--lines": "string",
     "--bytes": "string",
@@ -65,25 +67,25 @@ export const split: Command = {
     "--output": "string",
     "--header": "boolean",
   },
-  async run({ flags, operands }, reading, session) {
+  async run({ flags, operands }, common, session) {
     const given: SplitOptions = {
       ...cutsFor(flags),
-      // The cuts are the same, and the pattern's `$` also matches before a CRLF.
-      ...(reading.hasDelimiter ? {} : { delimiter: undefined, allowCR: false }),
+      // These options cut where "\n" does, and let the pattern's `$` match before a CRLF too.
+      ...(common.hasDelimiter ? {} : { delimiter: undefined, allowCR: false }),
       disposition: "discard",
       header: flags.has("--header"),
     };
     const chosen = templateFor(flags);
     // Inputs that share a template also share one sequence of numbers.
     let shared = 0;
-    await session.each(operands, reading, async (source) => {
+    await session.forEachOperand(operands, common, async (source) => {
       const own = chosen ? undefined : templateBeside(source);
       const [before, after] = own ?? chosen ?? ["part.", ""];
       let part: string | undefined;
       const name = (index: number) =>
         part = before + String(own ? index : shared + index).padStart(5, "0") + after;
       const written = await splitSource(source, { ...source.options, ...given, name })
-        .catch((error) => Promise.reject(part ? aboutPart(error, part) : error));
+        .catch((error) => Promise.reject(part ? blamePart(error, part) : error));
       if (!own) shared += written.length;
       await session.output.write(written.map((path) => `${path}\n`).join(""));
     });
@@ -91,9 +93,29 @@ export const split: Command = {
 };
 
 /** An error of the system once parts are being written is about the latest of them. */
-function aboutPart(error: unknown, part: string): unknown {
+function blamePart(error: unknown, part: string): unknown {
   const code = codeOf(error) ?? "";
   if (!/^E[A-Z]+$/.test(code)) return error;
   const why = code === "EEXIST" ? "It exists already." : explain(error);
   return new Error(`Cannot write ${part}: ${why} Choose other names with --output.`);
+}
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** Runs `work`. A signal to end the process aborts it, and takes effect once it has cleared up. */
+async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const stop = new AbortController();
+  const listeners = SIGNALS.map((name) => [name, () => stop.abort(name)] as const);
+  for (const [name, listener] of listeners) process.on(name, listener);
+  try {
+    return await work(stop.signal);
+  } finally {
+    for (const [name, listener] of listeners) process.off(name, listener);
+    if (stop.signal.aborted) {
+      const name: (typeof SIGNALS)[number] = stop.signal.reason;
+      // A shell stops its script only if the command died of the signal.
+      process.kill(process.pid, name);
+      process.exit(128 + os.constants.signals[name]);
+    }
+  }
 }

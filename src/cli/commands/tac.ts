@@ -1,12 +1,12 @@
 import { partition, readLines, readLinesReverse, type SeekableSource } from "../../../mod.ts";
 import { fromFile } from "../../fs/mod.ts";
 import type { Command } from "../arguments.ts";
+import type { CommandInput } from "../command_input.ts";
 import { codeOf } from "../explain.ts";
 import type { Output } from "../output.ts";
-import type { Source } from "../operand.ts";
-import { withSpool } from "../temp_copy.ts";
+import { withTempCopy } from "../temp_copy.ts";
 
-type Options = Source["options"];
+type Options = CommandInput["options"];
 
 /** CSV cannot be read backward, so one pass finds ranges of whole rows, and each is read forward. */
 async function* rowsReverse(input: SeekableSource, options: Options): AsyncIterable<string[]> {
@@ -25,7 +25,7 @@ async function* rowsReverse(input: SeekableSource, options: Options): AsyncItera
 /** Gives false, with nothing printed, if the input cannot seek. */
 async function printReverse(
   input: SeekableSource,
-  source: Source,
+  source: CommandInput,
   output: Output,
 ): Promise<boolean> {
   const { options } = source;
@@ -51,16 +51,16 @@ async function printReverse(
 }
 
 /** `chunkwise tac`. */
-export const tac: Command = {
+export const tacCommand: Command = {
   flags: {},
-  run: ({ operands }, reading, session) =>
-    session.each(operands, reading, async (source) => {
-      // Each range of CSV would be a request of its own, perhaps for another version.
+  run: ({ operands }, common, session) =>
+    session.forEachOperand(operands, common, async (source) => {
+      // CSV from a URL is copied first: each range would be a request, perhaps for another version.
       if (source.seekable && (source.path || !source.options.csv)) {
-        await source.readFront();
+        await source.readFirstBytes();
         if (await printReverse(source.seekable, source, session.output)) return;
       }
-      await withSpool(source, {}, async ({ file }) => {
+      await withTempCopy(source, {}, async ({ file }) => {
         if (await printReverse(fromFile(file), source, session.output)) return;
         throw new Error("The input is compressed twice. Unpack it first, and pipe it in.");
       });

@@ -1,16 +1,15 @@
-import { tail as lastOf } from "../../../mod.ts";
+import { tail } from "../../../mod.ts";
 import type { Command } from "../arguments.ts";
+import { type CommandInput, linesOf } from "../command_input.ts";
 import { codeOf } from "../explain.ts";
-import { follow } from "../tail_follow.ts";
-import { headings } from "../headings.ts";
-import { findLastLines } from "../last_lines.ts";
-import { linesOf } from "../lines_of.ts";
-import { Buffer } from "../node.ts";
-import type { Output } from "../output.ts";
-import type { Source } from "../operand.ts";
 import { lineCount } from "../flag_values.ts";
+import { findLastLines } from "../last_lines.ts";
+import { Buffer } from "../node.ts";
+import { headings } from "../operand_names.ts";
+import type { Output } from "../output.ts";
+import { tailFollow } from "../tail_follow.ts";
 
-async function printFrom(source: Source, first: number, output: Output): Promise<void> {
+async function printFrom(source: CommandInput, first: number, output: Output): Promise<void> {
   let skip = Math.max(0, first - 1);
   for await (const lines of linesOf(source)) {
     await output.write(lines.slice(skip).join(""));
@@ -18,7 +17,7 @@ async function printFrom(source: Source, first: number, output: Output): Promise
   }
 }
 
-async function printLast(source: Source, n: number, output: Output): Promise<void> {
+async function printLast(source: CommandInput, n: number, output: Output): Promise<void> {
   if (!source.path || source.options.csv) return await printHeld(source, n, output);
   try {
     const { start, end } = await findLastLines(source, n);
@@ -29,29 +28,29 @@ async function printLast(source: Source, n: number, output: Output): Promise<voi
   }
 }
 
-/** For input that cannot be read twice, or only at the price of more requests. */
-async function printHeld(source: Source, n: number, output: Output): Promise<void> {
+/** Holds the last lines in memory, for input that cannot be read twice, or not cheaply. */
+async function printHeld(source: CommandInput, n: number, output: Output): Promise<void> {
   // Replaced text does not tell how many bytes it had, so there one more line shows what came before.
   const extra = source.options.invalid === "replace" ? 1 : 0;
-  const held = await lastOf(source.seekable ?? source.input, n + extra, source.options);
+  const held = await tail(source.seekable ?? source.input, n + extra, source.options);
   const lines = held.slice(-n);
   const bytes = lines.reduce((sum, line) => sum + Buffer.byteLength(line), 0);
   // If no more than a BOM comes before them, line 1 is among them.
   if (held.length < n + extra || (!extra && bytes + 3 >= source.size)) {
-    await source.readFront();
+    await source.readFirstBytes();
     await output.write(source.bom);
   }
   for (const line of lines) await output.write(line);
 }
 
 /** `chunkwise tail`. */
-export const tail: Command = {
+export const tailCommand: Command = {
   flags: { "-n": "string", "-f": "boolean" },
-  async run({ flags, operands }, reading, session) {
+  async run({ flags, operands }, common, session) {
     const count = lineCount(flags);
-    if (flags.has("-f")) return await follow(operands, count, reading, session);
+    if (flags.has("-f")) return await tailFollow(operands, count, common, session);
     const heading = headings(operands);
-    await session.each(operands, reading, async (source) => {
+    await session.forEachOperand(operands, common, async (source) => {
       // GNU tail prints not even a heading.
       if (count.n === 0 && count.sign !== "+") return;
       await session.output.write(heading(source));

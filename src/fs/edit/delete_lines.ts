@@ -1,13 +1,12 @@
 import { requireFunction } from "../../base/checks.ts";
+import { configFor } from "../../blocks/config.ts";
 import type { LineOptions } from "../../blocks/options.ts";
-import { planFor } from "../../blocks/config.ts";
 import { spanStart } from "../../scan/block.ts";
+import { nodeModule } from "../node.ts";
 import { checkPath } from "../paths.ts";
-import { Copier } from "./range_copier.ts";
-import { linesWhere } from "./lines_where.ts";
-import { node } from "../node.ts";
-import { withOriginal } from "./original_file.ts";
-import { Replacement } from "./replacement_file.ts";
+import { linesWhere, withOriginalFile } from "./original_file.ts";
+import { RangeCopier } from "./range_copier.ts";
+import { ReplacementFile } from "./replacement_file.ts";
 
 /**
  * Deletes the lines for which `shouldDelete` is true, and tells how many that was. Every other byte
@@ -31,13 +30,12 @@ export async function deleteLines(
   options?: LineOptions,
 ): Promise<number> {
   requireFunction("shouldDelete", shouldDelete);
-  const plan = planFor("strings", options);
-  const target = await node("fs").promises.realpath(checkPath("path", path));
-  return await withOriginal(target, plan, async ({ handle, layout, stats, next }) => {
-    const replacement = new Replacement(target, stats);
-    const copier = new Copier(
-      handle,
-      layout,
+  const config = configFor("strings", options);
+  const target = await nodeModule("fs").promises.realpath(checkPath("path", path));
+  return await withOriginalFile(target, config, async ({ inspected, stats, next }) => {
+    const replacement = new ReplacementFile(target, stats);
+    const copier = new RangeCopier(
+      inspected,
       'Delete one of those lines too, or pass `delimiter: "\\n"` to make every CR data.',
     );
     let deleted = 0;
@@ -45,10 +43,10 @@ export async function deleteLines(
     let done = 0;
     try {
       for (let block, number = 1; (block = await next()); number += block.count) {
-        for (const i of linesWhere("shouldDelete", shouldDelete, block, number, layout)) {
+        for (const i of linesWhere("shouldDelete", shouldDelete, block, number, inspected)) {
           // Nothing is written until there is something to delete.
           if (deleted++ === 0) copier.begin(await replacement.create());
-          const start = Math.max(spanStart(block, i), layout.format.bom);
+          const start = Math.max(spanStart(block, i), inspected.format.bom);
           const copying = copier.copy(done, start, block);
           if (copying) await copying;
           done = spanStart(block, i + 1);
@@ -56,9 +54,9 @@ export async function deleteLines(
         if (deleted > 0) await copier.copy(done, done = block.end, block);
       }
       if (deleted === 0) return 0;
-      await copier.copy(done, layout.size);
+      await copier.copy(done, inspected.size);
       await copier.flush();
-      await replacement.commit(plan.signal);
+      await replacement.commit(config.signal);
       return deleted;
     } finally {
       await copier.settle();

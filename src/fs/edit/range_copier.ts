@@ -1,20 +1,20 @@
 import { unitAt } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { ignore } from "../../base/waiting.ts";
-import type { Layout } from "../../blocks/inspect_input.ts";
+import type { InspectedInput } from "../../blocks/inspect_input.ts";
 import type { Block } from "../../scan/block.ts";
-import { fill, type Handle } from "../../sources/handle.ts";
+import { readFully } from "../../sources/handle.ts";
 
 const BUFFER = 1024 * 1024;
 const LF = 0x0a;
 const CR = 0x0d;
 
-/** An open file, as far as it is written to. */
-export interface Sink {
+/** The method of an open file that is used here. */
+interface Sink {
   write(bytes: Uint8Array, offset: number, length: number): Promise<{ bytesWritten: number }>;
 }
 
-/** A disk that is filling up takes a part of the bytes, and only then reports the error. */
+/** Writes in a loop: a disk that fills up takes a part of the bytes, and only then reports the error. */
 async function writeAll(sink: Sink, bytes: Uint8Array): Promise<void> {
   for (let at = 0; at < bytes.length;) {
     const { bytesWritten } = await sink.write(bytes, at, bytes.length - at);
@@ -24,9 +24,8 @@ async function writeAll(sink: Sink, bytes: Uint8Array): Promise<void> {
 }
 
 /** Copies ranges of an input to a file as they are, in large writes and in flat memory. */
-export class Copier {
-  readonly #handle: Handle;
-  readonly #layout: Layout;
+export class RangeCopier {
+  readonly #inspected: InspectedInput;
   readonly #wayOut: string;
   #sink!: Sink;
   // One buffer fills while the other is written.
@@ -38,9 +37,8 @@ export class Copier {
   #afterCr: number | undefined;
 
   /** `wayOut` ends the message for two line ends that would become one. */
-  constructor(handle: Handle, layout: Layout, wayOut: string) {
-    this.#handle = handle;
-    this.#layout = layout;
+  constructor(inspected: InspectedInput, wayOut: string) {
+    this.#inspected = inspected;
     this.#wayOut = wayOut;
   }
 
@@ -56,13 +54,13 @@ export class Copier {
    */
   copy(start: number, end: number, block?: Block): Promise<void> | undefined {
     if (start === end) return undefined;
-    const lent = block && !block.oversize && start >= block.offset
+    const inBlock = block && !block.oversize && start >= block.offset
       ? block.bytes.subarray(start - block.offset, end - block.offset)
       : undefined;
-    const bytes = lent?.length === end - start ? lent : undefined;
+    const bytes = inBlock?.length === end - start ? inBlock : undefined;
     if (!bytes || bytes.length > BUFFER - this.#used) return this.#copyInSteps(start, end, bytes);
     this.#buffer.set(bytes, this.#used);
-    this.#accept(start, bytes.length);
+    this.#noteCopied(start, bytes.length);
   }
 
   /** Writes all that has been copied. */
@@ -78,19 +76,19 @@ export class Copier {
 
   async #copyInSteps(start: number, end: number, bytes: Uint8Array | undefined): Promise<void> {
     for (let at = start; at < end;) {
-      this.#layout.plan.signal?.throwIfAborted();
+      this.#inspected.config.signal?.throwIfAborted();
       if (this.#used === BUFFER) await this.#send();
       const room = this.#buffer.subarray(this.#used, Math.min(BUFFER, this.#used + end - at));
       if (bytes) room.set(bytes.subarray(at - start, at - start + room.length));
-      else await fill(this.#handle, room, at);
-      this.#accept(at, room.length);
+      else await readFully(this.#inspected.handle, room, at);
+      this.#noteCopied(at, room.length);
       at += room.length;
     }
   }
 
   /** Counts in the bytes from `offset` of the input, which have just been put in the buffer. */
-  #accept(offset: number, length: number): void {
-    const { delimiter, width, bigEndian } = this.#layout.format.syntax;
+  #noteCopied(offset: number, length: number): void {
+    const { delimiter, width, bigEndian } = this.#inspected.format;
     const from = this.#used;
     this.#used += length;
     if (delimiter || length < width) return;

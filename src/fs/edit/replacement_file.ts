@@ -1,27 +1,27 @@
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { ignore } from "../../base/waiting.ts";
-import { type File, node, type Stats } from "../node.ts";
+import { type NodeFile, nodeModule, type Stats } from "../node.ts";
 
 const SAME = ["dev", "ino", "size", "mtimeNs", "ctimeNs"] as const;
 
 /** A new file beside an old one, which takes its place in one step or not at all. */
-export class Replacement {
+export class ReplacementFile {
   readonly #target: string;
   readonly #before: Stats;
   readonly #path: string;
-  #file: File | undefined;
+  #file: NodeFile | undefined;
 
-  /** `target` is no symbolic link, and `before` is how it was before any of it was read. */
+  /** `target` is no symbolic link, and `before` is its metadata from before it was read. */
   constructor(target: string, before: Stats) {
-    const { dirname, join } = node("path");
+    const { dirname, join } = nodeModule("path");
     this.#target = target;
     this.#before = before;
     this.#path = join(dirname(target), `.chunkwise-${crypto.randomUUID()}.tmp`);
   }
 
   /** Makes the new file, with the owner of the old one. Nobody else can read it yet. */
-  async create(): Promise<File> {
-    const file = this.#file = await node("fs").promises.open(this.#path, "wx", 0o600);
+  async create(): Promise<NodeFile> {
+    const file = this.#file = await nodeModule("fs").promises.open(this.#path, "wx", 0o600);
     const { uid, gid } = this.#before;
     const made = await file.stat({ bigint: true });
     if (made.uid !== uid || made.gid !== gid) await file.chown(Number(uid), Number(gid));
@@ -30,7 +30,7 @@ export class Replacement {
 
   /** Puts it in the place of the old one, unless that has changed. */
   async commit(signal: AbortSignal | undefined): Promise<void> {
-    const fs = node("fs");
+    const fs = nodeModule("fs");
     const file = this.#file!;
     // After the writes and the change of owner, each of which clears the set-ID bits.
     await file.chmod(Number(this.#before.mode) & 0o7777);
@@ -48,8 +48,10 @@ export class Replacement {
     }
     fs.renameSync(this.#path, this.#target);
     this.#file = undefined;
-    // This makes the rename last. Windows cannot open a folder, and the edit is done either way.
-    const folder = await fs.promises.open(node("path").dirname(this.#target), "r").catch(ignore);
+    // Syncing the folder makes the rename survive a crash. Windows cannot open a folder.
+    const folder = await fs.promises.open(nodeModule("path").dirname(this.#target), "r").catch(
+      ignore,
+    );
     await folder?.sync().catch(ignore);
     await folder?.close().catch(ignore);
   }
@@ -58,6 +60,6 @@ export class Replacement {
   async discard(): Promise<void> {
     if (!this.#file) return;
     await this.#file.close().catch(ignore);
-    await node("fs").promises.unlink(this.#path).catch(ignore);
+    await nodeModule("fs").promises.unlink(this.#path).catch(ignore);
   }
 }

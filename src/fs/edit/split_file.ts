@@ -1,14 +1,17 @@
-import type { Layout } from "../../blocks/inspect_input.ts";
+import { ignore } from "../../base/waiting.ts";
+import type { InspectedInput } from "../../blocks/inspect_input.ts";
 import { type Block, spanStart } from "../../scan/block.ts";
+import { type NodeFile, nodeModule } from "../node.ts";
 import { checkPath } from "../paths.ts";
-import { Copier } from "./range_copier.ts";
-import { linesWhere, type LineTest } from "./lines_where.ts";
-import { withOriginal } from "./original_file.ts";
-import { Parts } from "./part_files.ts";
-import { planSplit, type SplitOptions, type SplitPlan } from "./split_options.ts";
+import { linesWhere, type LineTest, withOriginalFile } from "./original_file.ts";
+import { RangeCopier } from "./range_copier.ts";
+import { type SplitConfig, splitConfigFor, type SplitOptions } from "./split_options.ts";
 
 /** Gives a function that tells, for one block after another, where in it new parts start. */
-function cutter(split: SplitPlan, layout: Layout): (block: Block, headerEnd: number) => number[] {
+function cutFinder(
+  split: SplitConfig,
+  inspected: InspectedInput,
+): (block: Block, headerEnd: number) => number[] {
   const { lines, bytes, startsWhen } = split;
   // The first part takes the first line after the header, whatever that is like.
   const firstLine = split.header ? 2 : 1;
@@ -20,7 +23,7 @@ function cutter(split: SplitPlan, layout: Layout): (block: Block, headerEnd: num
     const first = number;
     number += block.count;
     if (startsWhen) {
-      return linesWhere("startsWhen", starts, block, first, layout)
+      return linesWhere("startsWhen", starts, block, first, inspected)
         .filter((i) => first + i > firstLine)
         .map((i) => spanStart(block, i));
     }
@@ -57,16 +60,15 @@ function cutter(split: SplitPlan, layout: Layout): (block: Block, headerEnd: num
  */
 export async function splitFile(path: string | URL, options: SplitOptions): Promise<string[]> {
   const source = checkPath("path", path);
-  const split = planSplit(source, options);
-  return await withOriginal(source, split.plan, async ({ handle, layout, stats, next }) => {
-    if (layout.size === 0) return [];
-    const copier = new Copier(
-      handle,
-      layout,
+  const split = splitConfigFor(source, options);
+  return await withOriginalFile(source, split.config, async ({ inspected, stats, next }) => {
+    if (inspected.size === 0) return [];
+    const copier = new RangeCopier(
+      inspected,
       'Split it elsewhere, or pass `delimiter: "\\n"` to make every CR data.',
     );
-    const parts = new Parts(copier, split.name, Number(stats.mode));
-    const cutsIn = cutter(split, layout);
+    const parts = new PartFiles(copier, split.name, Number(stats.mode));
+    const cutsIn = cutFinder(split, inspected);
     let headerEnd = 0;
     let done = 0;
     try {
@@ -74,7 +76,7 @@ export async function splitFile(path: string | URL, options: SplitOptions): Prom
       for (let block; (block = await next());) {
         if (split.header) headerEnd ||= spanStart(block, 1);
         for (const cut of cutsIn(block, headerEnd)) {
-          split.plan.signal?.throwIfAborted();
+          split.config.signal?.throwIfAborted();
           await copier.copy(done, done = cut, block);
           await parts.begin();
           await copier.copy(0, headerEnd);
@@ -82,7 +84,7 @@ export async function splitFile(path: string | URL, options: SplitOptions): Prom
         await copier.copy(done, done = block.end, block);
       }
       // A file that is only a BOM has no blocks.
-      await copier.copy(done, layout.size);
+      await copier.copy(done, inspected.size);
       await parts.end();
       return parts.paths;
     } catch (error) {
@@ -90,4 +92,44 @@ export async function splitFile(path: string | URL, options: SplitOptions): Prom
       throw error;
     }
   });
+}
+
+/** The files that a split writes, one after another. */
+class PartFiles {
+  readonly paths: string[] = [];
+  readonly #copier: RangeCopier;
+  readonly #name: (index: number) => string | URL;
+  readonly #mode: number;
+  #file: NodeFile | undefined;
+
+  /** `mode` is the original's, so that the parts give nobody access who had none. */
+  constructor(copier: RangeCopier, name: (index: number) => string | URL, mode: number) {
+    this.#copier = copier;
+    this.#name = name;
+    this.#mode = mode & 0o666 | 0o600;
+  }
+
+  /** Ends the current part, and starts the next. */
+  async begin(): Promise<void> {
+    await this.end();
+    const path = checkPath("name(index)", this.#name(this.paths.length));
+    this.#file = await nodeModule("fs").promises.open(path, "wx", this.#mode);
+    this.paths.push(path);
+    this.#copier.begin(this.#file);
+  }
+
+  /** Ends the current part, if there is one. */
+  async end(): Promise<void> {
+    if (!this.#file) return;
+    await this.#copier.flush();
+    await this.#file.close();
+    this.#file = undefined;
+  }
+
+  /** Removes every part. It never rejects. */
+  async discard(): Promise<void> {
+    await this.#copier.settle();
+    await this.#file?.close().catch(ignore);
+    for (const path of this.paths) await nodeModule("fs").promises.unlink(path).catch(ignore);
+  }
 }

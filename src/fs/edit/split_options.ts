@@ -1,8 +1,8 @@
 import { checkBoolean, checkFunction, checkLimit, checkOptions } from "../../base/checks.ts";
+import { type Config, configFor, spansOnly } from "../../blocks/config.ts";
 import type { LineOptions } from "../../blocks/options.ts";
-import { type Plan, planFor, spansOnly } from "../../blocks/config.ts";
-import type { LineTest } from "./lines_where.ts";
-import { node } from "../node.ts";
+import { nodeModule } from "../node.ts";
+import type { LineTest } from "./original_file.ts";
 
 /** The options of `splitFile`. It needs exactly one of `lines`, `bytes` and `startsWhen`. */
 export interface SplitOptions extends Omit<LineOptions, "start" | "end" | "resume"> {
@@ -19,8 +19,8 @@ export interface SplitOptions extends Omit<LineOptions, "start" | "end" | "resum
 }
 
 /** Options that have been checked, with their defaults. */
-export interface SplitPlan {
-  plan: Plan;
+export interface SplitConfig {
+  config: Config;
   lines: number;
   bytes: number;
   startsWhen: LineTest | undefined;
@@ -29,13 +29,13 @@ export interface SplitPlan {
 }
 
 function besideOriginal(path: string): (index: number) => string {
-  const extension = node("path").extname(path);
+  const extension = nodeModule("path").extname(path);
   const stem = path.slice(0, path.length - extension.length);
   return (index) => `${stem}.${String(index).padStart(5, "0")}${extension}`;
 }
 
 /** Checks the options of `splitFile`: a `TypeError` or `RangeError` for a bad one. */
-export function planSplit(path: string, options: SplitOptions): SplitPlan {
+export function splitConfigFor(path: string, options: SplitOptions): SplitConfig {
   const given: SplitOptions & LineOptions = checkOptions(options);
   const { lines, bytes, startsWhen } = given;
   if ([lines, bytes, startsWhen].filter((way) => way !== undefined).length !== 1) {
@@ -46,10 +46,10 @@ export function planSplit(path: string, options: SplitOptions): SplitPlan {
   if (lossy) {
     throw new TypeError(`splitFile takes no \`${lossy}\`: the parts hold every byte of the file.`);
   }
-  const plan = planFor("strings", given);
+  const config = configFor("strings", given);
   return {
     // Without a function to show lines to, they are neither decoded nor held.
-    plan: startsWhen ? plan : spansOnly(plan),
+    config: startsWhen ? config : spansOnly(config),
     lines: checkLimit("lines", lines, 1) ?? Infinity,
     bytes: checkLimit("bytes", bytes, 1) ?? Infinity,
     startsWhen: checkFunction("startsWhen", startsWhen),

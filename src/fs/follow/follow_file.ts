@@ -1,14 +1,14 @@
 import { checkDelay, checkFunction, checkOptions, wrongType } from "../../base/checks.ts";
-import { toLines } from "../../blocks/convert.ts";
+import { configFor } from "../../blocks/config.ts";
+import { toLines } from "../../blocks/decode.ts";
 import type { LineOptions } from "../../blocks/options.ts";
-import { planFor } from "../../blocks/config.ts";
-import { valuesOf } from "../../blocks/to_records.ts";
+import { toRecords } from "../../blocks/to_records.ts";
 import { spanStart } from "../../scan/block.ts";
 import type { Records } from "../../streams/records.ts";
 import { checkPath } from "../paths.ts";
 import type { FollowedLine, FollowOptions } from "./follow_options.ts";
 import { FollowedBlocks } from "./followed_blocks.ts";
-import { Succession } from "./rotating_files.ts";
+import { RotatingFiles } from "./rotating_files.ts";
 
 /**
  * Reads the lines of a file as they are written, without end, through rotation and truncation. Each
@@ -37,17 +37,17 @@ export function followFile(path: string | URL, options?: FollowOptions): Records
     if (given[name] === undefined) continue;
     throw new TypeError(`followFile takes no \`${name}\`. Say where to begin with \`from\`.`);
   }
-  const plan = planFor("strings", given);
+  const config = configFor("strings", given);
   const { from = "end" } = given;
   if (from !== "end" && from !== "start" && (typeof from !== "object" || from === null)) {
     throw wrongType("from", '"end", "start" or a checkpoint', from);
   }
   const pollMs = checkDelay("pollMs", given.pollMs) ?? 250;
   const onReset = checkFunction("onReset", given.onReset);
-  const files = new Succession(checkPath("path", path), pollMs);
+  const files = new RotatingFiles(checkPath("path", path), pollMs);
   const place = typeof from === "object" ? { ...from } : from;
-  const blocks = new FollowedBlocks(files, plan, place, onReset);
-  return valuesOf(blocks, plan, (block, format) => {
+  const blocks = new FollowedBlocks(files, config, place, onReset);
+  return toRecords(blocks, config, (block, format) => {
     const lines = toLines(block, format, false);
     const values = lines.values.map((value, i) => (
       { value, checkpoint: blocks.checkpoint(spanStart(block, i + 1)) }

@@ -1,22 +1,22 @@
 import { checkIntact, type Checkpoint, foreignCheckpoint } from "../../blocks/checkpoint.ts";
+import type { Config } from "../../blocks/config.ts";
+import type { Blocks } from "../../blocks/feed_blocks.ts";
 import type { Format } from "../../blocks/format.ts";
 import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
-import type { Plan } from "../../blocks/config.ts";
-import type { Blocks } from "../../blocks/feed_blocks.ts";
 import type { Block } from "../../scan/block.ts";
 import { notSeekable } from "../../sources/handle.ts";
 import type { FollowOptions, Reset } from "./follow_options.ts";
-import { blocksAfter, blocksPastHole, lastCheckpoint } from "./start_points.ts";
 import { GrowingFile, Truncated } from "./growing_file.ts";
-import type { Succession } from "./rotating_files.ts";
+import type { RotatingFiles } from "./rotating_files.ts";
+import { blocksAfter, blocksPastHole, lastCheckpoint } from "./start_points.ts";
 
 type From = NonNullable<FollowOptions["from"]>;
 
-/** The blocks of one file after another, without end. */
+/** The blocks of a followed path, without end. After a rotation or truncation it starts anew. */
 export class FollowedBlocks implements Blocks {
   format!: Format;
-  readonly #files: Succession;
-  readonly #plan: Plan;
+  readonly #files: RotatingFiles;
+  readonly #config: Config;
   readonly #from: From;
   readonly #onReset: FollowOptions["onReset"];
   #file: GrowingFile | undefined;
@@ -24,14 +24,14 @@ export class FollowedBlocks implements Blocks {
   #failure: { error: unknown } | undefined;
 
   /** It fixes the place of `"end"` at once, so that whatever is appended from now on is read. */
-  constructor(files: Succession, plan: Plan, from: From, onReset: FollowOptions["onReset"]) {
+  constructor(files: RotatingFiles, config: Config, from: From, onReset: FollowOptions["onReset"]) {
     this.#files = files;
-    this.#plan = plan;
+    this.#config = config;
     this.#from = from;
     this.#onReset = onReset;
     try {
-      files.look();
-      if (from === "end" && files.current) this.#seeUpTo(files.current.size());
+      files.holdNewFile();
+      if (from === "end" && files.current) this.#openAt(files.current.size());
     } catch (error) {
       this.#failure = { error };
     }
@@ -39,7 +39,7 @@ export class FollowedBlocks implements Blocks {
 
   /** The checkpoint at the end of a record of the latest block. */
   checkpoint(offset: number): Checkpoint {
-    return this.#file!.trail.checkpoint(offset);
+    return this.#file!.recent.checkpoint(offset);
   }
 
   async next(): Promise<Block> {
@@ -62,48 +62,48 @@ export class FollowedBlocks implements Blocks {
   }
 
   async #start(): Promise<Blocks> {
-    const plan = this.#plan;
+    const config = this.#config;
     const from = this.#from;
     if (this.#failure) throw this.#failure.error;
     if (typeof from === "object") checkIntact(from);
-    if (plan.decompress) throw notSeekable("it is compressed");
-    await this.#files.first();
-    if (from === "start") return new ForwardBlocks(this.#seeUpTo(0), plan);
+    if (config.decompress) throw notSeekable("it is compressed");
+    await this.#files.waitForFile();
+    if (from === "start") return new ForwardBlocks(this.#openAt(0), config);
     if (from === "end") {
       const file = this.#file;
-      if (!file?.trail.end) return this.#startAfresh();
-      return blocksAfter(file, plan, await lastCheckpoint(file, plan));
+      if (!file?.recent.end) return this.#startAfresh();
+      return blocksAfter(file, config, await lastCheckpoint(file, config));
     }
-    const file = this.#seeUpTo(from.offset);
-    if (file.trail.holds() && this.checkpoint(from.offset).fingerprint === from.fingerprint) {
-      return blocksAfter(file, plan, from);
+    const file = this.#openAt(from.offset);
+    if (file.recent.isIntact() && this.checkpoint(from.offset).fingerprint === from.fingerprint) {
+      return blocksAfter(file, config, from);
     }
     if (!this.#onReset) throw foreignCheckpoint(from);
     return this.#reset("replaced");
   }
 
   async #reset(reason: Reset["reason"]): Promise<Blocks> {
-    if (reason === "rotated") await this.#files.advance();
-    await this.#files.first();
+    if (reason === "rotated") await this.#files.dropCurrent();
+    await this.#files.waitForFile();
     await this.#onReset?.({ reason });
     return this.#startAfresh();
   }
 
   async #startAfresh(): Promise<Blocks> {
-    await this.#files.first();
-    const encoding = this.format?.encoding.name ?? this.#plan.encoding ?? "utf-8";
-    return blocksPastHole(this.#seeUpTo(0), this.#plan, encoding);
+    await this.#files.waitForFile();
+    const encoding = this.format?.encoding.name ?? this.#config.encoding ?? "utf-8";
+    return blocksPastHole(this.#openAt(0), this.#config, encoding);
   }
 
-  #seeUpTo(offset: number): GrowingFile {
-    return this.#file = new GrowingFile(this.#files, offset, this.#plan);
+  #openAt(offset: number): GrowingFile {
+    return this.#file = new GrowingFile(this.#files, offset, this.#config);
   }
 
   /** Whether a block is a record that truncation left open. Where it really ended is unknown. */
   #isCutOff({ count, end, marks, fault }: Block): boolean {
-    const { ending, trail } = this.#file!;
+    const { ending, recent } = this.#file!;
     if (ending !== "truncated" || count > 1) return false;
     if (fault) return fault.code !== "record_too_large";
-    return end === trail.end && (this.#plan.disposition === "prefix" || marks[1] === marks[2]);
+    return end === recent.end && (this.#config.disposition === "prefix" || marks[1] === marks[2]);
   }
 }

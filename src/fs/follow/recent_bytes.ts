@@ -1,20 +1,25 @@
 import { concat } from "../../base/bytes.ts";
 import { crc32 } from "../../base/crc32.ts";
-import { type Checkpoint, checkpointOf, FIRST_BYTES, LAST_BYTES } from "../../blocks/checkpoint.ts";
-import type { Descriptor } from "./held_file.ts";
+import {
+  type Checkpoint,
+  checkpointOf,
+  FINGERPRINT_FIRST_BYTES,
+  FINGERPRINT_LAST_BYTES,
+} from "../../blocks/checkpoint.ts";
+import type { HeldFile } from "./held_file.ts";
 
-const READ = 256 * 1024;
+const READ_BYTES = 256 * 1024;
 
 /**
  * The first and the latest bytes that were read from a file. Checkpoints are made from these, not
  * from the file, which may have been written over by then; and they show when it has been.
  */
-export class Trail {
+export class RecentBytes {
   /** The first bytes, as far as a checkpoint covers them. */
   head: Uint8Array;
   /** The offset after the latest byte. */
   end: number;
-  readonly #file: Descriptor;
+  readonly #file: HeldFile;
   readonly #keep: number;
   /** Holds the `#length` bytes before `end`: the latest chunk, and `#keep` bytes before it. */
   #window: Uint8Array;
@@ -22,37 +27,39 @@ export class Trail {
   #headSum: number | undefined;
 
   /** Starts at `end`, with the bytes that the file has before it now. */
-  constructor(file: Descriptor, end: number, keep: number) {
+  constructor(file: HeldFile, end: number, keep: number) {
     this.#file = file;
     this.#keep = keep;
     this.end = end;
-    this.head = file.sample(0, Math.min(end, FIRST_BYTES));
+    this.head = file.sample(0, Math.min(end, FINGERPRINT_FIRST_BYTES));
     this.#length = Math.min(end, keep);
     this.#window = file.sample(end - this.#length, end);
   }
 
   /** Whether the file still has the bytes that it had. */
-  holds(): boolean {
+  isIntact(): boolean {
     const length = Math.min(this.#length, this.#keep);
     const latest = this.#window.subarray(this.#length - length, this.#length);
     return latest.length === length && this.#file.has(this.end - length, latest) &&
       this.#file.has(0, this.head);
   }
 
-  /** Lends the next bytes, if there are any yet. `undefined` says that it no longer `holds`. */
+  /** The next bytes, perhaps none, until the next call; `undefined` if the file is not intact. */
   async read(): Promise<Uint8Array | undefined> {
     if (this.#window.length < this.#length) return undefined;
     const kept = Math.min(this.#length, this.#keep);
     const latest = this.#window.subarray(this.#length - kept, this.#length);
-    if (this.#window.length < kept + READ) this.#window = new Uint8Array(this.#keep + READ);
+    if (this.#window.length < kept + READ_BYTES) {
+      this.#window = new Uint8Array(this.#keep + READ_BYTES);
+    }
     this.#window.set(latest);
     this.#length = kept;
-    const room = this.#window.subarray(kept, kept + READ);
+    const room = this.#window.subarray(kept, kept + READ_BYTES);
     const chunk = room.subarray(0, await this.#file.read(room, this.end));
     // Only a check after the read shows that the chunk continues what came before.
-    if (!this.holds()) return undefined;
-    if (this.end < FIRST_BYTES) {
-      this.head = concat([this.head, chunk.subarray(0, FIRST_BYTES - this.end)]);
+    if (!this.isIntact()) return undefined;
+    if (this.end < FINGERPRINT_FIRST_BYTES) {
+      this.head = concat([this.head, chunk.subarray(0, FINGERPRINT_FIRST_BYTES - this.end)]);
     }
     this.end += chunk.length;
     this.#length += chunk.length;
@@ -61,11 +68,11 @@ export class Trail {
 
   /** The checkpoint at an offset in the latest chunk, or shortly before it. */
   checkpoint(offset: number): Checkpoint {
-    const first = offset < FIRST_BYTES
+    const first = offset < FINGERPRINT_FIRST_BYTES
       ? crc32(this.head.subarray(0, offset))
       : this.#headSum ??= crc32(this.head);
     const at = offset - this.end + this.#length;
-    const last = this.#window.subarray(at - Math.min(offset, LAST_BYTES), at);
+    const last = this.#window.subarray(at - Math.min(offset, FINGERPRINT_LAST_BYTES), at);
     return checkpointOf(offset, first, crc32(last));
   }
 }

@@ -1,20 +1,19 @@
 // The places at which following a file can start.
+import { findSignature } from "../../base/signature.ts";
 import { BackwardBlocks } from "../../blocks/backward_blocks.ts";
 import { type Checkpoint, readCheckpoint } from "../../blocks/checkpoint.ts";
+import { type Config, spansOnly } from "../../blocks/config.ts";
+import { type Blocks, FeedBlocks } from "../../blocks/feed_blocks.ts";
 import { formatIn } from "../../blocks/format.ts";
 import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
-import { Intake } from "../../blocks/input_feed.ts";
-import { type Plan, spansOnly } from "../../blocks/config.ts";
-import { rulesFor } from "../../blocks/rules_for.ts";
-import { type Blocks, nextBlock } from "../../blocks/feed_blocks.ts";
+import { InputFeed } from "../../blocks/input_feed.ts";
 import { type Block, spanStart } from "../../scan/block.ts";
-import { Splitter } from "../../scan/splitter.ts";
-import { byPosition } from "../../sources/handle.ts";
+import { borrowHandle } from "../../sources/handle.ts";
 import { encodingFor } from "../../text/labels.ts";
-import { BOMS, findSignature } from "../../text/signature.ts";
+import { BOMS } from "../../text/recognise.ts";
 import type { GrowingFile } from "./growing_file.ts";
 
-/** Text may begin with three NULs, in UTF-32BE. */
+/** Fewer NULs at the front are no hole: UTF-32BE text may begin with three. */
 const SHORTEST_HOLE = 4;
 
 /** Whether these first bytes are no more than a BOM, or a part of one. */
@@ -26,28 +25,28 @@ function isOnlyBom(head: Uint8Array): boolean {
 /** The blocks after a checkpoint that lies within the bytes seen. */
 export async function blocksAfter(
   file: GrowingFile,
-  plan: Plan,
+  config: Config,
   resume: Checkpoint,
 ): Promise<Blocks> {
-  const { trail } = file;
-  if (resume.offset === 0) return new ForwardBlocks(file, plan);
+  const { recent } = file;
+  if (resume.offset === 0) return new ForwardBlocks(file, config);
   // A reader that starts in the middle takes the size as final, and stops if nothing lies ahead.
-  while (trail.end <= resume.offset || isOnlyBom(trail.head)) if (!await file.more()) break;
-  return new ForwardBlocks(file, { ...plan, resume });
+  while (recent.end <= resume.offset || isOnlyBom(recent.head)) if (!await file.readMore()) break;
+  return new ForwardBlocks(file, { ...config, resume });
 }
 
 /** The checkpoint after the last complete line among the bytes seen. */
-export async function lastCheckpoint(file: GrowingFile, plan: Plan): Promise<Checkpoint> {
-  // Without its feed, the file does not wait for more.
-  const seen = byPosition(file);
-  const spans: Plan = { ...spansOnly(plan), unterminated: "drop", onProgress: undefined };
+export async function lastCheckpoint(file: GrowingFile, config: Config): Promise<Checkpoint> {
+  // Read by position, the file ends with the bytes seen, and does not wait for more.
+  const seen = borrowHandle(file);
+  const spans: Config = { ...spansOnly(config), unterminated: "drop", onProgress: undefined };
   let last: Block | undefined;
-  if (plan.csv) {
+  if (config.csv) {
     const blocks = new ForwardBlocks(seen, spans);
     for (let block; (block = await blocks.next());) last = block;
   } else last = await new BackwardBlocks(seen, spans).next();
   // With "prefix", only the start of the next record shows that one is complete.
-  const open = plan.disposition === "prefix" ? 1 : 0;
+  const open = config.disposition === "prefix" ? 1 : 0;
   return await readCheckpoint(seen, last ? spanStart(last, last.count - open) : 0);
 }
 
@@ -58,19 +57,20 @@ export async function lastCheckpoint(file: GrowingFile, plan: Plan): Promise<Che
  */
 export async function blocksPastHole(
   file: GrowingFile,
-  plan: Plan,
+  config: Config,
   encoding: string,
 ): Promise<Blocks> {
-  if ((plan.delimiter as string | undefined)?.includes("\0")) return new ForwardBlocks(file, plan);
+  if ((config.delimiter as string | undefined)?.includes("\0")) {
+    return new ForwardBlocks(file, config);
+  }
   let hole = 0;
-  for (let chunk; hole === file.trail.end && (chunk = await file.more());) {
+  for (let chunk; hole === file.recent.end && (chunk = await file.readMore());) {
     const at = chunk.findIndex((byte) => byte !== 0);
     hole += at < 0 ? chunk.length : at;
   }
-  if (hole < SHORTEST_HOLE) return new ForwardBlocks(file, plan);
-  const format = formatIn(encoding, hole - hole % encodingFor(encoding).width, plan);
-  const splitter = new Splitter(rulesFor(plan, format), format.bom, true);
-  const intake = new Intake(file, plan);
-  await intake.open(format.bom, Infinity);
-  return { format, next: () => nextBlock(splitter, intake), close: () => intake.close() };
+  if (hole < SHORTEST_HOLE) return new ForwardBlocks(file, config);
+  const format = formatIn(encoding, hole - hole % encodingFor(encoding).width, config);
+  const inputFeed = new InputFeed(file, config);
+  await inputFeed.open(format.bom, Infinity);
+  return new FeedBlocks(inputFeed, config, format, format.bom);
 }

@@ -1,25 +1,25 @@
 import { closedError, type Handle, readSome } from "../../sources/handle.ts";
-import { handleSource } from "../../sources/own_source.ts";
 import type { SeekableSource } from "../../sources/input.ts";
-import { SLACK } from "../../sources/range_feed.ts";
-import { isStopped, type Job } from "./job.ts";
-import { node } from "../node.ts";
+import { ownSource } from "../../sources/own_source.ts";
+import { READ_PAST_RANGE } from "../../sources/range_feed.ts";
+import { nodeModule } from "../node.ts";
+import { OverwriteDetector } from "../overwrite_detector.ts";
 import { versionChanged } from "./file_version.ts";
-import { Witness } from "../overwrite_detector.ts";
+import { isStopped, type Job } from "./job.ts";
 
-/** A new thread has to compile all that runs for each read, so fewer reads pay for longer. */
-const READ = 2 * 1024 * 1024;
+/** Large, because the code that runs for each read is slow until a new thread has compiled it. */
+const READ_BYTES = 2 * 1024 * 1024;
 
 /**
  * A job's file, read on the thread that asks, by one reader at a time. With a thread on every core,
  * none is free for the thread pool, and handing bytes from one core to another only costs time.
  */
 export function blockingSource(fd: number, job: Job): SeekableSource {
-  const { readSync } = node("fs");
+  const { readSync } = nodeModule("fs");
   const { size } = job.version;
-  // A module may act on its lines at once. A count can wait for the check at the end of the job.
-  const witness = job.map && new Witness(fd, size);
-  const buffer = new Uint8Array(READ);
+  // A mapper may act on a line at once, so each read is checked. A count is checked at its end.
+  const overwrites = job.map && new OverwriteDetector(fd, size);
+  const buffer = new Uint8Array(READ_BYTES);
   const handle: Handle = {
     serial: true,
     total: size,
@@ -27,7 +27,7 @@ export function blockingSource(fd: number, job: Job): SeekableSource {
     readInto(target, offset) {
       if (isStopped(job)) return Promise.reject(closedError());
       const length = readSync(fd, target, 0, target.length, offset);
-      return !witness || witness.confirms(offset, target.subarray(0, length))
+      return !overwrites || overwrites.confirms(offset, target.subarray(0, length))
         ? Promise.resolve(length)
         : Promise.reject(versionChanged(job.version, offset));
     },
@@ -38,7 +38,7 @@ export function blockingSource(fd: number, job: Job): SeekableSource {
           const length = Math.min(
             buffer.length,
             size - position,
-            Math.abs(until - position) + SLACK,
+            Math.abs(until - position) + READ_PAST_RANGE,
           );
           const filled = await readSome(handle, buffer.subarray(0, length), position);
           position += filled;
@@ -48,5 +48,5 @@ export function blockingSource(fd: number, job: Job): SeekableSource {
       }),
     close: () => Promise.resolve(),
   };
-  return handleSource(() => handle);
+  return ownSource(() => handle);
 }

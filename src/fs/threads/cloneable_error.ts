@@ -1,11 +1,11 @@
 import { ChunkwiseError, type ChunkwiseErrorCode } from "../../base/chunkwise_error.ts";
 
 const CLASSES = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
-/** Causes may form a ring. */
+/** `error.cause` can point back to an earlier error, so stop after this many levels. */
 const MOST_CAUSES = 4;
 
 /** A thrown value that can cross threads. A structured clone would drop `code` and `offset`. */
-export type PortableError =
+export type CloneableError =
   | { value: unknown }
   | {
     /** The name of the nearest class that every thread knows. */
@@ -14,7 +14,7 @@ export type PortableError =
     message: string;
     stack: string | undefined;
     fields: Record<string, unknown>;
-    cause: PortableError | undefined;
+    cause: CloneableError | undefined;
   };
 
 function isCloneable(value: unknown): boolean {
@@ -27,14 +27,14 @@ function isCloneable(value: unknown): boolean {
 }
 
 /** Packs a thrown value, as far as it can be cloned. */
-export function packError(error: unknown, depth = 0): PortableError {
+export function packError(error: unknown, depth = 0): CloneableError {
   // Bun's errors for a module that cannot be loaded are not instances of Error.
   const { name, message, stack, cause, code } = Object(error);
   const isPlain = !(error instanceof Error) && isCloneable(error);
   if (isPlain) return { value: error };
   const fields = Object.entries({ ...code === undefined ? {} : { code }, ...Object(error) });
   return {
-    // By name: the module may have a copy of the library of its own.
+    // The name counts too, because a mapper may import a second copy of the library.
     base: name === "ChunkwiseError" || error instanceof ChunkwiseError
       ? "ChunkwiseError"
       : CLASSES.find((Class) => error instanceof Class)?.name,
@@ -47,7 +47,7 @@ export function packError(error: unknown, depth = 0): PortableError {
 }
 
 /** The reverse of {@linkcode packError}. */
-export function unpackError(packed: PortableError): unknown {
+export function unpackError(packed: CloneableError): unknown {
   if ("value" in packed) return packed.value;
   const { base, name, message, stack, fields, cause } = packed;
   const details = cause ? { cause: unpackError(cause) } : {};

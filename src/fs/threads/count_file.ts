@@ -1,18 +1,17 @@
-import { countLines } from "../../read/count_lines.ts";
+import { configFor } from "../../blocks/config.ts";
+import { CutGrid } from "../../blocks/cut_grid.ts";
 import type { RecordOptions } from "../../blocks/options.ts";
-import { planFor } from "../../blocks/config.ts";
-import { Grid } from "../../blocks/grid.ts";
+import { countLines } from "../../read/count_lines.ts";
+import { nodeModule } from "../node.ts";
 import { blockingSource } from "./blocking_source.ts";
-import { countRanges } from "./count_ranges.ts";
-import type { Job, Report } from "./job.ts";
-import { node } from "../node.ts";
+import { countRanges, type Job, type ThreadMessage } from "./job.ts";
+import { withJobFile, type WorkerOptions } from "./job_file.ts";
 import { runThreads } from "./run_threads.ts";
-import { withJob, type WorkerOptions } from "./job_file.ts";
 
 const MiB = 1024 * 1024;
-/** With less than this for each thread, the count is over before a thread has started. */
+/** The fewest bytes for a thread if `workers` is given. With fewer, it would start too late. */
 const LEAST_SHARE = 64 * MiB;
-/** From this much, a thread gains more than its start costs. Below it, the caller has to ask. */
+/** The fewest bytes for a thread by default: from here on, it gains more than its start costs. */
 const GAINFUL_SHARE = 256 * MiB;
 /** Threads take ranges of this size in turn, so that they finish together whenever they started. */
 const RANGE = 16 * MiB;
@@ -36,30 +35,30 @@ export interface CountFileOptions extends RecordOptions, WorkerOptions {}
  * ```
  */
 export async function countFile(path: string | URL, options?: CountFileOptions): Promise<number> {
-  const plan = planFor("spans", options);
+  const config = configFor("spans", options);
   const given = { ...options };
-  return await withJob(path, given, plan, async (file) => {
+  return await withJobFile(path, given, config, async (file) => {
     // Cutting CSV into ranges takes the very scan that counts it.
-    const threads = plan.csv ? 1 : file.threads(given.workers ? LEAST_SHARE : GAINFUL_SHARE);
+    const threads = config.csv ? 1 : file.threads(given.workers ? LEAST_SHARE : GAINFUL_SHARE);
     if (threads === 1) return await countLines(file.source, given);
 
     // Any cuts give each record once, so there is no need to look for the starts of records.
-    const { size, plan: { start, end } } = file.layout!;
-    const grid = new Grid({ start, end: Math.min(end, size) }, { bytes: RANGE });
+    const { size, config: { start, end } } = file.inspected!;
+    const grid = new CutGrid({ start, end: Math.min(end, size) }, { bytes: RANGE });
     const job = file.job(
       Array.from({ length: grid.count }, (_, i) => ({ start: grid.at(i), end: grid.at(i + 1) })),
     );
     const jobs = new Array<Job>(threads - 1).fill(job);
-    const counts = await runThreads(jobs, plan, (hear) => countHere(job, hear)) as number[];
+    const counts = await runThreads(jobs, config, (receive) => countHere(job, receive)) as number[];
     return counts.reduce((sum, count) => sum + count);
   });
 }
 
-async function countHere(job: Job, hear: (report: Report) => void): Promise<void> {
+async function countHere(job: Job, receive: (message: ThreadMessage) => void): Promise<void> {
   const source = blockingSource(job.fd, job);
   for await (const [index, value] of countRanges(source, job)) {
-    hear({ kind: "result", index, value });
+    receive({ kind: "result", index, value });
     // Blocking reads never let the event loop turn.
-    await new Promise((resolve) => node("timers").setImmediate(resolve));
+    await new Promise((resolve) => nodeModule("timers").setImmediate(resolve));
   }
 }

@@ -1,12 +1,12 @@
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
-import { node } from "../node.ts";
-import { compare, identityOf, type Sample, sampleOf } from "../samples.ts";
+import { nodeModule } from "../node.ts";
+import { compareSample, identityOf, readSample, type Sample } from "../samples.ts";
 
 const SAMPLES = 16;
-const LENGTH = 256;
+const SAMPLE_BYTES = 256;
 
 /** One version of a file, as plain data that can go to another thread. The file may grow. */
-export interface Version {
+export interface FileVersion {
   /** Absolute, so that a change of directory does not matter. */
   path: string;
   /** Its device and inode. */
@@ -15,30 +15,32 @@ export interface Version {
   samples: Sample[];
 }
 
-const identify = (fd: number): string => identityOf(node("fs").fstatSync(fd, { bigint: true }));
+const identify = (fd: number): string =>
+  identityOf(nodeModule("fs").fstatSync(fd, { bigint: true }));
 
-/** Evenly spaced, from the first bytes to the last. */
+/** Evenly spaced samples of a file, from its first bytes to its last. */
 function samplesOf(fd: number, size: number): Sample[] {
-  const length = Math.min(size, LENGTH);
+  const length = Math.min(size, SAMPLE_BYTES);
   return Array.from({ length: SAMPLES }, (_, i) => {
     const offset = Math.floor((size - length) * i / (SAMPLES - 1));
-    return sampleOf(fd, offset, offset + length);
+    return readSample(fd, offset, offset + length);
   });
 }
 
 /** The version of an open file. */
-export function versionOf(path: string, fd: number, size: number): Version {
+export function versionOf(path: string, fd: number, size: number): FileVersion {
   return { path, identity: identify(fd), size, samples: samplesOf(fd, size) };
 }
 
 /** Whether an open file is this version, or has only grown since. */
-export function isVersion(fd: number, { identity, samples }: Version): boolean {
-  return identify(fd) === identity && samples.every((sample) => compare(fd, sample) === "same");
+export function isVersion(fd: number, { identity, samples }: FileVersion): boolean {
+  return identify(fd) === identity &&
+    samples.every((sample) => compareSample(fd, sample) === "same");
 }
 
 /** Opens the path again, and refuses anything but this version. */
-export function openVersion(version: Version): number {
-  const { closeSync, constants, openSync } = node("fs");
+export function openVersion(version: FileVersion): number {
+  const { closeSync, constants, openSync } = nodeModule("fs");
   let fd: number;
   try {
     // Should a pipe have taken its place, a plain open would wait for a writer.
@@ -56,7 +58,7 @@ export function openVersion(version: Version): number {
 }
 
 /** The error for a file that is no longer this version. */
-export function versionChanged({ path }: Version, offset?: number): ChunkwiseError {
+export function versionChanged({ path }: FileVersion, offset?: number): ChunkwiseError {
   return new ChunkwiseError(
     "source_changed",
     `${path} was replaced, removed, truncated or written over during the job. Run the job again.`,

@@ -1,24 +1,26 @@
 import type { RecordOptions, Span } from "../../blocks/options.ts";
-import type { PortableError } from "./cloneable_error.ts";
-import type { Version } from "./file_version.ts";
+import { countLines } from "../../read/count_lines.ts";
+import type { SeekableSource } from "../../sources/input.ts";
+import type { CloneableError } from "./cloneable_error.ts";
+import type { FileVersion } from "./file_version.ts";
 
-/** What a thread is given. */
+/** What a worker thread is given. */
 export interface Job {
-  version: Version;
+  version: FileVersion;
   /** The caller's descriptor, which stays open until every thread has stopped. */
   fd: number;
-  /** Without functions and the signal. */
+  /** The caller's options, without functions and the signal. */
   options: RecordOptions;
   ranges: Span[];
   /** The module that maps range `index`. Without it, the thread counts ranges while any are left. */
   map: { url: string; index: number } | undefined;
   wantsProgress: boolean;
-  /** Shared by all threads. See {@linkcode Slot}. */
+  /** Shared by all threads. See {@linkcode SharedSlot}. */
   shared: Int32Array;
 }
 
 /** The places in {@linkcode Job.shared}. */
-export const Slot = {
+export const SharedSlot = {
   /** The index of the next range to count. */
   next: 0,
   /** 1 once the job is over. */
@@ -27,22 +29,32 @@ export const Slot = {
   holders: 2,
 } as const;
 
-/** Whether the job is over, for better or worse. */
+/** Whether the job has finished, failed or been aborted. */
 export function isStopped({ shared }: Job): boolean {
-  return Atomics.load(shared, Slot.stop) === 1;
+  return Atomics.load(shared, SharedSlot.stop) === 1;
 }
 
-/** What a thread says. A failure is its last word, and so is `finished`. */
-export type Report =
+/** What a worker thread posts to the caller. Nothing follows `failure` or `finished`. */
+export type ThreadMessage =
   | { kind: "progress"; index: number; bytesRead: number }
   | { kind: "result"; index: number; value: unknown }
-  | { kind: "failure"; error: PortableError }
+  | { kind: "failure"; error: CloneableError }
   | { kind: "finished" };
 
 /** The options that read one range of a job. */
 export function optionsFor(options: RecordOptions, { start, end }: Span): RecordOptions {
-  // A checkpoint is more than its offset: it also knows what to do if its last record has grown.
+  // The first range keeps `resume`, so that it notices if the record before it has grown.
   return options.resume?.offset === start
     ? { ...options, end }
     : { ...options, resume: undefined, start, end };
+}
+
+/** Counts each range that no other thread has taken, and gives its index and count. */
+export async function* countRanges(
+  source: SeekableSource,
+  { ranges, options, shared }: Job,
+): AsyncGenerator<[index: number, count: number]> {
+  for (let index; (index = Atomics.add(shared, SharedSlot.next, 1)) < ranges.length;) {
+    yield [index, await countLines(source, optionsFor(options, ranges[index]!))];
+  }
 }

@@ -1,20 +1,18 @@
 import { checkInteger } from "../../base/checks.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
-import { operate } from "../../base/operate.ts";
+import { runThenClose } from "../../base/puller.ts";
 import { abortable } from "../../base/waiting.ts";
-import { type Layout, survey } from "../../blocks/inspect_input.ts";
+import { type Config, storableOptions } from "../../blocks/config.ts";
+import { type InspectedInput, inspectInput } from "../../blocks/inspect_input.ts";
 import type { RecordOptions, Span } from "../../blocks/options.ts";
-import { optionsOf } from "../../blocks/options_of.ts";
-import type { Plan } from "../../blocks/config.ts";
-import { byPosition, type Handle } from "../../sources/handle.ts";
-import { handleSource } from "../../sources/own_source.ts";
+import { borrowHandle } from "../../sources/handle.ts";
 import type { SeekableSource } from "../../sources/input.ts";
-import { absolute } from "../absolute.ts";
-import { checkPath } from "../paths.ts";
-import { FileHandle } from "../local_file_handle.ts";
-import { type Job, Slot } from "./job.ts";
-import { node } from "../node.ts";
-import { openVersion, type Version, versionOf } from "./file_version.ts";
+import { ownSource } from "../../sources/own_source.ts";
+import { LocalFileHandle } from "../local_file_handle.ts";
+import { nodeModule } from "../node.ts";
+import { absolutePath, checkPath } from "../paths.ts";
+import { type FileVersion, openVersion, versionOf } from "./file_version.ts";
+import { type Job, SharedSlot } from "./job.ts";
 import { workerUrl } from "./worker.ts";
 
 /** The option that `countFile` and `mapFile` add to those of a reader. */
@@ -27,9 +25,9 @@ export interface WorkerOptions {
 export interface JobFile {
   /** Reads it in the calling thread, and leaves it open. */
   source: SeekableSource;
-  handle: Handle;
+
   /** `undefined` if it can only be read from the front. */
-  layout: Layout | undefined;
+  inspected: InspectedInput | undefined;
   /** How many threads are worth having if each needs `least` bytes to pay for its start. */
   threads(least: number): number;
   /** The job of reading these ranges on several threads. */
@@ -37,54 +35,59 @@ export interface JobFile {
 }
 
 /** Opens a file, runs `use`, and makes sure that the path named one version of it throughout. */
-export async function withJob<T>(
+export async function withJobFile<T>(
   file: string | URL,
   options: RecordOptions & WorkerOptions,
-  plan: Plan,
+  config: Config,
   use: (file: JobFile) => Promise<T>,
 ): Promise<T> {
-  const path = absolute(checkPath("path", file));
-  const workers = checkInteger("workers", options.workers, 1) ?? node("os").availableParallelism();
-  const { signal } = plan;
-  const handle = new FileHandle(file);
+  const path = absolutePath(checkPath("path", file));
+  const workers = checkInteger("workers", options.workers, 1) ??
+    nodeModule("os").availableParallelism();
+  const { signal } = config;
+  const handle = new LocalFileHandle(file);
   // No signal here: the file has to stay open until `use` has stopped the threads that share it.
-  return await operate(handle, undefined, async () => {
+  return await runThenClose(handle, undefined, async () => {
     signal?.throwIfAborted();
     const size = await abortable(handle.size(), signal);
     const { fd } = await handle.file();
     const version = size === undefined ? undefined : versionOf(path, fd, size);
     try {
-      const surveyed = await abortable(survey(handle, plan), signal);
-      const layout = surveyed instanceof ChunkwiseError ? undefined : surveyed;
-      const length = layout ? Math.min(layout.size, plan.end) - layout.plan.start : 0;
+      const surveyed = await abortable(inspectInput(handle, config), signal);
+      const inspected = surveyed instanceof ChunkwiseError ? undefined : surveyed;
+      const length = inspected ? Math.min(inspected.size, config.end) - inspected.config.start : 0;
       return await use({
-        source: lend(handle),
-        handle,
-        layout,
+        source: borrowedSource(handle),
+        inspected,
         threads: (least) =>
           workerUrl() ? Math.max(1, Math.min(workers, Math.floor(length / least))) : 1,
-        job: (ranges) => jobFor(version!, fd, ranges, plan),
+        job: (ranges) => jobFor(version!, fd, ranges, config),
       });
     } finally {
       // Also after an error, which may be only a symptom of the change.
-      if (version && !signal?.aborted) node("fs").closeSync(openVersion(version));
+      if (version && !signal?.aborted) nodeModule("fs").closeSync(openVersion(version));
     }
   });
 }
 
-function lend(handle: FileHandle): SeekableSource {
-  return handleSource(() => ({
-    ...byPosition(handle),
+/** A source that reads through the handle, and never closes it. */
+function borrowedSource(handle: LocalFileHandle): SeekableSource {
+  return ownSource(() => ({
+    ...borrowHandle(handle),
     whyNotSeekable: handle.whyNotSeekable,
     total: handle.total,
     stream: () => handle.stream(),
   }));
 }
 
-function jobFor(version: Version, fd: number, ranges: Span[], plan: Plan): Job {
-  // From the plan, not the caller's object, which may hold anything and may have changed since.
-  const options: RecordOptions = { ...optionsOf(plan), resume: plan.resume, decompress: false };
-  const shared = new Int32Array(new SharedArrayBuffer(4 * Object.keys(Slot).length));
-  const wantsProgress = plan.onProgress !== undefined;
+function jobFor(version: FileVersion, fd: number, ranges: Span[], config: Config): Job {
+  // From the config, not the caller's object, which may hold anything and may have changed since.
+  const options: RecordOptions = {
+    ...storableOptions(config),
+    resume: config.resume,
+    decompress: false,
+  };
+  const shared = new Int32Array(new SharedArrayBuffer(4 * Object.keys(SharedSlot).length));
+  const wantsProgress = config.onProgress !== undefined;
   return { version, fd, options, ranges, map: undefined, wantsProgress, shared };
 }

@@ -1,15 +1,15 @@
 import { wrongType } from "../../base/checks.ts";
 import { abortable } from "../../base/waiting.ts";
-import type { LineOptions, Span } from "../../blocks/options.ts";
-import { type Plan, planFor, spansOnly } from "../../blocks/config.ts";
+import { type Config, configFor, spansOnly } from "../../blocks/config.ts";
 import { findRanges } from "../../blocks/find_ranges.ts";
+import type { LineOptions, Span } from "../../blocks/options.ts";
+import { nodeModule } from "../node.ts";
 import { isPath } from "../paths.ts";
+import { type JobFile, withJobFile, type WorkerOptions } from "./job_file.ts";
 import { cloning, loadMapper, runMapper } from "./mapper.ts";
-import { node } from "../node.ts";
 import { runThreads } from "./run_threads.ts";
-import { type JobFile, withJob, type WorkerOptions } from "./job_file.ts";
 
-/** A thread is started for no less than this. What a line costs is up to the module, so it is low. */
+/** The fewest bytes for a thread. It is low, because a mapper may spend long on each line. */
 const LEAST_SHARE = 1024 * 1024;
 
 /** Options for {@linkcode mapFile}. Only `onProgress` may be a function. */
@@ -51,45 +51,45 @@ export async function mapFile<T = unknown>(
   moduleUrl: string | URL,
   options?: MapFileOptions,
 ): Promise<T[]> {
-  const plan = planFor("strings", options);
+  const config = configFor("strings", options);
   const given = { ...options };
   const url = resolveModule(moduleUrl);
   for (const [name, value] of Object.entries(given)) {
     if (typeof value !== "function" || name === "onProgress") continue;
     throw new TypeError(`\`${name}\` cannot be a function here: it could not go to a thread.`);
   }
-  return await withJob(path, given, plan, async (file) => {
-    const ranges = await abortable(rangesOf(file, plan), plan.signal);
+  return await withJobFile(path, given, config, async (file) => {
+    const ranges = await abortable(rangesOf(file, config), config.signal);
     if (ranges.length > 1) {
       const job = file.job(ranges);
-      return await runThreads(ranges.map((_, index) => ({ ...job, map: { url, index } })), plan);
+      return await runThreads(ranges.map((_, index) => ({ ...job, map: { url, index } })), config);
     }
 
-    const mapper = await abortable(loadMapper(url), plan.signal);
+    const mapper = await abortable(loadMapper(url), config.signal);
     async function mapHere(range: Span): Promise<unknown> {
       const result = await runMapper(mapper, file.source, range, given);
-      // So that a module which works on a small file works on a large one.
+      // Cloned as in a thread, so that a mapper which works on a small file works on a large one.
       return cloning(range, () => structuredClone(result));
     }
-    return await abortable(Promise.all(ranges.map(mapHere)), plan.signal);
+    return await abortable(Promise.all(ranges.map(mapHere)), config.signal);
   }) as T[];
 }
 
-async function rangesOf({ handle, layout, threads }: JobFile, plan: Plan): Promise<Span[]> {
-  if (!layout) return [{ start: plan.start, end: plan.end }];
+async function rangesOf({ inspected, threads }: JobFile, config: Config): Promise<Span[]> {
+  if (!inspected) return [{ start: config.start, end: config.end }];
   const parts = threads(LEAST_SHARE);
   if (parts === 1) {
-    const { size, format: { bom }, plan: { start, end } } = layout;
+    const { size, format: { bom }, config: { start, end } } = inspected;
     return size > bom ? [{ start, end: Math.max(start, Math.min(end, size)) }] : [];
   }
   // No record is too long to be cut around. Faults and progress are left to the readers.
-  const spans = { ...spansOnly(layout.plan), onProgress: undefined };
-  return (await findRanges(handle, { ...layout, plan: spans }, { parts })).ranges;
+  const spans = { ...spansOnly(inspected.config), onProgress: undefined };
+  return (await findRanges({ ...inspected, config: spans }, { parts })).ranges;
 }
 
 function resolveModule(moduleUrl: string | URL): string {
   if (!isPath(moduleUrl)) throw wrongType("moduleUrl", "the URL or path of a module", moduleUrl);
   // One letter before the colon is a Windows drive.
   const isUrl = moduleUrl instanceof URL || /^[a-z][a-z\d+.-]+:/i.test(moduleUrl);
-  return isUrl ? String(moduleUrl) : node("url").pathToFileURL(moduleUrl).href;
+  return isUrl ? String(moduleUrl) : nodeModule("url").pathToFileURL(moduleUrl).href;
 }

@@ -1,23 +1,23 @@
 import { abortable, ignore, sleep } from "../../base/waiting.ts";
 import type { InputOptions } from "../../blocks/options.ts";
-import { isStopped, type Job, type Report, Slot } from "./job.ts";
-import { node } from "../node.ts";
+import { nodeModule } from "../node.ts";
 import { unpackError } from "./cloneable_error.ts";
+import { isStopped, type Job, SharedSlot, type ThreadMessage } from "./job.ts";
 import { workerUrl } from "./worker.ts";
 
 /** How long threads are given to close their own descriptors before they are terminated. */
 const GRACE_MS = 1000;
 
-type Thread = InstanceType<ReturnType<typeof node<"worker_threads">>["Worker"]>;
+type Thread = InstanceType<ReturnType<typeof nodeModule<"worker_threads">>["Worker"]>;
 
 /**
  * Starts a thread for each of `jobs`, which have the same ranges, and gives the result of each
- * range. `help` is the calling thread's share of the work. The first failure stops them all.
+ * range. `workHere` is the calling thread's share. The first failure stops them all.
  */
 export async function runThreads(
   jobs: Job[],
   { signal, onProgress }: InputOptions,
-  help?: (hear: (report: Report) => void) => Promise<void>,
+  workHere?: (receive: (message: ThreadMessage) => void) => Promise<void>,
 ): Promise<unknown[]> {
   const { ranges, shared } = jobs[0]!;
   const results = new Array<unknown>(ranges.length);
@@ -26,7 +26,7 @@ export async function runThreads(
   const threads: Thread[] = [];
   let bytesRead = 0;
   let left = ranges.length;
-  let helping: Promise<void> | undefined;
+  let workingHere: Promise<void> | undefined;
 
   function advance(index: number, bytes: number): void {
     if (bytes === read[index]) return;
@@ -38,40 +38,40 @@ export async function runThreads(
   function work(resolve: (results: unknown[]) => void, reject: (error: unknown) => void): void {
     function fail(error: unknown): void {
       reject(error);
-      Atomics.store(shared, Slot.stop, 1);
+      Atomics.store(shared, SharedSlot.stop, 1);
     }
-    function hear(report: Report): void {
+    function receive(message: ThreadMessage): void {
       if (isStopped(jobs[0]!) || signal?.aborted) return;
       try {
-        if (report.kind === "failure") throw unpackError(report.error);
-        if (report.kind === "progress") advance(report.index, report.bytesRead);
-        if (report.kind !== "result") return;
-        const { start, end } = ranges[report.index]!;
-        results[report.index] = report.value;
-        advance(report.index, end - start);
+        if (message.kind === "failure") throw unpackError(message.error);
+        if (message.kind === "progress") advance(message.index, message.bytesRead);
+        if (message.kind !== "result") return;
+        const { start, end } = ranges[message.index]!;
+        results[message.index] = message.value;
+        advance(message.index, end - start);
         if (--left === 0) resolve(results);
       } catch (error) {
         fail(error);
       }
     }
-    for (const job of jobs) threads.push(startThread(job, hear, fail));
-    helping = help?.(hear).catch(fail);
+    for (const job of jobs) threads.push(startThread(job, receive, fail));
+    workingHere = workHere?.(receive).catch(fail);
   }
 
   try {
     signal?.throwIfAborted();
     return await abortable(new Promise(work), signal);
   } finally {
-    Atomics.store(shared, Slot.stop, 1);
-    await helping;
+    Atomics.store(shared, SharedSlot.stop, 1);
+    await workingHere;
     await releaseFiles(threads, shared);
     await Promise.all(threads.map((thread) => Promise.resolve(thread.terminate()).catch(ignore)));
   }
 }
 
-/** Deno's `terminate` resolves before the thread is gone and its files are closed. */
+/** Has the threads close their files. Deno's `terminate` resolves before it has closed them. */
 async function releaseFiles(threads: Thread[], shared: Int32Array): Promise<void> {
-  const areHeld = () => Atomics.load(shared, Slot.holders) > 0;
+  const areHeld = () => Atomics.load(shared, SharedSlot.holders) > 0;
   if (areHeld()) { for (const thread of threads) thread.postMessage("stop"); }
   const deadline = performance.now() + GRACE_MS;
   while (areHeld() && performance.now() < deadline) await sleep(1);
@@ -79,19 +79,19 @@ async function releaseFiles(threads: Thread[], shared: Int32Array): Promise<void
 
 function startThread(
   job: Job,
-  hear: (report: Report) => void,
+  receive: (message: ThreadMessage) => void,
   fail: (error: unknown) => void,
 ): Thread {
   // A Worker takes no http(s) URL, nor any file under `node --input-type`. A line of code that is
   // both a script and a module works everywhere, and the caller's flags, such as loaders, still apply.
   const code = `import(${JSON.stringify(workerUrl())}).then((entry) => entry.serve())`;
-  const thread = new (node("worker_threads").Worker)(code, { eval: true, workerData: job });
+  const thread = new (nodeModule("worker_threads").Worker)(code, { eval: true, workerData: job });
   let finished = false;
-  thread.on("message", (report: Report) => {
-    // The module may use the port too.
-    if (!report?.kind) return;
-    finished ||= report.kind === "finished";
-    hear(report);
+  thread.on("message", (message: ThreadMessage) => {
+    // A mapper may post messages of its own.
+    if (!message?.kind) return;
+    finished ||= message.kind === "finished";
+    receive(message);
   });
   thread.on("messageerror", fail);
   thread.on("error", fail);

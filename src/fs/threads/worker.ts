@@ -3,31 +3,36 @@
 import { sleep } from "../../base/waiting.ts";
 import type { LineOptions, Progress } from "../../blocks/options.ts";
 import { closedError } from "../../sources/handle.ts";
+import { nodeModule } from "../node.ts";
 import { blockingSource } from "./blocking_source.ts";
-import { countRanges } from "./count_ranges.ts";
-import { isStopped, type Job, optionsFor, type Report, Slot } from "./job.ts";
-import { cloning, loadMapper, runMapper } from "./mapper.ts";
-import { node } from "../node.ts";
 import { packError } from "./cloneable_error.ts";
 import { isVersion, openVersion } from "./file_version.ts";
+import {
+  countRanges,
+  isStopped,
+  type Job,
+  optionsFor,
+  SharedSlot,
+  type ThreadMessage,
+} from "./job.ts";
+import { cloning, loadMapper, runMapper } from "./mapper.ts";
 
 /** Progress is reported in steps of at least this many bytes. */
 const STEP = 1024 * 1024;
 
-/** Where a thread finds this module. In a bundle there is no such place: that is the whole program. */
+/** The URL for a thread to import. A bundle has none: its URL would start the whole program. */
 export function workerUrl(): string | undefined {
-  return /\/src\/fs\/threads\/worker\.[jt]s($|\?)/.test(import.meta.url)
-    ? import.meta.url
-    : undefined;
+  const isOwnFile = /\/src\/fs\/threads\/worker\.[jt]s($|\?)/.test(import.meta.url);
+  return isOwnFile ? import.meta.url : undefined;
 }
 
-function send(report: Report): void {
-  node("worker_threads").parentPort!.postMessage(report);
+function send(message: ThreadMessage): void {
+  nodeModule("worker_threads").parentPort!.postMessage(message);
 }
 
 /** Does this thread's share of the job in `workerData`. */
 export async function serve(): Promise<void> {
-  const job: Job = node("worker_threads").workerData;
+  const job: Job = nodeModule("worker_threads").workerData;
   try {
     await withFile(job, (fd) => work(job, fd));
     send({ kind: "finished" });
@@ -60,7 +65,7 @@ async function work(job: Job, fd: number): Promise<void> {
 
 /** On Node a thread's output waits for the main thread, and is lost if it is terminated first. */
 async function flushOutput(job: Job): Promise<void> {
-  const { stdout, stderr } = node("process");
+  const { stdout, stderr } = nodeModule("process");
   while (stdout.writableLength + stderr.writableLength > 0 && !isStopped(job)) await sleep(1);
 }
 
@@ -71,19 +76,19 @@ async function flushOutput(job: Job): Promise<void> {
 async function withFile(job: Job, use: (fd: number) => Promise<void>): Promise<void> {
   if (sharesDescriptor(job)) return await use(job.fd);
   let fd: number | undefined;
-  Atomics.add(job.shared, Slot.holders, 1);
+  Atomics.add(job.shared, SharedSlot.holders, 1);
   try {
     if (isStopped(job)) throw closedError();
     await Promise.race([use(fd = openVersion(job.version)), toldToStop()]);
   } finally {
-    if (fd !== undefined) node("fs").closeSync(fd);
-    Atomics.sub(job.shared, Slot.holders, 1);
+    if (fd !== undefined) nodeModule("fs").closeSync(fd);
+    Atomics.sub(job.shared, SharedSlot.holders, 1);
   }
 }
 
-/** A module that is waiting for something else would never see the flag. */
+/** Rejects when the caller posts "stop". A mapper that is waiting would not see the shared flag. */
 function toldToStop(): Promise<never> {
-  const port = node("worker_threads").parentPort!;
+  const port = nodeModule("worker_threads").parentPort!;
   return new Promise((_, reject) => {
     port.once("message", () => reject(closedError()));
     // A thread with nothing left to wait for has to exit, so that the caller hears of it.

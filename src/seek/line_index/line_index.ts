@@ -1,20 +1,17 @@
-import { isBytes, plain } from "../../base/bytes.ts";
+import { isBytes, plainView } from "../../base/bytes.ts";
 import { checkLimit, checkOptions, requireInteger, wrongType } from "../../base/checks.ts";
-import { operate } from "../../base/operate.ts";
+import { runThenClose } from "../../base/puller.ts";
 import { belongsTo } from "../../blocks/checkpoint.ts";
-import { requireLayout } from "../../blocks/inspect_input.ts";
-import { LinePicker } from "../../blocks/pick_lines.ts";
+import { configFor } from "../../blocks/config.ts";
+import { FeedBlocks } from "../../blocks/feed_blocks.ts";
+import { inspectSeekable } from "../../blocks/inspect_input.ts";
 import type { LineOptions } from "../../blocks/options.ts";
-import { planFor } from "../../blocks/config.ts";
-import { rulesFor } from "../../blocks/rules_for.ts";
-import { nextBlock } from "../../blocks/feed_blocks.ts";
-import { Splitter } from "../../scan/splitter.ts";
+import { linesByNumber } from "../../blocks/pick_lines.ts";
 import type { Seekable } from "../../sources/input.ts";
 import { openHandle } from "../../sources/open_handle.ts";
-import { firstTrue } from "./first_true.ts";
 import { buildIndex } from "./build_index.ts";
+import { firstTrue, pageFeed, staleIndex } from "./pages.ts";
 import { decodeIndex, encodeIndex, type IndexData, PAGE } from "./stored_format.ts";
-import { pageFeed, staleIndex } from "./pages.ts";
 
 /** The options of {@linkcode LineIndex.read}: those that cannot be stored with an index. */
 export type IndexReadOptions = Pick<LineOptions, "signal" | "onOversize">;
@@ -41,12 +38,12 @@ export class LineIndex {
   readonly #data: IndexData;
   readonly #onOversize: LineOptions["onOversize"];
   /** For each page, how many lines begin in it or before it. */
-  readonly #through: number[];
+  readonly #linesThrough: number[];
 
   private constructor(data: IndexData, onOversize?: LineOptions["onOversize"]) {
     if (!data?.counts) throw new TypeError("Use LineIndex.build or LineIndex.fromBytes.");
     let count = 0;
-    this.#through = data.counts.map((lines) => count += lines);
+    this.#linesThrough = data.counts.map((lines) => count += lines);
     this.count = count;
     this.#data = data;
     this.#onOversize = onOversize;
@@ -54,14 +51,14 @@ export class LineIndex {
 
   /** Reads a source once to index it. The index remembers the options that say what a line is. */
   static async build(seekable: Seekable, options?: LineOptions): Promise<LineIndex> {
-    const plan = planFor("strings", options);
-    return new LineIndex(await buildIndex(openHandle(seekable), plan), plan.onOversize);
+    const config = configFor("strings", options);
+    return new LineIndex(await buildIndex(openHandle(seekable), config), config.onOversize);
   }
 
   /** Restores an index from {@linkcode LineIndex.toBytes}. A damaged one is `bad_format`. */
   static fromBytes(bytes: Uint8Array): LineIndex {
     if (!isBytes(bytes)) throw wrongType("bytes", "a Uint8Array", bytes);
-    return new LineIndex(decodeIndex(plain(bytes)));
+    return new LineIndex(decodeIndex(plainView(bytes)));
   }
 
   /** The index in its stored format, which has a version and a checksum. */
@@ -84,10 +81,10 @@ export class LineIndex {
     const wanted = Math.min(most, this.count - before);
     const data = this.#data;
     const { signal, onOversize = this.#onOversize } = checkOptions(options);
-    const plan = planFor("strings", { ...data.options, signal, onOversize });
+    const config = configFor("strings", { ...data.options, signal, onOversize });
     const handle = openHandle(seekable);
-    return await operate(handle, plan.signal, async () => {
-      const { format, size } = await requireLayout(handle, plan);
+    return await runThenClose(handle, config.signal, async () => {
+      const { format, size } = await inspectSeekable(handle, config);
       if (!await belongsTo(data.checkpoint, handle, size)) {
         throw staleIndex("it was replaced or truncated");
       }
@@ -96,16 +93,13 @@ export class LineIndex {
       const feed = pageFeed(handle, data, page, this.#pageOf(before + wanted));
       // A line is known to begin here, so even in CSV nothing before it matters.
       const offset = data.origin + page * PAGE + data.firsts[page]!;
-      const splitter = new Splitter(rulesFor(plan, format), offset, offset === format.bom);
-      const picker = new LinePicker(plan, before - (this.#through[page - 1] ?? 0), wanted);
-      let block = await nextBlock(splitter, feed);
-      while (block && picker.visit(block, format)) block = await nextBlock(splitter, feed);
-      return picker.lines;
+      const blocks = new FeedBlocks(feed, config, format, offset);
+      return linesByNumber(blocks, config, before - (this.#linesThrough[page - 1] ?? 0), wanted);
     });
   }
 
   /** The page in which a line begins. */
   #pageOf(line: number): number {
-    return firstTrue(0, this.#through.length, (page) => this.#through[page]! >= line);
+    return firstTrue(0, this.#linesThrough.length, (page) => this.#linesThrough[page]! >= line);
   }
 }

@@ -1,8 +1,19 @@
+// An index describes its source in pages of 64 KiB: for each, a checksum and a number of lines.
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { crc32 } from "../../base/crc32.ts";
+import { RUNTIME } from "../../base/runtime.ts";
+import { kernel } from "../../scan/kernel.ts";
 import { type Feed, type Handle, readRange } from "../../sources/handle.ts";
 import { FULL_READ } from "../../sources/range_feed.ts";
 import { type IndexData, PAGE } from "./stored_format.ts";
-import { pageSum } from "./page_sum.ts";
+
+/** As `crc32`, for at most a page, and several times as fast where that is slow. */
+export function pageSum(bytes: Uint8Array, previous = 0): number {
+  // Deno and Bun use the processor's instructions for a CRC-32. Node and browsers use tables.
+  const isCrcFast = RUNTIME === "deno" || RUNTIME === "bun";
+  if (!kernel.fold || isCrcFast || bytes.length < 8192) return crc32(bytes, previous);
+  return crc32(kernel.fold(bytes, ~previous), 0xffffffff);
+}
 
 /** The error for a source that an index does not describe. */
 export function staleIndex(why: string, offset?: number): ChunkwiseError {
@@ -36,4 +47,14 @@ export function pageFeed(handle: Handle, data: IndexData, first: number, last: n
     },
     close: () => Promise.resolve(),
   };
+}
+
+/** Binary search: the first index in `[low, high)` from which on `test` is true, or `high`. */
+export function firstTrue(low: number, high: number, test: (index: number) => boolean): number {
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (test(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
 }

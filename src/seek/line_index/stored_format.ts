@@ -3,8 +3,8 @@ import { hasAt } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { crc32 } from "../../base/crc32.ts";
 import { checkIntact, type Checkpoint } from "../../blocks/checkpoint.ts";
+import { configFor } from "../../blocks/config.ts";
 import type { LineOptions } from "../../blocks/options.ts";
-import { planFor } from "../../blocks/config.ts";
 
 /** The bytes in a page. It is a part of version 1 of the format. */
 export const PAGE = 65536;
@@ -76,7 +76,7 @@ function parse(bytes: Uint8Array, view: DataView): IndexData {
   const header = new TextDecoder().decode(bytes.subarray(PREAMBLE, entries));
   const { origin, checkpoint, options } = JSON.parse(header) as IndexData;
   checkIntact(checkpoint);
-  if (!planFor("strings", options).encoding) throw new TypeError("The options are missing.");
+  if (!configFor("strings", options).encoding) throw new TypeError("The options are missing.");
   const length = Math.ceil((checkpoint.offset - origin) / PAGE);
   const isInside = Number.isSafeInteger(origin) && origin >= 0 && origin <= checkpoint.offset;
   if (!isInside || entries + ENTRY * length !== bytes.length) {

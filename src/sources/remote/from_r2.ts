@@ -1,8 +1,17 @@
+import { EMPTY } from "../../base/bytes.ts";
 import { wrongType } from "../../base/checks.ts";
-import { handleSource } from "../own_source.ts";
+import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { abortable } from "../../base/waiting.ts";
 import type { SeekableSource } from "../input.ts";
-import { type R2BucketLike, R2Remote } from "./r2_remote.ts";
+import { ownSource } from "../own_source.ts";
 import { remoteHandle } from "./remote_handle.ts";
+import {
+  awaitReply,
+  type BodyRange,
+  cancelBody,
+  objectChanged,
+  type RemoteObject,
+} from "./remote_object.ts";
 
 /**
  * A source for an object in a Cloudflare R2 bucket, read through a worker's binding. A missing key
@@ -31,5 +40,86 @@ export function fromR2(bucket: R2BucketLike, key: string): SeekableSource {
     throw wrongType("bucket", "an R2 bucket binding, such as `env.BUCKET`", bucket);
   }
   if (typeof key !== "string" || key === "") throw wrongType("key", "a non-empty string", key);
-  return handleSource(() => remoteHandle(new R2Remote(bucket, key)));
+  return ownSource(() => remoteHandle(new R2Object(bucket, key)));
+}
+
+/** What is used of an R2 object. */
+export interface R2ObjectLike {
+  /** The size of the whole object, also when a range was asked for. */
+  size: number;
+  /** The ETag, without quotes. */
+  etag: string;
+  /** A `ReadableStream` of bytes. It is missing when `onlyIf` did not match. */
+  body?: unknown;
+}
+
+/** What is used of an R2 bucket binding. Cloudflare's `R2Bucket` is one. */
+export interface R2BucketLike {
+  /** The object's metadata, or `null` if there is no such key. */
+  head(key: string): Promise<R2ObjectLike | null>;
+  /** The object with its body, or `null` if there is no such key. */
+  get(
+    key: string,
+    options: { range?: { offset: number; length: number }; onlyIf?: { etagMatches: string } },
+  ): Promise<R2ObjectLike | null>;
+}
+
+/** An object in an R2 bucket. */
+class R2Object implements RemoteObject {
+  readonly name: string;
+  readonly retries = 3;
+  readonly versioned = true;
+  size: number | undefined;
+  total: number | undefined;
+  firstBytes: Uint8Array = EMPTY;
+  readonly #bucket: R2BucketLike;
+  readonly #key: string;
+  #etag: string | undefined;
+
+  constructor(bucket: R2BucketLike, key: string) {
+    this.#bucket = bucket;
+    this.#key = key;
+    this.name = `the R2 object ${JSON.stringify(key)}`;
+  }
+
+  async get(start: number, end: number, signal: AbortSignal): Promise<BodyRange> {
+    const options = {
+      ...end < Infinity && { range: { offset: start, length: end - start } },
+      ...this.#etag !== undefined && { onlyIf: { etagMatches: this.#etag } },
+    };
+    let object: R2ObjectLike | null;
+    try {
+      object = await awaitReply(this.#bucket.get(this.#key, options), signal);
+    } catch (error) {
+      signal.throwIfAborted();
+      // R2 throws for any range of an empty object, and for one past the end of a replaced object.
+      const now = await abortable(this.#bucket.head(this.#key), signal).catch(() => {
+        throw error;
+      });
+      if (this.#checkVersion(now, start) > 0) throw error;
+      return { body: null, start: 0, end: 0 };
+    }
+    const size = this.#checkVersion(object, start);
+    const body = object?.body as BodyRange["body"] | undefined;
+    if (!body) throw objectChanged(this.name, "it has been replaced", start);
+    return { body, start, end: Math.min(end, size) };
+  }
+
+  brokenBodyError(cause: unknown): unknown {
+    return cause;
+  }
+
+  /** Notes the ETag of the first reply, refuses a later one with another, and gives the size. */
+  #checkVersion(object: R2ObjectLike | null, offset: number): number {
+    if (!object) {
+      if (this.#etag !== undefined) throw objectChanged(this.name, "it has been deleted", offset);
+      const message = `Cannot read ${this.name}: the bucket has no such key.`;
+      throw new ChunkwiseError("http", message, { status: 404 });
+    }
+    if (object.etag !== (this.#etag ??= object.etag)) {
+      cancelBody(object);
+      throw objectChanged(this.name, "it has been replaced", offset);
+    }
+    return this.total = this.size ??= object.size;
+  }
 }

@@ -1,8 +1,8 @@
 import { checkBoolean, checkFunction, checkInteger, checkOptions } from "../../base/checks.ts";
-import { handleSource } from "../own_source.ts";
-import { HttpRemote } from "./http_remote.ts";
-import { httpTarget } from "./http_target.ts";
 import type { SeekableSource } from "../input.ts";
+import { ownSource } from "../own_source.ts";
+import { HttpObject } from "./http_object.ts";
+import { httpTarget } from "./http_target.ts";
 import { remoteHandle } from "./remote_handle.ts";
 
 /** Options for {@linkcode fromUrl}. */
@@ -40,5 +40,5 @@ export function fromUrl(url: string | URL, options?: FromUrlOptions): SeekableSo
     appendOnly: checkBoolean("appendOnly", appendOnly) ?? false,
     ...httpTarget(url, headers, fetch !== undefined),
   };
-  return handleSource(() => remoteHandle(new HttpRemote(settings)));
+  return ownSource(() => remoteHandle(new HttpObject(settings)));
 }

@@ -30,9 +30,9 @@ export function readReply(response: Response, inBrowser: boolean): Reply {
   const { headers, status, body } = response;
   const encoded = /gzip|deflate|br|zstd/i.test(headers.get("content-encoding") ?? "");
   const length = encoded ? undefined : integer(headers.get("content-length"));
-  const [, first, last, complete] =
+  const [, firstBytes, last, complete] =
     /^bytes[ =](?:(\d+)-(\d+|-1)|\*)\/(\d+|\*)$/i.exec(headers.get("content-range") ?? "") ?? [];
-  const [start, end, total] = [Number(first), Number(last) + 1, integer(complete)];
+  const [start, end, total] = [Number(firstBytes), Number(last) + 1, integer(complete)];
   const range = start < end && end <= (total ?? Number.MAX_SAFE_INTEGER)
     ? { start, end }
     : undefined;
@@ -40,7 +40,7 @@ export function readReply(response: Response, inBrowser: boolean): Reply {
   const partial = status === 206 || status === 416 ||
     range !== undefined && (length ?? end - start) === end - start;
   // Another origin shows its Content-Length, but may hide that this counts compressed bytes.
-  const doubtful = inBrowser && response.type === "cors" && length !== 0;
+  const mayBeEncoded = inBrowser && response.type === "cors" && length !== 0;
   // The validators of a 416 may be those of its error page.
   const validator = (name: string) => status === 416 ? undefined : headers.get(name) ?? undefined;
   return {
@@ -50,7 +50,7 @@ export function readReply(response: Response, inBrowser: boolean): Reply {
     range: partial && status !== 416 ? range : undefined,
     encoded,
     length,
-    size: partial ? (encoded ? undefined : total) : body ? (doubtful ? undefined : length) : 0,
+    size: partial ? (encoded ? undefined : total) : body ? (mayBeEncoded ? undefined : length) : 0,
     etag: validator("etag")?.replace(/^W\//, ""),
     modified: validator("last-modified"),
     acceptsRanges: headers.get("accept-ranges") === "bytes",
@@ -58,7 +58,7 @@ export function readReply(response: Response, inBrowser: boolean): Reply {
 }
 
 /** How two versions differ, as a clause, if they can be seen to. */
-export function difference(before: Version, now: Version): string | undefined {
+export function versionDifference(before: Version, now: Version): string | undefined {
   if (before.size !== undefined && now.size !== undefined && before.size !== now.size) {
     return `its size has gone from ${before.size} to ${now.size} bytes`;
   }

@@ -2,7 +2,8 @@ import { wrongType } from "../../base/checks.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { readReply, type Reply, retryAfterMs } from "./http_reply.ts";
 import type { HttpTarget } from "./http_target.ts";
-import { awaitReply, discard, Setback } from "./remote.ts";
+import { awaitReply, cancelBody } from "./remote_object.ts";
+import { RetryableError } from "./retries.ts";
 
 /** A target, and the checked options of `fromUrl`. */
 export interface HttpSettings extends HttpTarget {
@@ -18,11 +19,11 @@ export function networkError(
   offset?: number,
 ): ChunkwiseError {
   const where = offset === undefined ? name : `${name} at byte ${offset}`;
-  const message = `Cannot read ${where}: ${explain(cause)}.${gaveUp(retries)}`;
+  const message = `Cannot read ${where}: ${explain(cause)}.${retriesAdvice(retries)}`;
   return new ChunkwiseError("http", message, { offset });
 }
 
-const gaveUp = (retries: number) =>
+const retriesAdvice = (retries: number) =>
   ` To keep trying for longer, raise \`retries\` (now ${retries}).`;
 
 /** Sends one GET, for a `range` such as "0-99" or for everything. */
@@ -37,11 +38,11 @@ export async function request(
   }
   const { status } = response;
   if (response.ok || range && status === 416) return readReply(response, settings.inBrowser);
-  discard(response);
+  cancelBody(response);
   const message = `Cannot read ${settings.name}: the server answered with status ${status}.`;
   if (status === 408 || status === 429 || status >= 500) {
-    const error = new ChunkwiseError("http", message + gaveUp(settings.retries), { status });
-    throw new Setback(error, retryAfterMs(response.headers));
+    const error = new ChunkwiseError("http", message + retriesAdvice(settings.retries), { status });
+    throw new RetryableError(error, retryAfterMs(response.headers));
   }
   const hint = " Check the URL, whether it has expired, and `headers`.";
   throw new ChunkwiseError("http", message + hint, { status });
@@ -65,6 +66,6 @@ async function send(
   try {
     return await awaitReply(Promise.resolve(fetcher(settings.url, init)), signal);
   } catch (cause) {
-    throw new Setback(networkError(settings, cause));
+    throw new RetryableError(networkError(settings, cause));
   }
 }

@@ -13,7 +13,7 @@ export interface HttpTarget {
   explain(error: unknown): string;
 }
 
-/** Checks a URL and its headers. No error shows either: the runtime's own would. */
+/** Checks a URL and its headers. They may hold secrets, so no error shows them. */
 export function httpTarget(
   given: string | URL,
   init: HeadersInit | undefined,
@@ -26,7 +26,7 @@ export function httpTarget(
     throw new TypeError("`url` must begin with http:// or https://. For a file, use `fromFile`.");
   }
   const headers = parseHeaders(init);
-  // A query such as "1" or "raw" is also a part of ordinary words. It goes only with its "?".
+  // A short query, such as "1" or "raw", also occurs in ordinary words. It is hidden only after "?".
   const secrets = [url.search.slice(1), percentDecode(url.search.slice(1))]
     .filter((query) => !/^\w{0,7}$/.test(query));
   if ((url.username || url.password) && !headers.has("authorization")) {

@@ -1,43 +1,42 @@
 import { concat } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { crc32 } from "../../base/crc32.ts";
-import { sleep } from "../../base/waiting.ts";
-import { bodyFeed } from "../body_feed.ts";
 import type { Feed } from "../handle.ts";
-import { changed, FIRST_BYTES, type Part, type Remote, Setback } from "./remote.ts";
+import { bodyFeed } from "../stream_feed.ts";
+import { type BodyRange, FIRST_BYTES, objectChanged, type RemoteObject } from "./remote_object.ts";
+import { RetryableError, waitToRetry } from "./retries.ts";
 
+/** The size of the second request of a feed. Each later one is twice as large. */
 const SECOND_RANGE = 128 * 1024;
-const FIRST_WAIT_MS = 250;
-const LONGEST_WAIT_MS = 60_000;
 
 /** A reply that is being read. */
-interface Reading {
+interface OpenReply {
   feed: Feed;
   /** The offset of its next byte. */
   at: number;
-  end: Part["end"];
-  /** The checksum of what has been passed over, if that has to match what was delivered. */
+  end: BodyRange["end"];
+  /** The CRC-32 of its bytes that were delivered before, if they have to be compared. */
   checksum: number | undefined;
 }
 
 /**
  * The bytes `[start, limit)` of a remote object, over as many requests as it takes. The first asks
- * for those before `firstEnd`, and later ones for ranges that double.
+ * for those before `firstEnd`. After a failure, it goes on from the byte that it had reached.
  */
 export class RemoteFeed implements Feed {
-  readonly #remote: Remote;
+  readonly #remote: RemoteObject;
   readonly #limit: number;
   readonly #closed = new AbortController();
   #position: number;
   #rangeEnd: number;
   #nextRange = SECOND_RANGE;
-  #reading: Reading | undefined;
+  #reply: OpenReply | undefined;
   /** Failures since the last new byte. */
   #failures = 0;
-  /** Of all the bytes before the position; kept only where nothing else tells versions apart. */
+  /** The CRC-32 of all bytes delivered, kept only if there is no ETag or date to compare. */
   #checksum: number | undefined;
 
-  constructor(remote: Remote, start: number, firstEnd: number, limit = Infinity) {
+  constructor(remote: RemoteObject, start: number, firstEnd: number, limit = Infinity) {
     this.#remote = remote;
     this.#position = start;
     this.#rangeEnd = firstEnd;
@@ -47,22 +46,25 @@ export class RemoteFeed implements Feed {
 
   /** Makes the first request, and reads none of its body. */
   async open(): Promise<void> {
-    await this.#persist(() => this.#request());
+    await this.#withRetries(() => this.#request());
   }
 
   /** Has the remote look for its size. */
   findSize(): Promise<void> {
-    return this.#persist(async () => await this.#remote.findSize?.(this.#closed.signal));
+    return this.#withRetries(async () => await this.#remote.findSize?.(this.#closed.signal));
   }
 
   async next(): Promise<Uint8Array | undefined> {
     const remote = this.#remote;
-    const chunk = this.#position < remote.first.length
-      ? remote.first.slice(this.#position, this.#limit)
-      : await this.#persist(() => this.#read());
+    const chunk = this.#position < remote.firstBytes.length
+      ? remote.firstBytes.slice(this.#position, this.#limit)
+      : await this.#withRetries(() => this.#read());
     if (!chunk?.length) return undefined;
-    if (this.#position === remote.first.length && this.#position < FIRST_BYTES) {
-      remote.first = concat([remote.first, chunk.subarray(0, FIRST_BYTES - this.#position)]);
+    if (this.#position === remote.firstBytes.length && this.#position < FIRST_BYTES) {
+      remote.firstBytes = concat([
+        remote.firstBytes,
+        chunk.subarray(0, FIRST_BYTES - this.#position),
+      ]);
     }
     if (remote.versioned) this.#checksum = undefined;
     if (this.#checksum !== undefined) this.#checksum = crc32(chunk, this.#checksum);
@@ -74,38 +76,34 @@ export class RemoteFeed implements Feed {
 
   close(reason?: unknown): Promise<void> {
     this.#closed.abort(reason);
-    return this.#hangUp(reason);
+    return this.#closeReply(reason);
   }
 
   get #end(): number {
     return Math.min(this.#limit, this.#remote.size ?? Infinity);
   }
 
-  async #hangUp(reason?: unknown): Promise<void> {
-    const reading = this.#reading;
-    this.#reading = undefined;
-    await reading?.feed.close(reason);
+  async #closeReply(reason?: unknown): Promise<void> {
+    const reply = this.#reply;
+    this.#reply = undefined;
+    await reply?.feed.close(reason);
   }
 
-  async #persist<T>(attempt: () => Promise<T>): Promise<T> {
+  async #withRetries<T>(attempt: () => Promise<T>): Promise<T> {
     const { signal } = this.#closed;
     for (;;) {
       try {
         signal.throwIfAborted();
         return await attempt();
       } catch (error) {
-        await this.#hangUp();
+        await this.#closeReply();
         signal.throwIfAborted();
-        if (!(error instanceof Setback)) throw error;
-        if (this.#failures >= this.#remote.retries) throw error.error;
-        // The random share keeps clients that failed together from coming back together.
-        const backOff = FIRST_WAIT_MS * 2 ** this.#failures++ * (1 - Math.random() / 2);
-        await sleep(Math.min(error.waitMs ?? backOff, LONGEST_WAIT_MS), signal);
+        await waitToRetry(error, this.#failures++, this.#remote.retries, signal);
       }
     }
   }
 
-  async #request(): Promise<Reading> {
+  async #request(): Promise<OpenReply> {
     const { signal } = this.#closed;
     if (this.#position >= this.#rangeEnd) {
       this.#rangeEnd = this.#position + this.#nextRange;
@@ -117,66 +115,68 @@ export class RemoteFeed implements Feed {
       ? await this.#remote.get(0, Infinity, signal)
       : await this.#remote.get(this.#position, Math.min(this.#rangeEnd, this.#end), signal);
     const checksum = part.start === 0 && this.#checksum !== undefined ? 0 : undefined;
-    this.#reading = { feed: bodyFeed(part.body), at: part.start, end: part.end, checksum };
+    this.#reply = { feed: bodyFeed(part.body), at: part.start, end: part.end, checksum };
     signal.throwIfAborted();
     if (part.end !== undefined && part.end <= this.#position && this.#position < this.#end) {
-      throw this.#brokeOff(new Error("the reply ends before that byte"));
+      throw this.#brokenBodyError(new Error("the reply ends before that byte"));
     }
-    return this.#reading;
+    return this.#reply;
   }
 
   async #read(): Promise<Uint8Array | undefined> {
     for (;;) {
       // A body that ends where we do is read to its end, so that its connection can be used again.
-      if (this.#position >= this.#end && this.#reading?.end !== this.#position) {
-        await this.#hangUp();
+      if (this.#position >= this.#end && this.#reply?.end !== this.#position) {
+        await this.#closeReply();
         return undefined;
       }
-      const reading = this.#reading ?? await this.#request();
-      const chunk = await reading.feed.next().catch((cause) => {
-        throw this.#brokeOff(cause);
+      const reply = this.#reply ?? await this.#request();
+      const chunk = await reply.feed.next().catch((cause) => {
+        throw this.#brokenBodyError(cause);
       });
       this.#closed.signal.throwIfAborted();
       if (chunk) {
-        const fresh = this.#newBytes(reading, chunk);
+        const fresh = this.#newBytes(reply, chunk);
         if (fresh.length > 0) return fresh;
         continue;
       }
-      const expected = reading.end ?? this.#remote.size;
-      if (reading.at < (expected ?? 0)) throw this.#brokeOff(new Error("the body ended early"));
-      if (reading.at < this.#position) throw this.#changed("it has become shorter");
+      const expected = reply.end ?? this.#remote.size;
+      if (reply.at < (expected ?? 0)) {
+        throw this.#brokenBodyError(new Error("the body ended early"));
+      }
+      if (reply.at < this.#position) throw this.#changedError("it has become shorter");
       if (expected === undefined) return undefined;
-      await this.#hangUp();
+      await this.#closeReply();
     }
   }
 
   /** What a chunk holds that is wanted and has not been delivered. */
-  #newBytes(reading: Reading, chunk: Uint8Array): Uint8Array {
-    const start = reading.at;
-    reading.at += chunk.length;
-    if (reading.at > (reading.end ?? Infinity)) {
+  #newBytes(reply: OpenReply, chunk: Uint8Array): Uint8Array {
+    const start = reply.at;
+    reply.at += chunk.length;
+    if (reply.at > (reply.end ?? Infinity)) {
       throw new ChunkwiseError(
         "http",
-        `A reply for ${this.#remote.name} goes on past byte ${reading.end}, where its headers say ` +
+        `A reply for ${this.#remote.name} goes on past byte ${reply.end}, where its headers say ` +
           "it ends. If it is compressed, the server must send and expose `Content-Encoding`.",
-        { offset: reading.end },
+        { offset: reply.end },
       );
     }
     const old = this.#position - start;
-    if (old > 0 && reading.checksum !== undefined) {
-      reading.checksum = crc32(chunk.subarray(0, old), reading.checksum);
-      if (old <= chunk.length && reading.checksum !== this.#checksum) {
-        throw this.#changed("the bytes before that have changed");
+    if (old > 0 && reply.checksum !== undefined) {
+      reply.checksum = crc32(chunk.subarray(0, old), reply.checksum);
+      if (old <= chunk.length && reply.checksum !== this.#checksum) {
+        throw this.#changedError("the bytes before that have changed");
       }
     }
     return chunk.subarray(old, this.#end - start);
   }
 
-  #brokeOff(cause: unknown): Setback {
-    return new Setback(this.#remote.brokeOff(cause, this.#position));
+  #brokenBodyError(cause: unknown): RetryableError {
+    return new RetryableError(this.#remote.brokenBodyError(cause, this.#position));
   }
 
-  #changed(how: string): ChunkwiseError {
-    return changed(this.#remote.name, how, this.#position);
+  #changedError(how: string): ChunkwiseError {
+    return objectChanged(this.#remote.name, how, this.#position);
   }
 }

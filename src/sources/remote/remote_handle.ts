@@ -1,17 +1,17 @@
 import type { Feed, Handle } from "../handle.ts";
-import { FIRST_BYTES, type Remote } from "./remote.ts";
 import { RemoteFeed } from "./remote_feed.ts";
+import { FIRST_BYTES, type RemoteObject } from "./remote_object.ts";
 
 /** Room for the record that crosses the end of a range, which saves a second request. */
-const OVERHANG = 16 * 1024;
+const REQUEST_PAST_RANGE = 16 * 1024;
 
 /** A handle on an object that is read by request. */
-export function remoteHandle(remote: Remote): Handle {
+export function remoteHandle(remote: RemoteObject): Handle {
   const feeds = new Set<Feed>();
   let closed: { reason: unknown } | undefined;
   let sizing: Promise<number | undefined> | undefined;
-  /** The whole object, if that was the answer to the request for its first bytes. */
-  let spare: Feed | undefined;
+  /** Set if the server answered the request for the first bytes with the whole object. */
+  let wholeObjectFeed: Feed | undefined;
 
   function open(start: number, firstEnd: number, limit?: number): RemoteFeed {
     const feed = new RemoteFeed(remote, start, firstEnd, limit);
@@ -25,16 +25,16 @@ export function remoteHandle(remote: Remote): Handle {
     return feed.close();
   }
 
-  // Not HEAD: a presigned GET URL refuses it, and it may tell a compressed size.
+  // It asks for the first bytes. A presigned GET URL refuses HEAD, which may also give a packed size.
   async function findSize(): Promise<number | undefined> {
     const feed = open(0, FIRST_BYTES);
     await feed.open();
     if (remote.size === undefined && !remote.whyNotSeekable) await feed.findSize();
     if (remote.size === undefined || remote.whyNotSeekable) {
-      spare = feed;
+      wholeObjectFeed = feed;
       return undefined;
     }
-    while (remote.first.length < FIRST_BYTES && await feed.next());
+    while (remote.firstBytes.length < FIRST_BYTES && await feed.next());
     await release(feed);
     return remote.size;
   }
@@ -62,9 +62,11 @@ export function remoteHandle(remote: Remote): Handle {
     },
     stream(start, until) {
       // With no end in sight, a read from the middle begins with the smallest range.
-      const firstEnd = start > 0 && until === Infinity ? start : Math.max(start, until) + OVERHANG;
-      const feed = spare ?? open(start, firstEnd);
-      spare = undefined;
+      const firstEnd = start > 0 && until === Infinity
+        ? start
+        : Math.max(start, until) + REQUEST_PAST_RANGE;
+      const feed = wholeObjectFeed ?? open(start, firstEnd);
+      wholeObjectFeed = undefined;
       return Promise.resolve(feed);
     },
     async close(reason) {

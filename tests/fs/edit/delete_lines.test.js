@@ -19,9 +19,9 @@ import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { deleteLines } from "@chunkwise/core/fs";
-import { Copier } from "#src/fs/edit/range_copier";
-import { requireLayout } from "#src/blocks/inspect_input";
-import { planFor } from "#src/blocks/config";
+import { RangeCopier } from "#src/fs/edit/range_copier";
+import { inspectSeekable } from "#src/blocks/inspect_input";
+import { configFor } from "#src/blocks/config";
 import { openHandle } from "#src/sources/open_handle";
 import { inFolder, openIn, seesDescriptors } from "../../support/folders.js";
 import { bytes, hex } from "../../support/inputs.js";
@@ -168,7 +168,7 @@ test("a file larger than the buffers keeps the right lines", async () => {
 test("short writes are completed", async () => {
   const data = Uint8Array.from({ length: 2_500_000 }, (_, i) => i % 251);
   const handle = openHandle(data);
-  const copier = new Copier(handle, await requireLayout(handle, planFor("bytes")), "");
+  const copier = new RangeCopier(await inspectSeekable(handle, configFor("bytes")), "");
   const written = [];
   copier.begin({
     async write(buffer, offset, length) {

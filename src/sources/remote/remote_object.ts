@@ -5,15 +5,15 @@ import { abortable, ignore } from "../../base/waiting.ts";
 export const FIRST_BYTES = 4096;
 
 /** The body of one reply, and where in the object it lies. */
-export interface Part {
+export interface BodyRange {
   body: ReadableStream<Uint8Array> | null;
   start: number;
   /** If `undefined`, the body goes on to the end of the object. */
   end: number | undefined;
 }
 
-/** One operation's view of an object on a server. The first reply fixes the version. */
-export interface Remote {
+/** An object on a server, for one operation. Every reply must be of the same version as the first. */
+export interface RemoteObject {
   /** What to call the object in an error message. */
   readonly name: string;
   /** How many failures in a row are tried again. */
@@ -27,33 +27,25 @@ export interface Remote {
   /** Set if the first reply to a range showed that ranges cannot be used. */
   readonly whyNotSeekable?: string | undefined;
   /** The first bytes, as far as they have been read, up to {@linkcode FIRST_BYTES}. */
-  first: Uint8Array;
+  firstBytes: Uint8Array;
   /**
-   * Makes one attempt to get `[start, end)`, where `end` may be `Infinity`. The part may begin
-   * earlier, and end earlier or later. Throws a {@linkcode Setback} if it is worth another.
+   * Makes one request for `[start, end)`, where `end` may be `Infinity`. The body may begin earlier,
+   * and end earlier or later. It throws a {@linkcode RetryableError} if another try may succeed.
    */
-  get(start: number, end: number, signal: AbortSignal): Promise<Part>;
+  get(start: number, end: number, signal: AbortSignal): Promise<BodyRange>;
   /** Looks for the size in another way, when a range came without it. */
   findSize?(signal: AbortSignal): Promise<void>;
   /** The error to raise for a body that broke off at `offset`. */
-  brokeOff(cause: unknown, offset: number): unknown;
-}
-
-/** A failure that may pass. */
-export class Setback {
-  /** What to raise if it does not. */
-  readonly error: unknown;
-  /** How long the server asked us to wait. */
-  readonly waitMs: number | undefined;
-
-  constructor(error: unknown, waitMs?: number) {
-    this.error = error;
-    this.waitMs = waitMs;
-  }
+  brokenBodyError(cause: unknown, offset: number): unknown;
 }
 
 /** The error for an object that is no longer the one that the operation began on. */
-export function changed(name: string, how: string, offset: number, hint = ""): ChunkwiseError {
+export function objectChanged(
+  name: string,
+  how: string,
+  offset: number,
+  hint = "",
+): ChunkwiseError {
   return new ChunkwiseError(
     "source_changed",
     `Cannot go on at byte ${offset} of ${name}: ${how} since reading began. Read it again.${hint}`,
@@ -62,7 +54,7 @@ export function changed(name: string, how: string, offset: number, hint = ""): C
 }
 
 /** Cancels the body of a reply that will not be read. */
-export function discard(reply: { body?: unknown } | null): void {
+export function cancelBody(reply: { body?: unknown } | null): void {
   (reply?.body as Partial<ReadableStream> | undefined)?.cancel?.().catch(ignore);
 }
 
@@ -74,7 +66,7 @@ export async function awaitReply<T extends { body?: unknown } | null>(
   try {
     return await abortable(request, signal);
   } catch (error) {
-    request.then(discard).catch(ignore);
+    request.then(cancelBody).catch(ignore);
     throw error;
   }
 }

@@ -1,10 +1,11 @@
 import { EMPTY, hasAt } from "../../base/bytes.ts";
 import { abortable } from "../../base/waiting.ts";
 import { notSeekable } from "../handle.ts";
-import { difference, type Reply, type Version } from "./http_reply.ts";
+import { streamFeed } from "../stream_feed.ts";
+import { type Reply, type Version, versionDifference } from "./http_reply.ts";
 import { type HttpSettings, networkError, request } from "./http_request.ts";
-import { itemFeed } from "../stream_feed.ts";
-import { changed, discard, type Part, type Remote, Setback } from "./remote.ts";
+import { type BodyRange, cancelBody, objectChanged, type RemoteObject } from "./remote_object.ts";
+import { RetryableError } from "./retries.ts";
 
 const IGNORES_RANGE = "the server ignores the Range header";
 const COMPRESSES = "the server sends it with a Content-Encoding";
@@ -12,26 +13,26 @@ const NO_RANGE = "the server does not send the range asked for with a valid Cont
   "(in a browser, CORS has to expose that header)";
 const GROWTH_HINT = " If it is a log that only grows, pass `appendOnly: true` to `fromUrl`.";
 
-/** A cache may ignore a range now and then. More would download the object for every window. */
+/** A cache may ignore a range now and then. If it goes on, each read would download the object. */
 const MOST_IGNORED = 3;
 
 /**
  * An object behind a URL. Versions are compared here, on every reply, and not by the server:
  * `If-Match` never matches a weak ETag, and costs a preflight in a browser.
  */
-export class HttpRemote implements Remote {
+export class HttpObject implements RemoteObject {
   readonly name: string;
   readonly retries: number;
   size: number | undefined;
   total: number | undefined;
   versioned = false;
   whyNotSeekable: string | undefined;
-  first: Uint8Array = EMPTY;
+  firstBytes: Uint8Array = EMPTY;
   readonly #settings: HttpSettings;
   #version: Version | undefined;
   #encoded = false;
-  #honoured = false;
-  #ignored = 0;
+  #hasSentRange = false;
+  #ignoredRanges = 0;
 
   constructor(settings: HttpSettings) {
     this.#settings = settings;
@@ -39,39 +40,39 @@ export class HttpRemote implements Remote {
     this.retries = settings.retries;
   }
 
-  async get(start: number, end: number, signal: AbortSignal): Promise<Part> {
-    const reply = await this.#ask(start, end, signal);
+  async get(start: number, end: number, signal: AbortSignal): Promise<BodyRange> {
+    const reply = await this.#requestRange(start, end, signal);
     try {
-      await this.#admit(reply, start, signal);
+      await this.#checkVersion(reply, start, signal);
     } catch (error) {
-      discard(reply);
+      cancelBody(reply);
       throw error;
     }
     if (!reply.partial) return { body: reply.body, start: 0, end: reply.size };
     if (reply.range) return { body: reply.body, ...reply.range };
-    discard(reply);
+    cancelBody(reply);
     return { body: null, start, end: start };
   }
 
-  /** The position of the last byte tells the size when the total is `*`. */
+  /** Asks for the last byte, whose position shows the size when `Content-Range` has `*` for it. */
   async findSize(signal: AbortSignal): Promise<void> {
     const reply = await request(this.#settings, "-1", signal).catch((error) => {
       // Not every server takes a suffix range.
-      if (error instanceof Setback || signal.aborted) throw error;
+      if (error instanceof RetryableError || signal.aborted) throw error;
     });
-    if (reply) discard(reply);
+    if (reply) cancelBody(reply);
     if (reply?.range && !reply.encoded && reply.range.end - reply.range.start === 1) {
-      await this.#admit({ ...reply, size: reply.range.end }, 0, signal);
+      await this.#checkVersion({ ...reply, size: reply.range.end }, 0, signal);
     } else this.whyNotSeekable = "the server does not tell its size";
   }
 
-  brokeOff(cause: unknown, offset: number): unknown {
+  brokenBodyError(cause: unknown, offset: number): unknown {
     return networkError(this.#settings, cause, offset);
   }
 
   /** A reply that holds the byte at `start`, or shows that the object ends there. */
-  async #ask(start: number, end: number, signal: AbortSignal): Promise<Reply> {
-    if (this.#encoded || start === 0 && end === Infinity) return this.#askForAll(signal);
+  async #requestRange(start: number, end: number, signal: AbortSignal): Promise<Reply> {
+    if (this.#encoded || start === 0 && end === Infinity) return this.#requestWhole(signal);
     const reply = await request(
       this.#settings,
       `${start}-${end < Infinity ? end - 1 : ""}`,
@@ -81,7 +82,7 @@ export class HttpRemote implements Remote {
     if (reply.status === 416 && start === 0) reply.size ??= 0;
     if (reply.partial && !reply.range && (reply.size ?? Infinity) <= start) return reply;
     if (reply.range && !reply.encoded && reply.range.start <= start) {
-      this.#honoured = true;
+      this.#hasSentRange = true;
       return reply;
     }
 
@@ -91,30 +92,30 @@ export class HttpRemote implements Remote {
     if (covered && (reply.size === 0 || reply.acceptsRanges && reply.size)) return reply;
 
     const why = reply.encoded ? COMPRESSES : reply.partial ? NO_RANGE : IGNORES_RANGE;
-    if (!this.#version || !this.#honoured && start === 0) this.whyNotSeekable = why;
+    if (!this.#version || !this.#hasSentRange && start === 0) this.whyNotSeekable = why;
     else if (this.size !== undefined && end < Infinity && !this.whyNotSeekable) {
-      if (++this.#ignored > MOST_IGNORED) {
-        discard(reply);
+      if (++this.#ignoredRanges > MOST_IGNORED) {
+        cancelBody(reply);
         throw notSeekable(why);
       }
     }
     // Some servers send just the range, and call it a 200. Only the length can rule that out.
     const whole = !reply.partial && (covered || length > end - start || length === this.size);
     if (whole) return reply;
-    discard(reply);
-    return this.#askForAll(signal);
+    cancelBody(reply);
+    return this.#requestWhole(signal);
   }
 
-  async #askForAll(signal: AbortSignal): Promise<Reply> {
+  async #requestWhole(signal: AbortSignal): Promise<Reply> {
     const reply = await request(this.#settings, undefined, signal);
     if (!reply.partial || reply.size === 0) return reply;
     if (reply.range?.start === 0 && !reply.encoded) return reply;
-    discard(reply);
+    cancelBody(reply);
     throw networkError(this.#settings, "the server sends a part when asked for all of it");
   }
 
-  /** Fixes the version on the first reply, and holds every later one to it. */
-  async #admit(reply: Reply, offset: number, signal: AbortSignal): Promise<void> {
+  /** Notes the version of the first reply, and refuses a later reply of another version. */
+  async #checkVersion(reply: Reply, offset: number, signal: AbortSignal): Promise<void> {
     const { etag, modified, size } = reply;
     if (!this.#version) {
       this.#version = { etag, modified, size };
@@ -125,14 +126,14 @@ export class HttpRemote implements Remote {
       return;
     }
     if (size !== undefined && size < (this.size ?? offset)) {
-      throw changed(this.name, `it has shrunk to ${size} bytes`, offset);
+      throw objectChanged(this.name, `it has shrunk to ${size} bytes`, offset);
     }
-    const how = difference(this.#version, reply);
+    const how = versionDifference(this.#version, reply);
     if (how) {
-      if (!this.#settings.appendOnly) throw changed(this.name, how, offset, GROWTH_HINT);
+      if (!this.#settings.appendOnly) throw objectChanged(this.name, how, offset, GROWTH_HINT);
       // A rotated log may already be longer than the old one, but it begins differently.
       if (!await this.#beginsAsBefore(signal)) {
-        throw changed(this.name, "its first bytes have changed", offset);
+        throw objectChanged(this.name, "its first bytes have changed", offset);
       }
       this.#version = { etag, modified, size };
     }
@@ -142,17 +143,19 @@ export class HttpRemote implements Remote {
   }
 
   async #beginsAsBefore(signal: AbortSignal): Promise<boolean> {
-    const { first } = this;
-    if (first.length === 0) return true;
-    const reply = await this.#ask(0, first.length, signal);
-    const feed = itemFeed(reply.body ?? []);
+    const { firstBytes } = this;
+    if (firstBytes.length === 0) return true;
+    const reply = await this.#requestRange(0, firstBytes.length, signal);
+    const feed = streamFeed(reply.body ?? []);
     try {
       if (reply.size === 0) return false;
-      for (let at = 0; at < Math.min(first.length, reply.range?.end ?? Infinity);) {
+      for (let at = 0; at < Math.min(firstBytes.length, reply.range?.end ?? Infinity);) {
         const chunk = await abortable(feed.next(), signal).catch((cause) => {
-          throw new Setback(this.brokeOff(cause, at));
+          throw new RetryableError(this.brokenBodyError(cause, at));
         });
-        if (!chunk || !hasAt(first, at, chunk.subarray(0, first.length - at))) return false;
+        if (!chunk || !hasAt(firstBytes, at, chunk.subarray(0, firstBytes.length - at))) {
+          return false;
+        }
         at += chunk.length;
       }
       return true;

@@ -3,15 +3,15 @@ import type { Span } from "./options.ts";
 /** How far apart cuts are meant to be. */
 export type Spacing = { parts: number } | { bytes: number };
 
-/** Evenly spaced places in a span. They are worked out on demand: there may be one for each byte. */
-export class Grid {
+/** Evenly spaced places at which to cut a span. They are not stored: there may be one per byte. */
+export class CutGrid {
   /** The number of stretches between the places. */
   readonly count: number;
   readonly #start: number;
   readonly #end: number;
   readonly #step: number;
 
-  /** The span is not empty. */
+  /** The span must not be empty. */
   constructor({ start, end }: Span, spacing: Spacing) {
     const length = end - start;
     this.#start = start;

@@ -1,0 +1,146 @@
+import {
+  fromUrl,
+  type Input,
+  type Progress,
+  readChunks,
+  readLines,
+  type SeekableSource,
+  type Span,
+} from "../../mod.ts";
+import { fromFile } from "../fs/mod.ts";
+import type { CommonFlags } from "./common_flags.ts";
+import { bomOf, FIRST_BYTES } from "./first_bytes.ts";
+import { Buffer, fs, type NodeFile, process, tty, urls } from "./node.ts";
+import { isUrl } from "./operand_names.ts";
+
+/** What an operand names: a file, a URL or standard input. */
+export class CommandInput {
+  readonly operand: string;
+  /** The options to read it with. */
+  readonly options: CommonFlags["options"];
+  /** Its bytes, to be read once from the front. */
+  input!: Input;
+  /** For a regular file or a URL, its bytes as a source. A URL may still prove unable to seek. */
+  seekable: SeekableSource | undefined;
+  /** The path of a regular file. */
+  path: string | undefined;
+  /** Its first bytes. A regular file has them once it is open, other input as it is read. */
+  firstBytes: Uint8Array = new Uint8Array(0);
+  /** Its size, or failing that the bytes read so far. */
+  size = 0;
+  readonly #appendOnly: boolean;
+  #file: NodeFile | undefined;
+  /** The size that a server gave. */
+  #total: number | undefined;
+
+  constructor(operand: string, common: CommonFlags, show: (progress: Progress) => void) {
+    this.operand = operand;
+    this.#appendOnly = common.appendOnly;
+    const isTyped = operand === "-" && tty.isatty(0);
+    this.options = {
+      ...common.options,
+      onProgress: ({ bytesRead, totalBytes = this.#total }) => {
+        this.size = totalBytes ?? bytesRead;
+        if (!isTyped) show({ bytesRead, totalBytes });
+      },
+    };
+  }
+
+  /** What to print before line 1. */
+  get bom(): string {
+    return bomOf(this.firstBytes, this.options);
+  }
+
+  async open(): Promise<void> {
+    const { operand } = this;
+    if (operand === "-") {
+      const stdin = takeStandardInput();
+      if (typeof stdin === "string") await this.#openPath(stdin);
+      else this.input = this.#noteFirstBytes(stdin);
+    } else if (!isUrl(operand)) await this.#openPath(operand);
+    else if (/^file:/i.test(operand)) await this.#openPath(urls.fileURLToPath(operand));
+    else {
+      this.seekable = fromUrl(operand, { appendOnly: this.#appendOnly });
+      const onProgress = ({ totalBytes }: Progress) => this.#total = totalBytes;
+      this.input = this.#noteFirstBytes(readChunks(this.seekable, { onProgress }));
+    }
+  }
+
+  /** Reads the first bytes of a seekable input, unless they are known. */
+  async readFirstBytes(): Promise<void> {
+    if (this.firstBytes.length > 0 || !this.seekable) return;
+    this.firstBytes = Buffer.concat(
+      await readChunks(this.seekable, { end: FIRST_BYTES }).toArray(),
+    );
+  }
+
+  async close(): Promise<void> {
+    await this.#file?.close();
+  }
+
+  async #openPath(path: string): Promise<void> {
+    const stats = await fs.promises.stat(path);
+    if (stats.isDirectory()) throw new Error("Is a directory.");
+    if (!stats.isFile()) {
+      this.input = this.#noteFirstBytes(readChunks(fromFile(path)));
+      return;
+    }
+    // One descriptor for all passes, so that they read one file even if it is rotated meanwhile.
+    this.#file = await fs.promises.open(path, "r");
+    this.input = this.seekable = fromFile(this.#file);
+    this.path = path;
+    await this.readFirstBytes();
+  }
+
+  async *#noteFirstBytes(
+    chunks: AsyncIterable<Uint8Array> | Uint8Array[],
+  ): AsyncIterable<Uint8Array> {
+    let seen = 0;
+    for await (const chunk of chunks) {
+      if (seen < FIRST_BYTES) {
+        this.firstBytes = Buffer.concat([
+          this.firstBytes.subarray(0, seen),
+          chunk.subarray(0, FIRST_BYTES - seen),
+        ]);
+      }
+      seen += chunk.length;
+      yield chunk;
+    }
+  }
+}
+
+let taken = false;
+
+/** A path for the file that standard input is redirected from, if none of it has been read yet. */
+function redirectedFile(): string | undefined {
+  try {
+    if (!fs.fstatSync(0).isFile()) return undefined;
+    // No runtime tells the position of a descriptor, but Linux does.
+    if (!/^pos:\s*0$/m.test(fs.readFileSync("/proc/self/fdinfo/0", "latin1"))) return undefined;
+    fs.closeSync(fs.openSync("/proc/self/fd/0", "r"));
+    return "/proc/self/fd/0";
+  } catch {
+    return undefined;
+  }
+}
+
+/** Standard input, as a path where that can be had. Only the first call gets any of it. */
+function takeStandardInput(): string | AsyncIterable<Uint8Array> | Uint8Array[] {
+  if (taken) return [];
+  taken = true;
+  // Node would read it as empty.
+  if (fs.fstatSync(0).isDirectory()) throw new Error("Is a directory.");
+  return redirectedFile() ?? process.stdin;
+}
+
+/** The lines of an input, or of a range of it, in batches and as they are to be printed. */
+export async function* linesOf(source: CommandInput, range?: Span): AsyncIterable<string[]> {
+  if (range && range.start === range.end) return;
+  let atFront = !range?.start;
+  for await (const lines of readLines(source.input, { ...source.options, ...range }).batches()) {
+    if (atFront) lines[0] = source.bom + lines[0];
+    atFront = false;
+    yield lines;
+  }
+  if (atFront && source.bom) yield [source.bom];
+}
