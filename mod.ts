@@ -16,6 +16,7 @@
  */
 
 export {
+  type Advice,
   ChunkwiseError,
   type ChunkwiseErrorCode,
   type ChunkwiseErrorDetails,

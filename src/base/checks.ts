@@ -1,5 +1,6 @@
 // Checks for arguments and options. Each returns the value, and lets `undefined` through unless it
 // says otherwise, so that `?? fallback` supplies the default.
+import { withAdvice } from "./chunkwise_error.ts";
 
 /** A short description of a value, for an error message. */
 export function describe(value: unknown): string {
@@ -10,9 +11,19 @@ export function describe(value: unknown): string {
   return `an object of type ${value.constructor?.name ?? "Object"}`;
 }
 
+/** The error for a bad argument or option. `text` follows its name, as in "must not be empty." */
+export function badOption(
+  ErrorClass: new (message: string) => Error,
+  name: string,
+  text: string,
+  values: string[] = [],
+): Error {
+  return withAdvice(new ErrorClass(`\`${name}\` ${text}`), { text, options: { [name]: values } });
+}
+
 /** The error for a value of the wrong type. */
 export function wrongType(name: string, expected: string, value: unknown): TypeError {
-  return new TypeError(`\`${name}\` must be ${expected}, not ${describe(value)}.`);
+  return badOption(TypeError, name, `must be ${expected}, not ${describe(value)}.`);
 }
 
 /** An options object. */
@@ -26,7 +37,7 @@ export function checkOptions<T extends object>(options: T | undefined): Partial<
 export function requireInteger(name: string, value: unknown, least: number): number {
   if (typeof value !== "number") throw wrongType(name, "a number", value);
   if (Number.isSafeInteger(value) && value >= least) return value;
-  throw new RangeError(`\`${name}\` must be a whole number of at least ${least}, not ${value}.`);
+  throw badOption(RangeError, name, `must be a whole number of at least ${least}, not ${value}.`);
 }
 
 /** A whole number from `least` up. */
@@ -44,7 +55,7 @@ export function checkDelay(name: string, value: unknown): number | undefined {
   if (value === undefined) return undefined;
   if (typeof value !== "number") throw wrongType(name, "a number", value);
   if (value >= 0 && value < 2 ** 31) return value;
-  throw new RangeError(`\`${name}\` must be from 0 to ${2 ** 31 - 1} milliseconds, not ${value}.`);
+  throw badOption(RangeError, name, `must be from 0 to ${2 ** 31 - 1} milliseconds, not ${value}.`);
 }
 
 /** One of a few strings. The first is the default. */

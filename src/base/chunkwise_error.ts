@@ -12,12 +12,27 @@ export type ChunkwiseErrorCode =
   | "http"
   | "bad_format";
 
+/** The options that would change an outcome, for a program that words this in its own way. */
+export interface Advice {
+  /** The end of the error's message, which says the same in words. */
+  text: string;
+  /** The options by name, each with the values to try where there are particular ones. */
+  options: Record<string, readonly (string | boolean)[]>;
+}
+
+/** Gives an error its `advice`. That is not enumerable: a printed error would say it twice. */
+export function withAdvice<E extends Error>(error: E, advice: Advice | undefined): E {
+  return Object.defineProperty(error, "advice", { value: advice, writable: true });
+}
+
 /** What a {@linkcode ChunkwiseError} carries beside its code and message. */
 export interface ChunkwiseErrorDetails {
   /** The byte of the input at which the fault lies. */
   offset?: number | undefined;
   /** The HTTP status. */
   status?: number | undefined;
+  /** The options that would help. Its `text` is added to the message. */
+  advice?: Advice | undefined;
   /** The error that led to this one. */
   cause?: unknown;
 }
@@ -45,10 +60,14 @@ export class ChunkwiseError extends Error {
   readonly offset: number | undefined;
   /** The status of an `http` error. */
   readonly status: number | undefined;
+  /** The options that would help, if any would. */
+  declare readonly advice: Advice | undefined;
 
   /** Makes an error, for instance for a source of your own to report `source_changed`. */
   constructor(code: ChunkwiseErrorCode, message: string, details: ChunkwiseErrorDetails = {}) {
-    super(message, "cause" in details ? { cause: details.cause } : undefined);
+    const { advice, cause } = details;
+    super(advice ? `${message} ${advice.text}` : message, "cause" in details ? { cause } : {});
+    withAdvice(this, advice);
     this.code = code;
     this.offset = details.offset;
     this.status = details.status;

@@ -1,5 +1,6 @@
 import { isBytes } from "../base/bytes.ts";
 import {
+  badOption,
   checkBoolean,
   checkChoice,
   checkFunction,
@@ -9,7 +10,7 @@ import {
   checkSignal,
   wrongType,
 } from "../base/checks.ts";
-import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import { ChunkwiseError, withAdvice } from "../base/chunkwise_error.ts";
 import type { ScanConfig } from "../scan/config.ts";
 import { encodingName } from "../text/labels.ts";
 import type { CsvOptions, InputOptions, RecordOptions } from "./options.ts";
@@ -69,7 +70,7 @@ export function checkDelimiter(delimiter: unknown, bytesAllowed: boolean): strin
     throw wrongType("delimiter", "a well-formed string or a Uint8Array", delimiter);
   }
   const checked = delimiter as string | Uint8Array;
-  if (checked.length === 0) throw new RangeError("`delimiter` must not be empty.");
+  if (checked.length === 0) throw badOption(RangeError, "delimiter", "must not be empty.");
   return typeof checked === "string" ? checked : new Uint8Array(checked);
 }
 
@@ -86,7 +87,8 @@ function checkCsv(csv: RecordOptions["csv"], delimiter: Config["delimiter"]): Co
   }
   const ends = isBytes(delimiter) ? new TextDecoder().decode(delimiter) : delimiter ?? "\r\n";
   if (ends.includes(quote) || separators.includes(quote)) {
-    throw new RangeError("The CSV quote must not be a separator, nor a part of the `delimiter`.");
+    const text = "The CSV quote must not be a separator, nor a part of the `delimiter`.";
+    throw withAdvice(new RangeError(text), { text, options: { csv: [], delimiter: [] } });
   }
   return { quote, separators };
 }
@@ -133,11 +135,10 @@ export function configFor(kind: ValueKind, given: RecordOptions | undefined): Co
 /** Refuses `csv` for a job that starts in the middle, and so cannot know which quotes are open. */
 export function refuseCsv(config: Config, job: string): void {
   if (!config.csv) return;
-  throw new ChunkwiseError(
-    "unsupported",
-    `Cannot ${job} with \`csv\`: whether a delimiter is quoted depends on all that comes before ` +
-      "it. Read forward, or leave out `csv` if no field holds a line end.",
-  );
+  const text = "Read forward, or leave out `csv` if no field holds a line end.";
+  const why = "whether a delimiter is quoted depends on all that comes before it";
+  const advice = { text, options: { csv: [false] } };
+  throw new ChunkwiseError("unsupported", `Cannot ${job} with \`csv\`: ${why}.`, { advice });
 }
 
 /** The config for a job that needs only the places of records, which may then have any length. */

@@ -18,13 +18,14 @@ export function decodeBytes(
   const at = strict && text.includes(REPLACEMENT) ? encoding.firstInvalid(bytes) : -1;
   if (at < 0) return text;
   const byte = bytes[at]!.toString(16).toUpperCase().padStart(2, "0");
-  throw new ChunkwiseError(
-    "invalid_encoding",
-    `Cannot decode the line at byte ${start} as ${encoding.name.toUpperCase()}: byte 0x${byte} ` +
-      `at ${offset + at} is not valid. If the file uses another encoding, pass it as ` +
-      '`encoding` (such as "windows-1252"), or pass `invalid: "replace"`.',
-    { offset: offset + at },
-  );
+  const what = `Cannot decode the line at byte ${start} as ${encoding.name.toUpperCase()}: byte ` +
+    `0x${byte} at ${offset + at} is not valid.`;
+  const advice = {
+    text: 'If the file uses another encoding, pass it as `encoding` (such as "windows-1252"), or ' +
+      'pass `invalid: "replace"`.',
+    options: { encoding: [], invalid: ["replace"] },
+  };
+  throw new ChunkwiseError("invalid_encoding", what, { offset: offset + at, advice });
 }
 
 /** Record `i` of a block as a string of its own, which keeps no other memory alive. */

@@ -22,15 +22,13 @@ export interface Format extends ScanFormat {
 export function formatIn(name: string, bom: number, config: Config): Format {
   const { delimiter, allowCR, csv, strict } = config;
   const encoding = isBytes(delimiter) ? utf8 : encodingFor(name);
-  function encode(text: string): Uint8Array {
+  function encode(chars: string): Uint8Array {
     // In ISO-2022-JP, what a byte means depends on escapes anywhere before it.
-    const bytes = name === "iso-2022-jp" ? undefined : encoding.encode(text);
+    const bytes = name === "iso-2022-jp" ? undefined : encoding.encode(chars);
     if (bytes) return bytes;
-    throw new ChunkwiseError(
-      "unsupported",
-      `${describe(text)} cannot be found safely in the bytes of ${name} text. Choose another ` +
-        "`delimiter`, or convert the input to UTF-8.",
-    );
+    const what = `${describe(chars)} cannot be found safely in the bytes of ${name} text.`;
+    const text = "Choose another `delimiter`, or convert the input to UTF-8.";
+    throw new ChunkwiseError("unsupported", what, { advice: { text, options: { delimiter: [] } } });
   }
   if (name === "iso-2022-jp") encode("\n");
   return {

@@ -53,12 +53,11 @@ function assumingUtf8(peek: PeekableFeed, config: Config): Feed {
       }
       if (recognised === "utf-8") return peek.next();
       const offset = peek.head.indexOf(0);
-      throw new ChunkwiseError(
-        "invalid_encoding",
-        `The stream began like UTF-8, but from byte ${offset} on it looks like ${recognised} ` +
-          `without a BOM. Pass \`encoding\` as "${recognised}" or "utf-8".`,
-        { offset },
-      );
+      const what = `The stream began like UTF-8, but from byte ${offset} on it looks like ` +
+        `${recognised} without a BOM.`;
+      const text = `Pass \`encoding\` as "${recognised}" or "utf-8".`;
+      const advice = { text, options: { encoding: [recognised, "utf-8"] } };
+      throw new ChunkwiseError("invalid_encoding", what, { offset, advice });
     },
     close: (reason) => peek.close(reason),
   };

@@ -1,23 +1,23 @@
-/** The library's advice, which names options and ends its messages, and what it becomes here. */
-const ADVICE: [RegExp, string][] = [
-  [
-    /pass it as `encoding`.*$/,
-    "name it with --encoding (such as windows-1252), or pass --invalid replace.",
-  ],
-  [/Pass `encoding` as "(.*)" or "utf-8"\.$/, "Pass --encoding $1 or --encoding utf-8."],
-  [/Check the `delimiter`, raise.*$/, "Check --delimiter, or raise --max-record-bytes."],
-  [/Choose another `delimiter`(?=, or convert)/, "Choose another --delimiter"],
-  [/pass `appendOnly: true`.*$/, "pass --append-only."],
-  [/leave out `csv`\.$/, "leave out --csv."],
-  [/, or pass a function .* `decompress`\.$/, ", and pipe it in."],
-  [/ To keep trying for longer, raise `retries`.*$/, ""],
-  [/, whether it has expired, and `headers`\.$/, ", and whether it has expired."],
-  [/^The CSV quote must not.*/, "With --csv, --delimiter must not hold a quote."],
-  [/^(`delimiter` must be a well-formed).*/, "--delimiter must not hold half a surrogate pair."],
-  [/^`(delimiter|encoding)`/, "--$1"],
-  [/^`url` must begin.*/, "A URL must begin with http://, https:// or file://."],
-  [/^`url`/, "It"],
-];
+// Words an error for the command line: the library's advice names options, and ours names flags.
+import { type Advice, ChunkwiseError } from "../../mod.ts";
+
+/** For each option that an error may advise, the advice in flags. Other options have no flag. */
+const FLAG_ADVICE: Record<string, (values: Advice["options"][string], code?: string) => string> = {
+  appendOnly: () => "if it is a log that only grows, pass --append-only",
+  csv: () => "if quotes are plain text in this file, leave out --csv",
+  decompress: () => "unpack it first, and pipe it in",
+  delimiter: (_, code) =>
+    code === "unsupported"
+      ? "choose another --delimiter, or convert the input to UTF-8"
+      : "check --delimiter",
+  encoding: (values) =>
+    values.length > 0
+      ? `pass --encoding ${values.join(" or --encoding ")}`
+      : "if the file uses another encoding, name it with --encoding (such as windows-1252)",
+  headers: () => "check the URL, and whether it has expired",
+  invalid: () => "pass --invalid replace",
+  maxRecordBytes: () => "raise --max-record-bytes",
+};
 
 /** Messages for errors of the system, which each runtime words in its own way. */
 const SYSTEM: Record<string, string> = {
@@ -37,9 +37,24 @@ export function codeOf(error: unknown): string | undefined {
   return (error as { code?: string } | undefined)?.code;
 }
 
+/** The message for an option that the library refused, and so for a flag or an operand. */
+function explainBadOption(error: unknown, { text, options }: Advice): string {
+  if (options.csv) return "With --csv, --delimiter must not hold a quote.";
+  if (options.url?.length) return `A URL must begin with ${options.url.join(", ")} or file://.`;
+  if (options.url) return `It ${text}`;
+  const isMalformed = options.delimiter && error instanceof TypeError;
+  if (isMalformed) return "--delimiter must not hold half a surrogate pair.";
+  const flag = Object.keys(options)[0]!.replace(/[A-Z]/g, "-$&").toLowerCase();
+  return `--${flag} ${text}`;
+}
+
 /** What went wrong, in the terms of the command line. */
 export function explain(error: unknown): string {
-  const message = error instanceof Error ? error.message : String(error);
-  return SYSTEM[codeOf(error) ?? ""] ??
-    ADVICE.reduce((text, [advice, flags]) => text.replace(advice, flags), message);
+  const { advice, code, message = String(error) } = Object(error) as Partial<ChunkwiseError>;
+  if (!advice) return SYSTEM[code ?? ""] ?? message;
+  if (!(error instanceof ChunkwiseError)) return explainBadOption(error, advice);
+  const problem = message.slice(0, -advice.text.length).trimEnd();
+  const ways = Object.entries(advice.options)
+    .flatMap(([option, values]) => FLAG_ADVICE[option]?.(values, code) ?? []).join(", or ");
+  return ways ? `${problem} ${ways[0]!.toUpperCase()}${ways.slice(1)}.` : problem;
 }

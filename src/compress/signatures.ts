@@ -23,10 +23,7 @@ export function isGzip(head: Uint8Array, ended: boolean): boolean | undefined {
   const found = findSignature(COMPRESSED, head, ended);
   if (found === undefined) return undefined;
   if (found === null || found[0] === "gzip") return found !== null;
-  throw new ChunkwiseError(
-    "unsupported",
-    `The input is compressed with ${found[0]}. Unpack it first, or pass a function that does so ` +
-      "as `decompress`.",
-    { offset: 0 },
-  );
+  const text = "Unpack it first, or pass a function that does so as `decompress`.";
+  const details = { offset: 0, advice: { text, options: { decompress: [] } } };
+  throw new ChunkwiseError("unsupported", `The input is compressed with ${found[0]}.`, details);
 }

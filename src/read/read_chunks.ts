@@ -1,10 +1,10 @@
 import { concat, EMPTY } from "../base/bytes.ts";
 import { checkChoice, checkInteger, checkOptions } from "../base/checks.ts";
-import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { ByteRange } from "../blocks/byte_range.ts";
 import { checkInputOptions, checkRange } from "../blocks/config.ts";
 import type { InputOptions } from "../blocks/options.ts";
 import { SCAN_WINDOW } from "../scan/block.ts";
+import { shortRemainder } from "../scan/record_errors.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Batch } from "../streams/cursor.ts";
@@ -61,11 +61,9 @@ export function readChunks(input: Input, options?: ChunkOptions): Records<Uint8A
     }
     if (!chunker?.held || remainder === "drop") return undefined;
     if (remainder === "keep") return batchOf([chunker.flush()]);
-    throw new ChunkwiseError(
-      "unexpected_end",
-      `The input ended after ${chunker.held} of the ${size} bytes of the chunk at byte ` +
-        `${offset}. Pass \`remainder: "keep"\` or "drop" to accept that.`,
-      { offset },
+    throw shortRemainder(
+      `${chunker.held} of the ${size} bytes of the chunk at byte ${offset}`,
+      offset,
     );
   }
   return createRecords({ next, close: (reason) => feed.close(reason) }, {

@@ -1,69 +1,66 @@
-import { ChunkwiseError } from "../base/chunkwise_error.ts";
+// The errors for a record that cannot be delivered.
+import { type Advice, ChunkwiseError } from "../base/chunkwise_error.ts";
 
-/** A record past `maxRecordBytes`. `offset` is its start, or the earliest byte seen of it. */
-export function recordTooLarge(
-  offset: number,
-  maxRecordBytes: number,
-  quoted = false,
-): ChunkwiseError {
-  return new ChunkwiseError(
-    "record_too_large",
-    `The record at byte ${offset} is longer than ${maxRecordBytes} bytes. ` +
-      (quoted ? "It has a quoted field that is still open there. " : "") +
+const tooLong = (offset: number, limit: number): string =>
+  `The record at byte ${offset} is longer than ${limit} bytes.`;
+
+/** A record past `maxRecordBytes`. In reverse, `offset` is the earliest byte seen of it. */
+export function recordTooLarge(offset: number, limit: number, quoted = false): ChunkwiseError {
+  const note = quoted ? " It has a quoted field that is still open there." : "";
+  const advice = {
+    text:
       'Check the `delimiter`, raise `maxRecordBytes`, or pass `oversize: "skip"` or "truncate".',
-    { offset },
-  );
+    options: { delimiter: [], maxRecordBytes: [], oversize: ["skip", "truncate"] },
+  };
+  return new ChunkwiseError("record_too_large", tooLong(offset, limit) + note, { offset, advice });
 }
 
 /** A record past `maxRecordBytes` in a `ByteReader`, which has no `oversize` option. */
-export function tooLargeToRead(offset: number, maxRecordBytes: number): ChunkwiseError {
-  return new ChunkwiseError(
-    "record_too_large",
-    `The record at byte ${offset} is longer than ${maxRecordBytes} bytes. Raise \`maxRecordBytes\`, or ` +
-      "read it in parts.",
-    { offset },
-  );
+export function tooLargeToRead(offset: number, limit: number): ChunkwiseError {
+  const text = "Raise `maxRecordBytes`, or read it in parts.";
+  const advice = { text, options: { maxRecordBytes: [] } };
+  return new ChunkwiseError("record_too_large", tooLong(offset, limit), { offset, advice });
 }
 
 /** A last record with no delimiter, where the caller asked for one. */
 export function unterminatedRecord(offset: number): ChunkwiseError {
-  return new ChunkwiseError(
-    "unterminated",
-    `The last record, at byte ${offset}, has no delimiter: the input may be cut short. ` +
-      'Pass `unterminated: "keep"` or "drop" to accept it.',
-    { offset },
-  );
+  const what = `The last record, at byte ${offset}, has no delimiter: the input may be cut short.`;
+  const text = 'Pass `unterminated: "keep"` or "drop" to accept it.';
+  const advice = { text, options: { unterminated: ["keep", "drop"] } };
+  return new ChunkwiseError("unterminated", what, { offset, advice });
 }
 
 /** Input that ends inside a quoted field. */
 export function unclosedQuote(offset: number): ChunkwiseError {
-  return new ChunkwiseError(
-    "unclosed_quote",
-    `The record at byte ${offset} opens a quoted field that never closes. If quotes are plain ` +
-      "text in this file, leave out `csv`.",
-    { offset },
-  );
+  const what = `The record at byte ${offset} opens a quoted field that never closes.`;
+  const text = "If quotes are plain text in this file, leave out `csv`.";
+  const advice = { text, options: { csv: [false] } };
+  return new ChunkwiseError("unclosed_quote", what, { offset, advice });
 }
 
-/** A range of CSV that starts inside a record, where there is no telling which quotes are open. */
+/** A range of CSV that starts at `offset`, inside a record, where open quotes cannot be known. */
 export function startInsideCsvRecord(offset: number): ChunkwiseError {
-  return new ChunkwiseError(
-    "unsupported",
-    `With \`csv\`, \`start\` must be the start of a record, and byte ${offset} is not. Take it ` +
-      "from partition or withOffsets.",
-    { offset },
-  );
+  const what = `With \`csv\`, \`start\` must be the start of a record, and byte ${offset} is not.`;
+  const advice = { text: "Take it from partition or withOffsets.", options: { start: [] } };
+  return new ChunkwiseError("unsupported", what, { offset, advice });
 }
 
-/** A checkpoint after a record that has grown since. `isPrefix` is for `disposition: "prefix"`. */
-export function checkpointInsideRecord(offset: number, isPrefix: boolean): ChunkwiseError {
-  const advice = isPrefix
+/** A checkpoint at `offset`, after a record that has grown since. */
+export function checkpointInsideRecord(offset: number, disposition: string): ChunkwiseError {
+  const what = `The checkpoint at byte ${offset} lies inside a record: that record had no ` +
+    "delimiter yet, and has grown since.";
+  const text = disposition === "prefix"
     ? 'With "prefix", take the checkpoint at the start of the last record, which may be incomplete.'
     : 'Read a growing file with `unterminated: "drop"`.';
-  return new ChunkwiseError(
-    "source_changed",
-    `The checkpoint at byte ${offset} lies inside a record: that record had no delimiter yet, and ` +
-      `has grown since. ${advice}`,
-    { offset },
-  );
+  const options: Advice["options"] = disposition === "prefix"
+    ? { resume: [] }
+    : { unterminated: ["drop"] };
+  return new ChunkwiseError("source_changed", what, { offset, advice: { text, options } });
+}
+
+/** A short last chunk or batch under `remainder: "error"`. `what` says how much there was of it. */
+export function shortRemainder(what: string, offset?: number): ChunkwiseError {
+  const text = 'Pass `remainder: "keep"` or "drop" to accept that.';
+  const advice = { text, options: { remainder: ["keep", "drop"] } };
+  return new ChunkwiseError("unexpected_end", `The input ended after ${what}.`, { offset, advice });
 }

@@ -224,7 +224,7 @@ export class Splitter {
     // the same value. Half of any other delimiter was delivered as data.
     const endedWithCR = bodyEnd < start && delimiter === undefined && allowCR;
     if (endedWithCR || (bodyEnd === start && disposition === "discard")) return;
-    throw checkpointInsideRecord(start, disposition === "prefix");
+    throw checkpointInsideRecord(start, disposition);
   }
 
   #tooLarge(record: OpenRecord, reach: number, quoted?: boolean): Block | undefined {

@@ -1,7 +1,7 @@
 import { wrongType } from "../base/checks.ts";
-import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Puller } from "../base/puller.ts";
 import { ignore } from "../base/waiting.ts";
+import { shortRemainder } from "../scan/record_errors.ts";
 import type { BatchConfig } from "./batch_options.ts";
 import type { Batch } from "./cursor.ts";
 
@@ -93,11 +93,7 @@ export class Batcher<T> implements Puller<Batch<T[]>> {
     if (remainder === "keep") return this.#flush();
     const left = this.#open.splice(0).length;
     if (remainder === "drop" || left === 0) return;
-    throw new ChunkwiseError(
-      "unexpected_end",
-      `The input ended after ${left} of the ${size} items of a batch. ` +
-        'Pass `remainder: "keep"` or "drop" to accept that.',
-    );
+    throw shortRemainder(`${left} of the ${size} items of a batch`);
   }
 
   close(reason?: unknown): Promise<void> {

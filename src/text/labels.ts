@@ -1,4 +1,4 @@
-import { describe } from "../base/checks.ts";
+import { badOption, describe } from "../base/checks.ts";
 import type { Encoding } from "./encoding.ts";
 import { legacyEncoding } from "./legacy.ts";
 import { utf16OrUtf32 } from "./utf16_utf32.ts";
@@ -16,9 +16,8 @@ export function encodingName(label: string): string {
   try {
     return new TextDecoder(name).encoding;
   } catch {
-    throw new RangeError(
-      `\`encoding\` ${describe(label)} is not known. Use a label such as "windows-1252".`,
-    );
+    const text = `${describe(label)} is not known. Use a label such as "windows-1252".`;
+    throw badOption(RangeError, "encoding", text);
   }
 }
 

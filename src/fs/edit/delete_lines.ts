@@ -36,7 +36,7 @@ export async function deleteLines(
     const replacement = new ReplacementFile(target, stats);
     const copier = new RangeCopier(
       inspected,
-      'Delete one of those lines too, or pass `delimiter: "\\n"` to make every CR data.',
+      "Delete one of those lines too",
     );
     let deleted = 0;
     /** Every byte before this one has been copied or deleted. */

@@ -1,5 +1,5 @@
 import { unitAt } from "../../base/bytes.ts";
-import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { type Advice, ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { ignore } from "../../base/waiting.ts";
 import type { InspectedInput } from "../../blocks/inspect_input.ts";
 import type { Block } from "../../scan/block.ts";
@@ -26,7 +26,7 @@ async function writeAll(sink: Sink, bytes: Uint8Array): Promise<void> {
 /** Copies ranges of an input to a file as they are, in large writes and in flat memory. */
 export class RangeCopier {
   readonly #inspected: InspectedInput;
-  readonly #wayOut: string;
+  readonly #advice: Advice;
   #sink!: Sink;
   // One buffer fills while the other is written.
   #buffer = new Uint8Array(BUFFER);
@@ -36,10 +36,11 @@ export class RangeCopier {
   /** The input's offset after the last byte copied, if that was a CR which an LF would join. */
   #afterCr: number | undefined;
 
-  /** `wayOut` ends the message for two line ends that would become one. */
+  /** `wayOut` is how the caller's user can keep a CR and an LF from becoming one line end. */
   constructor(inspected: InspectedInput, wayOut: string) {
     this.#inspected = inspected;
-    this.#wayOut = wayOut;
+    const text = `${wayOut}, or pass \`delimiter: "\\n"\` to make every CR data.`;
+    this.#advice = { text, options: { delimiter: ["\n"] } };
   }
 
   /** Starts on a file. The one before must have been flushed. */
@@ -97,8 +98,8 @@ export class RangeCopier {
       throw new ChunkwiseError(
         "unsupported",
         `The CR before byte ${this.#afterCr} and the LF at byte ${offset} would become one CRLF, ` +
-          `and change the lines that they belong to. ${this.#wayOut}`,
-        { offset },
+          "and change the lines that they belong to.",
+        { offset, advice: this.#advice },
       );
     }
     const endsInCr = unitAt(this.#buffer, this.#used - width, width, bigEndian) === CR;

@@ -65,7 +65,7 @@ export async function splitFile(path: string | URL, options: SplitOptions): Prom
     if (inspected.size === 0) return [];
     const copier = new RangeCopier(
       inspected,
-      'Split it elsewhere, or pass `delimiter: "\\n"` to make every CR data.',
+      "Split it elsewhere",
     );
     const parts = new PartFiles(copier, split.name, Number(stats.mode));
     const cutsIn = cutFinder(split, inspected);

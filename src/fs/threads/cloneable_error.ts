@@ -29,10 +29,12 @@ function isCloneable(value: unknown): boolean {
 /** Packs a thrown value, as far as it can be cloned. */
 export function packError(error: unknown, depth = 0): CloneableError {
   // Bun's errors for a module that cannot be loaded are not instances of Error.
-  const { name, message, stack, cause, code } = Object(error);
+  const { name, message, stack, cause, code, advice } = Object(error);
   const isPlain = !(error instanceof Error) && isCloneable(error);
   if (isPlain) return { value: error };
-  const fields = Object.entries({ ...code === undefined ? {} : { code }, ...Object(error) });
+  // `code` and `advice` may not be enumerable.
+  const hidden = { ...code !== undefined && { code }, ...name === "ChunkwiseError" && { advice } };
+  const fields = Object.entries({ ...hidden, ...Object(error) });
   return {
     // The name counts too, because a mapper may import a second copy of the library.
     base: name === "ChunkwiseError" || error instanceof ChunkwiseError

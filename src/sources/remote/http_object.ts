@@ -11,7 +11,10 @@ const IGNORES_RANGE = "the server ignores the Range header";
 const COMPRESSES = "the server sends it with a Content-Encoding";
 const NO_RANGE = "the server does not send the range asked for with a valid Content-Range " +
   "(in a browser, CORS has to expose that header)";
-const GROWTH_HINT = " If it is a log that only grows, pass `appendOnly: true` to `fromUrl`.";
+const GROWTH_ADVICE = {
+  text: "If it is a log that only grows, pass `appendOnly: true` to `fromUrl`.",
+  options: { appendOnly: [true] },
+};
 
 /** A cache may ignore a range now and then. If it goes on, each read would download the object. */
 const MOST_IGNORED = 3;
@@ -130,7 +133,7 @@ export class HttpObject implements RemoteObject {
     }
     const how = versionDifference(this.#version, reply);
     if (how) {
-      if (!this.#settings.appendOnly) throw objectChanged(this.name, how, offset, GROWTH_HINT);
+      if (!this.#settings.appendOnly) throw objectChanged(this.name, how, offset, GROWTH_ADVICE);
       // A rotated log may already be longer than the old one, but it begins differently.
       if (!await this.#beginsAsBefore(signal)) {
         throw objectChanged(this.name, "its first bytes have changed", offset);

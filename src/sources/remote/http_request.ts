@@ -1,5 +1,5 @@
 import { wrongType } from "../../base/checks.ts";
-import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { type Advice, ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { readReply, type Reply, retryAfterMs } from "./http_reply.ts";
 import type { HttpTarget } from "./http_target.ts";
 import { awaitReply, cancelBody } from "./remote_object.ts";
@@ -19,12 +19,14 @@ export function networkError(
   offset?: number,
 ): ChunkwiseError {
   const where = offset === undefined ? name : `${name} at byte ${offset}`;
-  const message = `Cannot read ${where}: ${explain(cause)}.${retriesAdvice(retries)}`;
-  return new ChunkwiseError("http", message, { offset });
+  const advice = retriesAdvice(retries);
+  return new ChunkwiseError("http", `Cannot read ${where}: ${explain(cause)}.`, { offset, advice });
 }
 
-const retriesAdvice = (retries: number) =>
-  ` To keep trying for longer, raise \`retries\` (now ${retries}).`;
+function retriesAdvice(retries: number): Advice {
+  const text = `To keep trying for longer, raise \`retries\` (now ${retries}).`;
+  return { text, options: { retries: [] } };
+}
 
 /** Sends one GET, for a `range` such as "0-99" or for everything. */
 export async function request(
@@ -41,11 +43,12 @@ export async function request(
   cancelBody(response);
   const message = `Cannot read ${settings.name}: the server answered with status ${status}.`;
   if (status === 408 || status === 429 || status >= 500) {
-    const error = new ChunkwiseError("http", message + retriesAdvice(settings.retries), { status });
+    const advice = retriesAdvice(settings.retries);
+    const error = new ChunkwiseError("http", message, { status, advice });
     throw new RetryableError(error, retryAfterMs(response.headers));
   }
-  const hint = " Check the URL, whether it has expired, and `headers`.";
-  throw new ChunkwiseError("http", message + hint, { status });
+  const text = "Check the URL, whether it has expired, and `headers`.";
+  throw new ChunkwiseError("http", message, { status, advice: { text, options: { headers: [] } } });
 }
 
 async function send(

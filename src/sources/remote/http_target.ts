@@ -1,4 +1,4 @@
-import { wrongType } from "../../base/checks.ts";
+import { badOption, wrongType } from "../../base/checks.ts";
 
 /** Where requests go, and what they carry. */
 export interface HttpTarget {
@@ -23,7 +23,8 @@ export function httpTarget(
   const base = page.document?.baseURI ?? page.location?.href;
   const url = parseUrl(given, base);
   if (!anyScheme && !/^(https?|blob):$/.test(url.protocol)) {
-    throw new TypeError("`url` must begin with http:// or https://. For a file, use `fromFile`.");
+    const text = "must begin with http:// or https://. For a file, use `fromFile`.";
+    throw badOption(TypeError, "url", text, ["http://", "https://"]);
   }
   const headers = parseHeaders(init);
   // A short query, such as "1" or "raw", also occurs in ordinary words. It is hidden only after "?".
@@ -51,7 +52,7 @@ function parseUrl(given: string | URL, base: string | undefined): URL {
   try {
     return new URL(given, base);
   } catch {
-    throw new TypeError("`url` must be a whole URL, such as https://example.com/app.log.");
+    throw badOption(TypeError, "url", "must be a whole URL, such as https://example.com/app.log.");
   }
 }
 

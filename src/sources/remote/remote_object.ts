@@ -1,4 +1,4 @@
-import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { type Advice, ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { abortable, ignore } from "../../base/waiting.ts";
 
 /** How many of an object's first bytes are fetched with its size, and kept. */
@@ -44,13 +44,10 @@ export function objectChanged(
   name: string,
   how: string,
   offset: number,
-  hint = "",
+  advice?: Advice,
 ): ChunkwiseError {
-  return new ChunkwiseError(
-    "source_changed",
-    `Cannot go on at byte ${offset} of ${name}: ${how} since reading began. Read it again.${hint}`,
-    { offset },
-  );
+  const what = `Cannot go on at byte ${offset} of ${name}: ${how} since reading began.`;
+  return new ChunkwiseError("source_changed", `${what} Read it again.`, { offset, advice });
 }
 
 /** Cancels the body of a reply that will not be read. */
