@@ -3,11 +3,11 @@ import { longestMatch } from "../scan/matcher.ts";
 import { recordTooLarge } from "../scan/record_errors.ts";
 import { BackwardCache } from "../sources/backward_cache.ts";
 import type { Handle } from "../sources/handle.ts";
-import { FULL_READ, READ_PAST_RANGE } from "../sources/range_feed.ts";
+import { FULL_READ, OVERREAD } from "../sources/range_feed.ts";
 import { type Config, refuseCsv } from "./config.ts";
 import type { Blocks } from "./feed_blocks.ts";
 import type { Format } from "./format.ts";
-import { type InspectedInput, inspectSeekable } from "./inspect_input.ts";
+import { type InspectedInput, inspectSeekable } from "./inspect.ts";
 import { RangeScanner } from "./range_scanner.ts";
 
 /**
@@ -72,12 +72,8 @@ export class BackwardBlocks implements Blocks {
     this.#end = this.#position = this.#earliestStart = Math.min(config.end, size);
     this.#margin = 2 * longestMatch(format) + 512;
     const floor = Math.max(0, config.start - this.#margin);
-    this.#cache = new BackwardCache(
-      this.#handle,
-      size,
-      floor,
-      Math.min(size, config.end + READ_PAST_RANGE),
-    );
+    const ceiling = Math.min(size, config.end + OVERREAD);
+    this.#cache = new BackwardCache(this.#handle, size, floor, ceiling);
     const scanner = new RangeScanner({ ...inspected, handle: this.#cache });
     await scanner.checkResume();
     return scanner;
@@ -99,7 +95,7 @@ class BlockStack {
     return this.#blocks.length === 0;
   }
 
-  /** Adds a block. Its bytes are copied, unless `bytesLast` says that nothing will overwrite them. */
+  /** Adds a block. Its bytes are copied, unless `bytesLast` says that they stay as they are. */
   push(block: Block, bytesLast: boolean): void {
     if (this.isEmpty) this.#used = 0;
     if (!bytesLast) return void this.#blocks.push(copyBlock(block));

@@ -48,7 +48,7 @@ export class ByteRange implements Feed {
     return undefined;
   }
 
-  /** Opens the input feed as near to `offset` as it can; or not at all, if that lies past the end. */
+  /** Opens the input as near to `offset` as it can; or not at all, if that lies past the end. */
   async #open(): Promise<number | undefined> {
     const size = this.offset > 0 ? await this.#size() : undefined;
     if (size !== undefined && this.offset >= size) return undefined;

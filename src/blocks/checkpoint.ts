@@ -15,9 +15,9 @@ export interface Checkpoint {
 
 // These two lengths are a part of version 1 of the stored format.
 /** How many of the first bytes a fingerprint covers, if so many lie before the offset. */
-export const FINGERPRINT_FIRST_BYTES = 1024;
+export const HEAD_BYTES = 1024;
 /** How many bytes just before the offset it covers, likewise. */
-export const FINGERPRINT_LAST_BYTES = 256;
+export const TAIL_BYTES = 256;
 
 // followFile makes a checkpoint for every line, where `toString(16)` and a TextEncoder are too slow.
 const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
@@ -41,8 +41,8 @@ export function checkpointOf(offset: number, first: number, last: number): Check
 
 /** The checkpoint at an offset that lies within the size, or at its end. */
 export async function readCheckpoint(handle: Handle, offset: number): Promise<Checkpoint> {
-  const first = await readRange(handle, 0, Math.min(offset, FINGERPRINT_FIRST_BYTES));
-  const last = await readRange(handle, Math.max(0, offset - FINGERPRINT_LAST_BYTES), offset);
+  const first = await readRange(handle, 0, Math.min(offset, HEAD_BYTES));
+  const last = await readRange(handle, Math.max(0, offset - TAIL_BYTES), offset);
   return checkpointOf(offset, crc32(first), crc32(last));
 }
 

@@ -13,7 +13,7 @@ import {
 import { ChunkwiseError, withAdvice } from "../base/chunkwise_error.ts";
 import type { ScanConfig } from "../scan/config.ts";
 import { encodingName } from "../text/labels.ts";
-import type { CsvOptions, InputOptions, RecordOptions } from "./options.ts";
+import type { CsvOptions, InputOptions, RecordOptions, Span } from "./options.ts";
 
 const MiB = 1024 * 1024;
 
@@ -41,9 +41,8 @@ export interface Config extends Present<InputOptions>, ScanConfig {
 /** Checks the options that every reader has. */
 export function checkInputOptions(options: InputOptions): Present<InputOptions> {
   const { decompress } = options;
-  if (
-    ![undefined, false, "gzip"].includes(decompress as never) && typeof decompress !== "function"
-  ) {
+  const isNamed = decompress === undefined || decompress === false || decompress === "gzip";
+  if (!isNamed && typeof decompress !== "function") {
     throw wrongType("decompress", 'false, "gzip" or a function', decompress);
   }
   return {
@@ -54,9 +53,7 @@ export function checkInputOptions(options: InputOptions): Present<InputOptions> 
 }
 
 /** Checks `start` and `end`. */
-export function checkRange(
-  options: Pick<RecordOptions, "start" | "end">,
-): { start: number; end: number } {
+export function checkRange(options: Pick<RecordOptions, "start" | "end">): Span {
   const start = checkInteger("start", options.start, 0) ?? 0;
   return { start, end: checkLimit("end", options.end, start) ?? Infinity };
 }

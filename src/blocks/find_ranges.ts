@@ -1,9 +1,9 @@
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { spanStart } from "../scan/block.ts";
 import { borrowHandle } from "../sources/handle.ts";
-import { READ_PAST_RANGE } from "../sources/range_feed.ts";
+import { OVERREAD } from "../sources/range_feed.ts";
 import { CutGrid, type Spacing } from "./cut_grid.ts";
-import { hasNoRecords, type InspectedInput } from "./inspect_input.ts";
+import { hasNoRecords, type InspectedInput } from "./inspect.ts";
 import type { Span } from "./options.ts";
 import { RangeScanner } from "./range_scanner.ts";
 
@@ -23,7 +23,7 @@ export async function findRanges(
   if (hasNoRecords(inspected, start, end)) return { ranges: [] };
   const grid = new CutGrid({ start, end }, spacing);
   // Whether a quote opens a field depends on all that came before it.
-  const readsAll = csv !== undefined || grid.at(1) - start <= 2 * READ_PAST_RANGE;
+  const readsAll = csv !== undefined || grid.at(1) - start <= 2 * OVERREAD;
   // Short scans read by position: an HTTP stream that is dropped early loses its connection.
   const input = readsAll ? inspected : { ...inspected, handle: borrowHandle(handle) };
   let fault: ChunkwiseError | undefined;

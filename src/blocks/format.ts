@@ -5,7 +5,7 @@ import { findSignature } from "../base/signature.ts";
 import type { ScanFormat } from "../scan/config.ts";
 import type { Encoding } from "../text/encoding.ts";
 import { encodingFor } from "../text/labels.ts";
-import { BOMS, recogniseEncoding, RECOGNITION_BYTES } from "../text/recognise.ts";
+import { BOMS, recogniseEncoding } from "../text/recognise.ts";
 import { utf8 } from "../text/utf8.ts";
 import type { Config } from "./config.ts";
 
@@ -62,11 +62,9 @@ export function formatOf(head: Uint8Array, ended: boolean, config: Config): Form
   const bom = findSignature(boms, head, ended);
   if (bom === undefined) return undefined;
   if (bom) return formatIn(bom[0], bom[1].length, config);
-  const name = encoding ??
-    ((delimiter as string | undefined)?.includes("\0") ? "utf-8" : recogniseEncoding(
-      head.subarray(0, RECOGNITION_BYTES),
-      ended || head.length >= RECOGNITION_BYTES,
-      recordEndChars(config),
-    ));
+  if (encoding) return formatIn(encoding, 0, config);
+  // Where NULs are delimiters, they say nothing about the encoding.
+  if ((delimiter as string | undefined)?.includes("\0")) return formatIn("utf-8", 0, config);
+  const name = recogniseEncoding(head, ended, recordEndChars(config));
   return name === undefined ? undefined : formatIn(name, 0, config);
 }

@@ -1,11 +1,11 @@
-import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Block } from "../scan/block.ts";
 import type { Handle } from "../sources/handle.ts";
 import type { Config } from "./config.ts";
 import { type Blocks, FeedBlocks } from "./feed_blocks.ts";
 import type { Format } from "./format.ts";
 import { InputFeed } from "./input_feed.ts";
-import { hasNoRecords, type InspectedInput, inspectInput } from "./inspect_input.ts";
+import { hasNoRecords, type InspectedInput, inspectInput, inspectSeekable } from "./inspect.ts";
 import { openFront } from "./open_front.ts";
 import { ScanStarts } from "./scan_starts.ts";
 
@@ -56,11 +56,9 @@ export class ForwardBlocks implements Blocks {
 
   async #open(): Promise<void> {
     const config = this.#config;
-    if (config.start > 0 || config.resume) {
-      const input = await inspectInput(this.#handle, config);
-      if (!(input instanceof ChunkwiseError)) return void await this.seek(input);
-      if (config.resume) throw input;
-    }
+    const inspect = config.resume ? inspectSeekable : inspectInput;
+    const input = (config.start > 0 || config.resume) && await inspect(this.#handle, config);
+    if (input) return void await this.seek(input);
     const format = await openFront(this.#feed, config);
     this.#splitFrom(format.bom, config, format);
   }

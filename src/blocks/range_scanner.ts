@@ -1,7 +1,7 @@
 import type { Block } from "../scan/block.ts";
 import { feedFrom } from "../sources/range_feed.ts";
 import { FeedBlocks } from "./feed_blocks.ts";
-import { hasNoRecords, type InspectedInput } from "./inspect_input.ts";
+import { hasNoRecords, type InspectedInput } from "./inspect.ts";
 import { ScanStarts } from "./scan_starts.ts";
 
 /** Reads one range after another, in any order, from an input that stays open. */

@@ -5,7 +5,7 @@ import { readRange } from "../sources/handle.ts";
 import { FULL_READ, rangeFeed } from "../sources/range_feed.ts";
 import { type Config, spansOnly } from "./config.ts";
 import { FeedBlocks } from "./feed_blocks.ts";
-import type { InspectedInput } from "./inspect_input.ts";
+import type { InspectedInput } from "./inspect.ts";
 
 /**
  * Finds places from which a scan sees the same delimiters as a scan from the very start. Any place
@@ -33,14 +33,11 @@ export class ScanStarts {
     while (known.length > 0 && known.at(-1)! > latest) known.pop();
     const floor = known.at(-1) ?? bom;
     let scanStart: number | undefined;
-    for (
-      let to = latest, reach = 256;
-      scanStart === undefined;
-      reach = Math.min(4 * reach, FULL_READ / 2)
-    ) {
+    for (let to = latest, reach = 256; scanStart === undefined;) {
       const from = to - reach;
       scanStart = from <= floor ? floor : await this.#gapIn(from, to, delimiter);
       to = from;
+      reach = Math.min(4 * reach, FULL_READ / 2);
     }
     return latest - scanStart > 2 * SCAN_WINDOW
       ? await this.#advance(scanStart, latest)

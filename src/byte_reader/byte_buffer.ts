@@ -94,7 +94,7 @@ export class ByteBuffer {
     }
   }
 
-  /** Consumes up to `length` bytes unseen, and tells how many. Call it only from within `enqueue`. */
+  /** Skips up to `length` bytes, and tells how many. Call it only from within `enqueue`. */
   async skip(length: number): Promise<number> {
     const from = this.offset;
     const isFar = length - this.length > FIRST_READ && !this.ended && !this.#failure;

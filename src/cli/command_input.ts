@@ -13,6 +13,8 @@ import { bomOf, FIRST_BYTES } from "./first_bytes.ts";
 import { Buffer, fs, type NodeFile, process, tty, urls } from "./node.ts";
 import { isUrl } from "./operand_names.ts";
 
+type Chunks = AsyncIterable<Uint8Array> | Uint8Array[];
+
 /** What an operand names: a file, a URL or standard input. */
 export class CommandInput {
   readonly operand: string;
@@ -69,9 +71,8 @@ export class CommandInput {
   /** Reads the first bytes of a seekable input, unless they are known. */
   async readFirstBytes(): Promise<void> {
     if (this.firstBytes.length > 0 || !this.seekable) return;
-    this.firstBytes = Buffer.concat(
-      await readChunks(this.seekable, { end: FIRST_BYTES }).toArray(),
-    );
+    const chunks = await readChunks(this.seekable, { end: FIRST_BYTES }).toArray();
+    this.firstBytes = Buffer.concat(chunks);
   }
 
   async close(): Promise<void> {
@@ -92,16 +93,12 @@ export class CommandInput {
     await this.readFirstBytes();
   }
 
-  async *#noteFirstBytes(
-    chunks: AsyncIterable<Uint8Array> | Uint8Array[],
-  ): AsyncIterable<Uint8Array> {
+  async *#noteFirstBytes(chunks: Chunks): AsyncIterable<Uint8Array> {
     let seen = 0;
     for await (const chunk of chunks) {
       if (seen < FIRST_BYTES) {
-        this.firstBytes = Buffer.concat([
-          this.firstBytes.subarray(0, seen),
-          chunk.subarray(0, FIRST_BYTES - seen),
-        ]);
+        const added = chunk.subarray(0, FIRST_BYTES - seen);
+        this.firstBytes = Buffer.concat([this.firstBytes.subarray(0, seen), added]);
       }
       seen += chunk.length;
       yield chunk;
@@ -109,7 +106,7 @@ export class CommandInput {
   }
 }
 
-let taken = false;
+let isStandardInputTaken = false;
 
 /** A path for the file that standard input is redirected from, if none of it has been read yet. */
 function redirectedFile(): string | undefined {
@@ -125,9 +122,9 @@ function redirectedFile(): string | undefined {
 }
 
 /** Standard input, as a path where that can be had. Only the first call gets any of it. */
-function takeStandardInput(): string | AsyncIterable<Uint8Array> | Uint8Array[] {
-  if (taken) return [];
-  taken = true;
+function takeStandardInput(): string | Chunks {
+  if (isStandardInputTaken) return [];
+  isStandardInputTaken = true;
   // Node would read it as empty.
   if (fs.fstatSync(0).isDirectory()) throw new Error("Is a directory.");
   return redirectedFile() ?? process.stdin;

@@ -70,11 +70,9 @@ export async function tailFollow(
     return turn = turn.then(() => output.write(heading(source) + text));
   }
 
-  await session.forEachOperand(
-    operands,
-    common,
-    (source) => begin(source).catch((error) => Promise.reject(explainNotSeekable(error))),
-  );
+  const tryToBegin = (source: CommandInput) =>
+    begin(source).catch((error) => Promise.reject(explainNotSeekable(error)));
+  await session.forEachOperand(operands, common, tryToBegin);
   await Promise.all(followers.map((run) => run()));
 }
 

@@ -12,11 +12,8 @@ interface TempCopy {
 }
 
 function cannotCopy(error: unknown): never {
-  throw new Error(
-    `Cannot keep a temporary copy in ${os.tmpdir()}: ${
-      explain(error)
-    } Set TMPDIR to another folder.`,
-  );
+  const why = `${explain(error)} Set TMPDIR to another folder.`;
+  throw new Error(`Cannot keep a temporary copy in ${os.tmpdir()}: ${why}`);
 }
 
 /**
@@ -28,9 +25,8 @@ export async function withTempCopy<T>(
   { named = false, signal }: { named?: boolean; signal?: AbortSignal },
   use: (spool: TempCopy) => Promise<T>,
 ): Promise<T> {
-  const folder = await fs.promises.mkdtemp(paths.join(os.tmpdir(), "chunkwise-")).catch(
-    cannotCopy,
-  );
+  const prefix = paths.join(os.tmpdir(), "chunkwise-");
+  const folder = await fs.promises.mkdtemp(prefix).catch(cannotCopy);
   const remove = () => fs.promises.rm(folder, { recursive: true, force: true });
   const path = paths.join(folder, "input");
   let file: NodeFile | undefined;

@@ -124,12 +124,11 @@ function callDecompressor(
 /** Decompresses gzip, with `node:zlib` where the runtime has it. `pull` must never reject. */
 function gunzip(pull: Feed["next"]): Reader {
   let offset = 0;
-  const corrupt = (why: string) =>
-    new ChunkwiseError(
-      "corrupt_gzip",
-      `Cannot read gzip past decompressed byte ${offset} (${why}). Check the input with \`gzip -t\`.`,
-      { offset },
-    );
+  function corrupt(why: string): ChunkwiseError {
+    const what = `Cannot read gzip past decompressed byte ${offset} (${why}).`;
+    const message = `${what} Check the input with \`gzip -t\`.`;
+    return new ChunkwiseError("corrupt_gzip", message, { offset });
+  }
   const zlib = builtinModule<Partial<Zlib>>("node:zlib");
   const output = zlib?.crc32 ? gunzipZlib(pull, corrupt, zlib as Zlib) : gunzipWeb(pull, corrupt);
   let ahead = output.next();

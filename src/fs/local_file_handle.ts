@@ -64,11 +64,8 @@ export class LocalFileHandle implements Handle {
     const { bytesRead } = await (await this.file()).read(target, 0, target.length, offset);
     if (this.#closing) throw closedError();
     if (this.#overwrites!.confirms(offset, target.subarray(0, bytesRead))) return bytesRead;
-    throw new ChunkwiseError(
-      "source_changed",
-      `The file was written over while it was being read, at byte ${offset}. Read it again.`,
-      { offset },
-    );
+    const what = `The file was written over while it was being read, at byte ${offset}.`;
+    throw new ChunkwiseError("source_changed", `${what} Read it again.`, { offset });
   }
 
   async stream(): Promise<Feed | undefined> {

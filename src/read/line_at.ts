@@ -27,10 +27,6 @@ export async function lineAt(
   const config = configFor("strings", options);
   const before = requireInteger("n", n, 1) - 1;
   const blocks = new ForwardBlocks(openHandle(input), config);
-  const [line] = await runThenClose(
-    blocks,
-    config.signal,
-    () => linesByNumber(blocks, config, before, 1),
-  );
-  return line;
+  const read = () => linesByNumber(blocks, config, before, 1);
+  return (await runThenClose(blocks, config.signal, read))[0];
 }

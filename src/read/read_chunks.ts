@@ -61,10 +61,8 @@ export function readChunks(input: Input, options?: ChunkOptions): Records<Uint8A
     }
     if (!chunker?.held || remainder === "drop") return undefined;
     if (remainder === "keep") return batchOf([chunker.flush()]);
-    throw shortRemainder(
-      `${chunker.held} of the ${size} bytes of the chunk at byte ${offset}`,
-      offset,
-    );
+    const what = `${chunker.held} of the ${size} bytes of the chunk at byte ${offset}`;
+    throw shortRemainder(what, offset);
   }
   return createRecords({ next, close: (reason) => feed.close(reason) }, {
     signal: common.signal,

@@ -1,11 +1,10 @@
 import { checkLimit } from "../base/checks.ts";
-import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { runThenClose } from "../base/puller.ts";
 import { BackwardBlocks } from "../blocks/backward_blocks.ts";
 import { type Config, configFor } from "../blocks/config.ts";
 import { type Blocks, checkBlock } from "../blocks/feed_blocks.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
-import { inspectInput } from "../blocks/inspect_input.ts";
+import { inspectInput } from "../blocks/inspect.ts";
 import type { LineOptions } from "../blocks/options.ts";
 import { takeLines } from "../blocks/pick_lines.ts";
 import { type Block, copyBlock, sliceBlock } from "../scan/block.ts";
@@ -19,7 +18,6 @@ async function lastBlocks(blocks: Blocks, config: Config, n: number): Promise<Bl
   let count = 0;
   for (let block; (block = await blocks.next());) {
     if (block.oversize === "skip" && !checkBlock(block, config)) continue;
-
     const last = copyBlock(sliceBlock(block, Math.max(0, block.count - n), block.count));
     kept.push(last);
     for (count += last.count; count - kept[first]!.count >= n; kept[first++] = undefined) {
@@ -49,10 +47,10 @@ export async function tail(input: Input, n = 10, options?: LineOptions): Promise
   const forward = new ForwardBlocks(handle, config);
   return await runThenClose(forward, config.signal, async () => {
     if (n === 0) return [];
-    const layout = config.csv ? undefined : await inspectInput(handle, config);
-    const blocks = !layout || layout instanceof ChunkwiseError
-      ? await lastBlocks(forward, config, n)
-      : new BackwardBlocks(handle, config, layout);
+    const inspected = config.csv ? undefined : await inspectInput(handle, config);
+    const blocks = inspected
+      ? new BackwardBlocks(handle, config, inspected)
+      : await lastBlocks(forward, config, n);
     return (await takeLines(blocks, config, n, true)).reverse();
   });
 }

@@ -16,11 +16,8 @@ export class ChunkJoiner {
 
   /** The first chunk begins at `offset`. */
   constructor(offset: number) {
-    this.end =
-      this.#chunkAt =
-      this.#carryAt =
-      this.#carryEnd =
-        offset;
+    this.end = this.#chunkAt = offset;
+    this.#carryAt = this.#carryEnd = offset;
   }
 
   /** Appends a chunk, after {@linkcode release} has let go of the one before. */

@@ -21,16 +21,11 @@ export class CsvMatcher implements Matcher {
   #opensAt: number;
 
   /** The first `lead` bytes come before the first record, and their quotes mean nothing. */
-  constructor(
-    delimiters: Matcher,
-    csv: NonNullable<ScanFormat["csv"]>,
-    width: number,
-    lead: number,
-  ) {
+  constructor(delimiters: Matcher, { csv, width }: ScanFormat, lead: number) {
     this.#delimiters = delimiters;
-    this.#quotes = new PatternMatcher(csv.quote, width);
-    this.#separators = csv.separators;
-    for (const separator of csv.separators) {
+    this.#quotes = new PatternMatcher(csv!.quote, width);
+    this.#separators = csv!.separators;
+    for (const separator of this.#separators) {
       this.#endsSeparator[separator.at(-1)!] = Math.min(separator.length, 2);
     }
     this.#firstRecord = this.#opensAt = lead;

@@ -29,11 +29,9 @@ export class LineMatcher implements Matcher {
     for (let i = 0; i < hits.length; i += 2) {
       const byte = bytes[hits[i]!];
       const at = hits[i]! - lowByte;
-      if (
-        width > 1 && ((at - from) & (width - 1) || unitAt(bytes, at, width, bigEndian) !== byte)
-      ) {
-        continue;
-      }
+      // In UTF-16 or UTF-32, the byte may be a part of another character.
+      if (width > 1 && (at - from) & (width - 1)) continue;
+      if (width > 1 && unitAt(bytes, at, width, bigEndian) !== byte) continue;
       const isCrlf = cr !== NONE && byte === LF && at === cr + width;
       if (cr !== NONE && !isCrlf && allowCR) {
         matches[length++] = cr;

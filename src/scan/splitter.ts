@@ -20,7 +20,7 @@ import {
 export function createMatcher(format: ScanFormat, lead = 0): Matcher {
   const { delimiter, width, csv } = format;
   const matcher = delimiter ? new PatternMatcher(delimiter, width) : new LineMatcher(format);
-  return csv ? new CsvMatcher(matcher, csv, width, lead) : matcher;
+  return csv ? new CsvMatcher(matcher, format, lead) : matcher;
 }
 
 /** How far a scan reaches past the end of the range, in the hope of finishing its last record. */

@@ -106,9 +106,8 @@ export class AhoCorasick {
 
   #report(state: number, line: number, report: OnNeedle): void {
     // Once a state has been reported, so have all that it ends with.
-    while (
-      (state = this.#spelled[state]!) !== ROOT && this.#reportedIn[state] !== this.#lineSerial
-    ) {
+    while ((state = this.#spelled[state]!) !== ROOT) {
+      if (this.#reportedIn[state] === this.#lineSerial) return;
       this.#reportedIn[state] = this.#lineSerial;
       for (const needle of this.#needles.get(state)!) report(line, needle);
       state = this.#fallback[state]!;

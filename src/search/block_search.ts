@@ -23,8 +23,8 @@ interface NeedleGroup {
 }
 
 /**
- * Matches lines against queries. A query's needles, its literal texts, are looked for in a whole block
- * at once. A pattern only ever sees one line, and only a line that holds one of its needles.
+ * Matches lines against queries. Needles (literal texts) are looked for in a whole block at once.
+ * A pattern only ever sees one line, and only a line that holds one of its needles.
  */
 export class BlockSearch {
   readonly #queries: Query[];

@@ -51,11 +51,7 @@ export class ByteNeedle {
       const to = Math.min(from + SCAN_WINDOW, end);
       const hits = kernel.find(bytes, from, to, this.#lower[key]!, this.#upper[key]!);
       this.#hits += hits.length >> 1;
-      for (
-        let i = this.#confirm(bytes, hits, 0);
-        i < hits.length;
-        i = this.#confirm(bytes, hits, i)
-      ) {
+      for (let i = 0; (i = this.#confirm(bytes, hits, i)) < hits.length;) {
         const at = hits[i]! - key;
         line = positions.firstReaching(at + length, line);
         if (at >= positions.start(line)) found(line++);

@@ -43,10 +43,8 @@ function findInText(
 
 /** The finder that suits these needles. */
 export function needleFinderFor(needles: string[], foldsCase: boolean): NeedleFinder {
-  if (
-    needles.length > MOST_SEPARATE_NEEDLES ||
-    needles.some((text) => text.length > LONGEST_SEPARATE_NEEDLE || /\p{Cs}/u.test(text))
-  ) {
+  const isAwkward = (text: string) => text.length > LONGEST_SEPARATE_NEEDLE || /\p{Cs}/u.test(text);
+  if (needles.length > MOST_SEPARATE_NEEDLES || needles.some(isAwkward)) {
     const automaton = new AhoCorasick(needles, foldsCase);
     return (lines, report) => automaton.find(lines.decode(), report);
   }

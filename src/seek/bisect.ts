@@ -3,7 +3,7 @@ import { runThenClose } from "../base/puller.ts";
 import { configFor, refuseCsv } from "../blocks/config.ts";
 import { decodeRecord } from "../blocks/decode.ts";
 import { checkBlock } from "../blocks/feed_blocks.ts";
-import { inspectSeekable } from "../blocks/inspect_input.ts";
+import { inspectSeekable } from "../blocks/inspect.ts";
 import type { LineOptions } from "../blocks/options.ts";
 import { RangeScanner } from "../blocks/range_scanner.ts";
 import { spanStart } from "../scan/block.ts";

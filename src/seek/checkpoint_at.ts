@@ -2,7 +2,7 @@ import { checkOptions, requireInteger } from "../base/checks.ts";
 import { runThenClose } from "../base/puller.ts";
 import { type Checkpoint, readCheckpoint } from "../blocks/checkpoint.ts";
 import { configFor } from "../blocks/config.ts";
-import { inspectSeekable } from "../blocks/inspect_input.ts";
+import { inspectSeekable } from "../blocks/inspect.ts";
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 

@@ -2,7 +2,7 @@ import { checkInteger } from "../base/checks.ts";
 import { runThenClose } from "../base/puller.ts";
 import { configFor } from "../blocks/config.ts";
 import { findRanges } from "../blocks/find_ranges.ts";
-import { inspectSeekable } from "../blocks/inspect_input.ts";
+import { inspectSeekable } from "../blocks/inspect.ts";
 import type { RecordOptions, Span } from "../blocks/options.ts";
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";

@@ -50,10 +50,8 @@ export function borrowHandle(handle: Handle): Handle {
 
 /** The error for input that cannot be read by position. */
 export function notSeekable(why = "it is a stream"): ChunkwiseError {
-  return new ChunkwiseError(
-    "not_seekable",
-    `Cannot seek in this input: ${why}. Read it forward, or save it as a plain file first.`,
-  );
+  const wayOut = "Read it forward, or save it as a plain file first.";
+  return new ChunkwiseError("not_seekable", `Cannot seek in this input: ${why}. ${wayOut}`);
 }
 
 /** The size of an input that has to be seekable. */
@@ -71,12 +69,9 @@ export async function readSome(
 ): Promise<number> {
   const length = await handle.readInto(target, offset);
   if (length > 0) return length;
-  throw new ChunkwiseError(
-    "source_changed",
-    `The input has nothing at byte ${offset}, though it had ${await handle.size()} bytes when ` +
-      "reading began. It was truncated or replaced meanwhile: read it again.",
-    { offset },
-  );
+  const what = `The input has nothing at byte ${offset}, though it had ${await handle.size()} ` +
+    "bytes when reading began. It was truncated or replaced meanwhile: read it again.";
+  throw new ChunkwiseError("source_changed", what, { offset });
 }
 
 /** Fills `target` from a range that lies within the size. */

@@ -57,12 +57,8 @@ function bodyHandle(message: Request | Response): Handle {
   const handle = streamHandle(bodyFeed(message.body));
   if ("ok" in message && !message.ok) {
     const { status } = message;
-    const refuse = (): Promise<never> =>
-      Promise.reject(
-        new ChunkwiseError("http", `The response has status ${status}: its body is not the data.`, {
-          status,
-        }),
-      );
+    const what = `The response has status ${status}: its body is not the data.`;
+    const refuse = () => Promise.reject(new ChunkwiseError("http", what, { status }));
     return { ...handle, size: refuse, stream: refuse };
   }
   // `fetch` undoes a Content-Encoding, and the length is that of the encoded body.

@@ -7,7 +7,7 @@ export const FIRST_READ = 64 * 1024;
 /** At this size a read costs no more per byte than a larger one, and the next is started early. */
 export const FULL_READ = 1024 * 1024;
 /** How far past a range to read at first, for the end of its last record. */
-export const READ_PAST_RANGE = 2048;
+export const OVERREAD = 2048;
 
 /** The bytes `[start, size)` by positional reads, few of them past `until`. */
 export function rangeFeed(handle: Handle, start: number, until: number, size: number): Feed {
@@ -18,8 +18,8 @@ export function rangeFeed(handle: Handle, start: number, until: number, size: nu
 
   async function read(): Promise<Uint8Array> {
     const wanted = position < until
-      ? Math.min(Math.max(position - start, FIRST_READ), until - position + READ_PAST_RANGE)
-      : Math.max(position - until, READ_PAST_RANGE);
+      ? Math.min(Math.max(position - start, FIRST_READ), until - position + OVERREAD)
+      : Math.max(position - until, OVERREAD);
     const length = Math.min(wanted, FULL_READ, size - position);
     buffers.reverse();
     // After short reads `length` creeps up, which must not cost a new buffer each time.

@@ -35,7 +35,7 @@ const BUFFER_BYTES = 256 * 1024;
 
 /**
  * The body of a request or response as a feed. workerd's default reader gives 4 KiB at a time, and
- * is ten times as slow as one that fills a buffer of ours. Elsewhere, such a reader only adds a copy.
+ * is ten times as slow as one that fills our buffer. Elsewhere, such a reader only adds a copy.
  */
 export function bodyFeed(body: Body | null): Feed {
   if (!body || RUNTIME !== "workerd") return streamFeed(body ?? []);

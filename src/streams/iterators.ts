@@ -1,12 +1,6 @@
 import { ignore } from "../base/waiting.ts";
 import type { DirectReader } from "./direct_reader.ts";
 
-/** A result stream's iterator. */
-interface ResultIterator<T> extends AsyncIterableIterator<T, undefined> {
-  /** Itself. */
-  [Symbol.asyncIterator](): ResultIterator<T>;
-}
-
 type Result<T> = IteratorResult<T, undefined>;
 
 /** The base of both iterators. Steps that have to wait run in order, even if their calls overlap. */
@@ -63,7 +57,7 @@ abstract class QueueingIterator<T, Value> {
 }
 
 /** Gives one value at a time, as an already resolved promise while the batch lasts. */
-export class ValueIterator<T> extends QueueingIterator<T, T> implements ResultIterator<T> {
+export class ValueIterator<T> extends QueueingIterator<T, T> {
   protected take(): T {
     const { cursor } = this.reader;
     return cursor.values[cursor.index++]!;
@@ -77,7 +71,7 @@ export class ValueIterator<T> extends QueueingIterator<T, T> implements ResultIt
 }
 
 /** Gives each batch whole. */
-export class BatchIterator<T> extends QueueingIterator<T, T[]> implements ResultIterator<T[]> {
+export class BatchIterator<T> extends QueueingIterator<T, T[]> {
   protected take(): T[] {
     return this.reader.cursor.takeBatch().values;
   }

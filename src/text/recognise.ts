@@ -16,7 +16,7 @@ export const BOMS: Signatures = [
 /** The most bytes that recognition looks at. */
 export const RECOGNITION_BYTES = 1024;
 
-/** As {@linkcode recogniseEncoding}, for text with two NULs in a row: UTF-16 has none, UTF-32 many. */
+/** The encoding of text with two NULs in a row: UTF-16 has none, and UTF-32 many. */
 function recogniseUtf32(head: Uint8Array, last: boolean, endChars: number[]): string | undefined {
   for (const name of ["utf-32le", "utf-32be"]) {
     let at = 0;
@@ -63,13 +63,15 @@ const FEW_PLAIN_PAIRS = 4;
 
 /**
  * The encoding of text that has no BOM, or `undefined` if more bytes are needed to tell. `endChars`
- * are the characters that can end a record, and `last` says that no more bytes will be looked at.
+ * are the characters that can end a record, and `ended` says that the input has no more bytes.
  */
 export function recogniseEncoding(
-  head: Uint8Array,
-  last: boolean,
+  bytes: Uint8Array,
+  ended: boolean,
   endChars: number[],
 ): string | undefined {
+  const head = bytes.subarray(0, RECOGNITION_BYTES);
+  const last = ended || bytes.length >= RECOGNITION_BYTES;
   if (!head.includes(0)) return last ? "utf-8" : undefined;
   const little = { name: "utf-16le", narrow: 0, ends: 0 };
   const big = { name: "utf-16be", narrow: 0, ends: 0 };

@@ -49,12 +49,8 @@ async function splitSource(source: CommandInput, options: SplitOptions): Promise
     } catch (error) {
       if (codeOf(error) !== "not_seekable") throw error;
     }
-    const copying = { named: true, signal };
-    return await withTempCopy(
-      source,
-      copying,
-      ({ path }) => splitFile(path, { ...options, signal }),
-    );
+    const splitCopy = ({ path }: { path: string }) => splitFile(path, { ...options, signal });
+    return await withTempCopy(source, { named: true, signal }, splitCopy);
   });
 }
 

@@ -34,10 +34,7 @@ export async function deleteLines(
   const target = await nodeModule("fs").promises.realpath(checkPath("path", path));
   return await withOriginalFile(target, config, async ({ inspected, stats, next }) => {
     const replacement = new ReplacementFile(target, stats);
-    const copier = new RangeCopier(
-      inspected,
-      "Delete one of those lines too",
-    );
+    const copier = new RangeCopier(inspected, "Delete one of those lines too");
     let deleted = 0;
     /** Every byte before this one has been copied or deleted. */
     let done = 0;

@@ -4,7 +4,7 @@ import type { Config } from "../../blocks/config.ts";
 import { toLines } from "../../blocks/decode.ts";
 import { checkBlock } from "../../blocks/feed_blocks.ts";
 import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
-import { type InspectedInput, inspectSeekable } from "../../blocks/inspect_input.ts";
+import { type InspectedInput, inspectSeekable } from "../../blocks/inspect.ts";
 import type { Block } from "../../scan/block.ts";
 import { notSeekable } from "../../sources/handle.ts";
 import { LocalFileHandle } from "../local_file_handle.ts";

@@ -1,7 +1,7 @@
 import { unitAt } from "../../base/bytes.ts";
 import { type Advice, ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { ignore } from "../../base/waiting.ts";
-import type { InspectedInput } from "../../blocks/inspect_input.ts";
+import type { InspectedInput } from "../../blocks/inspect.ts";
 import type { Block } from "../../scan/block.ts";
 import { readFully } from "../../sources/handle.ts";
 
@@ -14,7 +14,7 @@ interface Sink {
   write(bytes: Uint8Array, offset: number, length: number): Promise<{ bytesWritten: number }>;
 }
 
-/** Writes in a loop: a disk that fills up takes a part of the bytes, and only then reports the error. */
+/** It loops, because a disk that fills up takes a part of the bytes before it reports an error. */
 async function writeAll(sink: Sink, bytes: Uint8Array): Promise<void> {
   for (let at = 0; at < bytes.length;) {
     const { bytesWritten } = await sink.write(bytes, at, bytes.length - at);

@@ -8,6 +8,7 @@ const SAME = ["dev", "ino", "size", "mtimeNs", "ctimeNs"] as const;
 export class ReplacementFile {
   readonly #target: string;
   readonly #before: Stats;
+  readonly #folder: string;
   readonly #path: string;
   #file: NodeFile | undefined;
 
@@ -16,7 +17,8 @@ export class ReplacementFile {
     const { dirname, join } = nodeModule("path");
     this.#target = target;
     this.#before = before;
-    this.#path = join(dirname(target), `.chunkwise-${crypto.randomUUID()}.tmp`);
+    this.#folder = dirname(target);
+    this.#path = join(this.#folder, `.chunkwise-${crypto.randomUUID()}.tmp`);
   }
 
   /** Makes the new file, with the owner of the old one. Nobody else can read it yet. */
@@ -49,9 +51,7 @@ export class ReplacementFile {
     fs.renameSync(this.#path, this.#target);
     this.#file = undefined;
     // Syncing the folder makes the rename survive a crash. Windows cannot open a folder.
-    const folder = await fs.promises.open(nodeModule("path").dirname(this.#target), "r").catch(
-      ignore,
-    );
+    const folder = await fs.promises.open(this.#folder, "r").catch(ignore);
     await folder?.sync().catch(ignore);
     await folder?.close().catch(ignore);
   }

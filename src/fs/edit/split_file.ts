@@ -1,5 +1,5 @@
 import { ignore } from "../../base/waiting.ts";
-import type { InspectedInput } from "../../blocks/inspect_input.ts";
+import type { InspectedInput } from "../../blocks/inspect.ts";
 import { type Block, spanStart } from "../../scan/block.ts";
 import { type NodeFile, nodeModule } from "../node.ts";
 import { checkPath } from "../paths.ts";
@@ -63,10 +63,7 @@ export async function splitFile(path: string | URL, options: SplitOptions): Prom
   const split = splitConfigFor(source, options);
   return await withOriginalFile(source, split.config, async ({ inspected, stats, next }) => {
     if (inspected.size === 0) return [];
-    const copier = new RangeCopier(
-      inspected,
-      "Split it elsewhere",
-    );
+    const copier = new RangeCopier(inspected, "Split it elsewhere");
     const parts = new PartFiles(copier, split.name, Number(stats.mode));
     const cutsIn = cutFinder(split, inspected);
     let headerEnd = 0;

@@ -36,7 +36,7 @@ export class GrowingFile implements Handle {
     this.recent = new RecentBytes(this.#file, offset, KEPT_BYTES + 4 * (delimiter?.length ?? 0));
   }
 
-  /** Waits for new bytes, valid until the next call. It gives `undefined` once there is an `ending`. */
+  /** Waits for new bytes, valid until the next call; `undefined` once there is an `ending`. */
   async readMore(): Promise<Uint8Array | undefined> {
     while (!this.ending) {
       const chunk = await this.recent.read();

@@ -1,11 +1,6 @@
 import { concat } from "../../base/bytes.ts";
 import { crc32 } from "../../base/crc32.ts";
-import {
-  type Checkpoint,
-  checkpointOf,
-  FINGERPRINT_FIRST_BYTES,
-  FINGERPRINT_LAST_BYTES,
-} from "../../blocks/checkpoint.ts";
+import { type Checkpoint, checkpointOf, HEAD_BYTES, TAIL_BYTES } from "../../blocks/checkpoint.ts";
 import type { HeldFile } from "./held_file.ts";
 
 const READ_BYTES = 256 * 1024;
@@ -31,7 +26,7 @@ export class RecentBytes {
     this.#file = file;
     this.#keep = keep;
     this.end = end;
-    this.head = file.sample(0, Math.min(end, FINGERPRINT_FIRST_BYTES));
+    this.head = file.sample(0, Math.min(end, HEAD_BYTES));
     this.#length = Math.min(end, keep);
     this.#window = file.sample(end - this.#length, end);
   }
@@ -58,8 +53,8 @@ export class RecentBytes {
     const chunk = room.subarray(0, await this.#file.read(room, this.end));
     // Only a check after the read shows that the chunk continues what came before.
     if (!this.isIntact()) return undefined;
-    if (this.end < FINGERPRINT_FIRST_BYTES) {
-      this.head = concat([this.head, chunk.subarray(0, FINGERPRINT_FIRST_BYTES - this.end)]);
+    if (this.end < HEAD_BYTES) {
+      this.head = concat([this.head, chunk.subarray(0, HEAD_BYTES - this.end)]);
     }
     this.end += chunk.length;
     this.#length += chunk.length;
@@ -68,11 +63,11 @@ export class RecentBytes {
 
   /** The checkpoint at an offset in the latest chunk, or shortly before it. */
   checkpoint(offset: number): Checkpoint {
-    const first = offset < FINGERPRINT_FIRST_BYTES
+    const first = offset < HEAD_BYTES
       ? crc32(this.head.subarray(0, offset))
       : this.#headSum ??= crc32(this.head);
     const at = offset - this.end + this.#length;
-    const last = this.#window.subarray(at - Math.min(offset, FINGERPRINT_LAST_BYTES), at);
+    const last = this.#window.subarray(at - Math.min(offset, TAIL_BYTES), at);
     return checkpointOf(offset, first, crc32(last));
   }
 }

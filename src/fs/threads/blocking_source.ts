@@ -1,7 +1,7 @@
 import { closedError, type Handle, readSome } from "../../sources/handle.ts";
 import type { SeekableSource } from "../../sources/input.ts";
 import { ownSource } from "../../sources/own_source.ts";
-import { READ_PAST_RANGE } from "../../sources/range_feed.ts";
+import { OVERREAD } from "../../sources/range_feed.ts";
 import { nodeModule } from "../node.ts";
 import { OverwriteDetector } from "../overwrite_detector.ts";
 import { versionChanged } from "./file_version.ts";
@@ -35,11 +35,8 @@ export function blockingSource(fd: number, job: Job): SeekableSource {
       Promise.resolve({
         async next() {
           if (position >= size) return undefined;
-          const length = Math.min(
-            buffer.length,
-            size - position,
-            Math.abs(until - position) + READ_PAST_RANGE,
-          );
+          const wanted = Math.abs(until - position) + OVERREAD;
+          const length = Math.min(wanted, buffer.length, size - position);
           const filled = await readSome(handle, buffer.subarray(0, length), position);
           position += filled;
           return buffer.subarray(0, filled);

@@ -1,10 +1,10 @@
 import { configFor } from "../../blocks/config.ts";
 import { CutGrid } from "../../blocks/cut_grid.ts";
-import type { RecordOptions } from "../../blocks/options.ts";
+import type { RecordOptions, Span } from "../../blocks/options.ts";
 import { countLines } from "../../read/count_lines.ts";
 import { nodeModule } from "../node.ts";
 import { blockingSource } from "./blocking_source.ts";
-import { countRanges, type Job, type ThreadMessage } from "./job.ts";
+import { countRanges, type Job, type Message } from "./job.ts";
 import { withJobFile, type WorkerOptions } from "./job_file.ts";
 import { runThreads } from "./run_threads.ts";
 
@@ -45,16 +45,15 @@ export async function countFile(path: string | URL, options?: CountFileOptions):
     // Any cuts give each record once, so there is no need to look for the starts of records.
     const { size, config: { start, end } } = file.inspected!;
     const grid = new CutGrid({ start, end: Math.min(end, size) }, { bytes: RANGE });
-    const job = file.job(
-      Array.from({ length: grid.count }, (_, i) => ({ start: grid.at(i), end: grid.at(i + 1) })),
-    );
+    const rangeAt = (i: number): Span => ({ start: grid.at(i), end: grid.at(i + 1) });
+    const job = file.job(Array.from({ length: grid.count }, (_, i) => rangeAt(i)));
     const jobs = new Array<Job>(threads - 1).fill(job);
     const counts = await runThreads(jobs, config, (receive) => countHere(job, receive)) as number[];
     return counts.reduce((sum, count) => sum + count);
   });
 }
 
-async function countHere(job: Job, receive: (message: ThreadMessage) => void): Promise<void> {
+async function countHere(job: Job, receive: (message: Message) => void): Promise<void> {
   const source = blockingSource(job.fd, job);
   for await (const [index, value] of countRanges(source, job)) {
     receive({ kind: "result", index, value });

@@ -59,9 +59,6 @@ export function openVersion(version: FileVersion): number {
 
 /** The error for a file that is no longer this version. */
 export function versionChanged({ path }: FileVersion, offset?: number): ChunkwiseError {
-  return new ChunkwiseError(
-    "source_changed",
-    `${path} was replaced, removed, truncated or written over during the job. Run the job again.`,
-    { offset },
-  );
+  const what = `${path} was replaced, removed, truncated or written over during the job.`;
+  return new ChunkwiseError("source_changed", `${what} Run the job again.`, { offset });
 }

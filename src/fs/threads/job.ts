@@ -15,12 +15,12 @@ export interface Job {
   /** The module that maps range `index`. Without it, the thread counts ranges while any are left. */
   map: { url: string; index: number } | undefined;
   wantsProgress: boolean;
-  /** Shared by all threads. See {@linkcode SharedSlot}. */
+  /** Shared by all threads. See {@linkcode Slot}. */
   shared: Int32Array;
 }
 
 /** The places in {@linkcode Job.shared}. */
-export const SharedSlot = {
+export const Slot = {
   /** The index of the next range to count. */
   next: 0,
   /** 1 once the job is over. */
@@ -31,11 +31,11 @@ export const SharedSlot = {
 
 /** Whether the job has finished, failed or been aborted. */
 export function isStopped({ shared }: Job): boolean {
-  return Atomics.load(shared, SharedSlot.stop) === 1;
+  return Atomics.load(shared, Slot.stop) === 1;
 }
 
 /** What a worker thread posts to the caller. Nothing follows `failure` or `finished`. */
-export type ThreadMessage =
+export type Message =
   | { kind: "progress"; index: number; bytesRead: number }
   | { kind: "result"; index: number; value: unknown }
   | { kind: "failure"; error: CloneableError }
@@ -54,7 +54,7 @@ export async function* countRanges(
   source: SeekableSource,
   { ranges, options, shared }: Job,
 ): AsyncGenerator<[index: number, count: number]> {
-  for (let index; (index = Atomics.add(shared, SharedSlot.next, 1)) < ranges.length;) {
+  for (let index; (index = Atomics.add(shared, Slot.next, 1)) < ranges.length;) {
     yield [index, await countLines(source, optionsFor(options, ranges[index]!))];
   }
 }

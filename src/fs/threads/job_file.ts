@@ -1,9 +1,8 @@
 import { checkInteger } from "../../base/checks.ts";
-import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { runThenClose } from "../../base/puller.ts";
 import { abortable } from "../../base/waiting.ts";
 import { type Config, storableOptions } from "../../blocks/config.ts";
-import { type InspectedInput, inspectInput } from "../../blocks/inspect_input.ts";
+import { type InspectedInput, inspectInput } from "../../blocks/inspect.ts";
 import type { RecordOptions, Span } from "../../blocks/options.ts";
 import { borrowHandle } from "../../sources/handle.ts";
 import type { SeekableSource } from "../../sources/input.ts";
@@ -12,7 +11,7 @@ import { LocalFileHandle } from "../local_file_handle.ts";
 import { nodeModule } from "../node.ts";
 import { absolutePath, checkPath } from "../paths.ts";
 import { type FileVersion, openVersion, versionOf } from "./file_version.ts";
-import { type Job, SharedSlot } from "./job.ts";
+import { type Job, Slot } from "./job.ts";
 import { workerUrl } from "./worker.ts";
 
 /** The option that `countFile` and `mapFile` add to those of a reader. */
@@ -25,7 +24,6 @@ export interface WorkerOptions {
 export interface JobFile {
   /** Reads it in the calling thread, and leaves it open. */
   source: SeekableSource;
-
   /** `undefined` if it can only be read from the front. */
   inspected: InspectedInput | undefined;
   /** How many threads are worth having if each needs `least` bytes to pay for its start. */
@@ -53,8 +51,7 @@ export async function withJobFile<T>(
     const { fd } = await handle.file();
     const version = size === undefined ? undefined : versionOf(path, fd, size);
     try {
-      const surveyed = await abortable(inspectInput(handle, config), signal);
-      const inspected = surveyed instanceof ChunkwiseError ? undefined : surveyed;
+      const inspected = await abortable(inspectInput(handle, config), signal);
       const length = inspected ? Math.min(inspected.size, config.end) - inspected.config.start : 0;
       return await use({
         source: borrowedSource(handle),
@@ -82,12 +79,8 @@ function borrowedSource(handle: LocalFileHandle): SeekableSource {
 
 function jobFor(version: FileVersion, fd: number, ranges: Span[], config: Config): Job {
   // From the config, not the caller's object, which may hold anything and may have changed since.
-  const options: RecordOptions = {
-    ...storableOptions(config),
-    resume: config.resume,
-    decompress: false,
-  };
-  const shared = new Int32Array(new SharedArrayBuffer(4 * Object.keys(SharedSlot).length));
+  const options = { ...storableOptions(config), resume: config.resume, decompress: false as const };
+  const shared = new Int32Array(new SharedArrayBuffer(4 * Object.keys(Slot).length));
   const wantsProgress = config.onProgress !== undefined;
   return { version, fd, options, ranges, map: undefined, wantsProgress, shared };
 }

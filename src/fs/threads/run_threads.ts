@@ -2,7 +2,7 @@ import { abortable, ignore, sleep } from "../../base/waiting.ts";
 import type { InputOptions } from "../../blocks/options.ts";
 import { nodeModule } from "../node.ts";
 import { unpackError } from "./cloneable_error.ts";
-import { isStopped, type Job, SharedSlot, type ThreadMessage } from "./job.ts";
+import { isStopped, type Job, type Message, Slot } from "./job.ts";
 import { workerUrl } from "./worker.ts";
 
 /** How long threads are given to close their own descriptors before they are terminated. */
@@ -17,7 +17,7 @@ type Thread = InstanceType<ReturnType<typeof nodeModule<"worker_threads">>["Work
 export async function runThreads(
   jobs: Job[],
   { signal, onProgress }: InputOptions,
-  workHere?: (receive: (message: ThreadMessage) => void) => Promise<void>,
+  workHere?: (receive: (message: Message) => void) => Promise<void>,
 ): Promise<unknown[]> {
   const { ranges, shared } = jobs[0]!;
   const results = new Array<unknown>(ranges.length);
@@ -38,9 +38,9 @@ export async function runThreads(
   function work(resolve: (results: unknown[]) => void, reject: (error: unknown) => void): void {
     function fail(error: unknown): void {
       reject(error);
-      Atomics.store(shared, SharedSlot.stop, 1);
+      Atomics.store(shared, Slot.stop, 1);
     }
-    function receive(message: ThreadMessage): void {
+    function receive(message: Message): void {
       if (isStopped(jobs[0]!) || signal?.aborted) return;
       try {
         if (message.kind === "failure") throw unpackError(message.error);
@@ -62,7 +62,7 @@ export async function runThreads(
     signal?.throwIfAborted();
     return await abortable(new Promise(work), signal);
   } finally {
-    Atomics.store(shared, SharedSlot.stop, 1);
+    Atomics.store(shared, Slot.stop, 1);
     await workingHere;
     await releaseFiles(threads, shared);
     await Promise.all(threads.map((thread) => Promise.resolve(thread.terminate()).catch(ignore)));
@@ -71,7 +71,7 @@ export async function runThreads(
 
 /** Has the threads close their files. Deno's `terminate` resolves before it has closed them. */
 async function releaseFiles(threads: Thread[], shared: Int32Array): Promise<void> {
-  const areHeld = () => Atomics.load(shared, SharedSlot.holders) > 0;
+  const areHeld = () => Atomics.load(shared, Slot.holders) > 0;
   if (areHeld()) { for (const thread of threads) thread.postMessage("stop"); }
   const deadline = performance.now() + GRACE_MS;
   while (areHeld() && performance.now() < deadline) await sleep(1);
@@ -79,7 +79,7 @@ async function releaseFiles(threads: Thread[], shared: Int32Array): Promise<void
 
 function startThread(
   job: Job,
-  receive: (message: ThreadMessage) => void,
+  receive: (message: Message) => void,
   fail: (error: unknown) => void,
 ): Thread {
   // A Worker takes no http(s) URL, nor any file under `node --input-type`. A line of code that is
@@ -87,7 +87,7 @@ function startThread(
   const code = `import(${JSON.stringify(workerUrl())}).then((entry) => entry.serve())`;
   const thread = new (nodeModule("worker_threads").Worker)(code, { eval: true, workerData: job });
   let finished = false;
-  thread.on("message", (message: ThreadMessage) => {
+  thread.on("message", (message: Message) => {
     // A mapper may post messages of its own.
     if (!message?.kind) return;
     finished ||= message.kind === "finished";

@@ -7,14 +7,7 @@ import { nodeModule } from "../node.ts";
 import { blockingSource } from "./blocking_source.ts";
 import { packError } from "./cloneable_error.ts";
 import { isVersion, openVersion } from "./file_version.ts";
-import {
-  countRanges,
-  isStopped,
-  type Job,
-  optionsFor,
-  SharedSlot,
-  type ThreadMessage,
-} from "./job.ts";
+import { countRanges, isStopped, type Job, type Message, optionsFor, Slot } from "./job.ts";
 import { cloning, loadMapper, runMapper } from "./mapper.ts";
 
 /** Progress is reported in steps of at least this many bytes. */
@@ -26,7 +19,7 @@ export function workerUrl(): string | undefined {
   return isOwnFile ? import.meta.url : undefined;
 }
 
-function send(message: ThreadMessage): void {
+function send(message: Message): void {
   nodeModule("worker_threads").parentPort!.postMessage(message);
 }
 
@@ -76,13 +69,13 @@ async function flushOutput(job: Job): Promise<void> {
 async function withFile(job: Job, use: (fd: number) => Promise<void>): Promise<void> {
   if (sharesDescriptor(job)) return await use(job.fd);
   let fd: number | undefined;
-  Atomics.add(job.shared, SharedSlot.holders, 1);
+  Atomics.add(job.shared, Slot.holders, 1);
   try {
     if (isStopped(job)) throw closedError();
     await Promise.race([use(fd = openVersion(job.version)), toldToStop()]);
   } finally {
     if (fd !== undefined) nodeModule("fs").closeSync(fd);
-    Atomics.sub(job.shared, SharedSlot.holders, 1);
+    Atomics.sub(job.shared, Slot.holders, 1);
   }
 }
 

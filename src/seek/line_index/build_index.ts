@@ -2,7 +2,7 @@ import { runThenClose } from "../../base/puller.ts";
 import { readCheckpoint } from "../../blocks/checkpoint.ts";
 import { type Config, spansOnly, storableOptions } from "../../blocks/config.ts";
 import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
-import { inspectSeekable } from "../../blocks/inspect_input.ts";
+import { inspectSeekable } from "../../blocks/inspect.ts";
 import type { LineOptions } from "../../blocks/options.ts";
 import { type Block, spanStart } from "../../scan/block.ts";
 import type { Handle } from "../../sources/handle.ts";

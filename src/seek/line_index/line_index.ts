@@ -4,7 +4,7 @@ import { runThenClose } from "../../base/puller.ts";
 import { belongsTo } from "../../blocks/checkpoint.ts";
 import { configFor } from "../../blocks/config.ts";
 import { FeedBlocks } from "../../blocks/feed_blocks.ts";
-import { inspectSeekable } from "../../blocks/inspect_input.ts";
+import { inspectSeekable } from "../../blocks/inspect.ts";
 import type { LineOptions } from "../../blocks/options.ts";
 import { linesByNumber } from "../../blocks/pick_lines.ts";
 import type { Seekable } from "../../sources/input.ts";

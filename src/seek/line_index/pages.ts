@@ -17,11 +17,8 @@ export function pageSum(bytes: Uint8Array, previous = 0): number {
 
 /** The error for a source that an index does not describe. */
 export function staleIndex(why: string, offset?: number): ChunkwiseError {
-  return new ChunkwiseError(
-    "source_changed",
-    `The input is not the one that the index was built from: ${why}. Build the index again.`,
-    { offset },
-  );
+  const what = `The input is not the one that the index was built from: ${why}.`;
+  return new ChunkwiseError("source_changed", `${what} Build the index again.`, { offset });
 }
 
 /**

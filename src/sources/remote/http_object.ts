@@ -76,11 +76,8 @@ export class HttpObject implements RemoteObject {
   /** A reply that holds the byte at `start`, or shows that the object ends there. */
   async #requestRange(start: number, end: number, signal: AbortSignal): Promise<Reply> {
     if (this.#encoded || start === 0 && end === Infinity) return this.#requestWhole(signal);
-    const reply = await request(
-      this.#settings,
-      `${start}-${end < Infinity ? end - 1 : ""}`,
-      signal,
-    );
+    const range = `${start}-${end < Infinity ? end - 1 : ""}`;
+    const reply = await request(this.#settings, range, signal);
     // An empty object is a 416, perhaps with no size, or a 206 of "0--1/0".
     if (reply.status === 416 && start === 0) reply.size ??= 0;
     if (reply.partial && !reply.range && (reply.size ?? Infinity) <= start) return reply;

@@ -25,7 +25,7 @@ export function remoteHandle(remote: RemoteObject): Handle {
     return feed.close();
   }
 
-  // It asks for the first bytes. A presigned GET URL refuses HEAD, which may also give a packed size.
+  // It asks for the first bytes, since HEAD fails on a presigned URL, or gives a compressed size.
   async function findSize(): Promise<number | undefined> {
     const feed = open(0, FIRST_BYTES);
     await feed.open();

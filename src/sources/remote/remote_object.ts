@@ -12,7 +12,7 @@ export interface BodyRange {
   end: number | undefined;
 }
 
-/** An object on a server, for one operation. Every reply must be of the same version as the first. */
+/** An object on a server, for one operation. All replies must be of one version of it. */
 export interface RemoteObject {
   /** What to call the object in an error message. */
   readonly name: string;

@@ -16,11 +16,8 @@ export interface InspectedInput {
   config: Config;
 }
 
-/** Reads an input's size and first bytes. If it cannot seek, this returns the error that says why. */
-export async function inspectInput(
-  handle: Handle,
-  config: Config,
-): Promise<InspectedInput | ChunkwiseError> {
+/** Reads an input's size and first bytes. If it cannot seek, the result is the reason. */
+async function inspect(handle: Handle, config: Config): Promise<InspectedInput | ChunkwiseError> {
   const { resume, isText, decompress } = config;
   if (resume) checkIntact(resume);
   if (decompress) return notSeekable("it is compressed");
@@ -35,18 +32,23 @@ export async function inspectInput(
   return { handle, size, format, config: { ...config, start } };
 }
 
-/** As {@linkcode inspectInput}, but it throws if the input cannot seek. */
+/** Inspects an input that has to be seekable. */
 export async function inspectSeekable(handle: Handle, config: Config): Promise<InspectedInput> {
-  const input = await inspectInput(handle, config);
+  const input = await inspect(handle, config);
   if (input instanceof ChunkwiseError) throw input;
   return input;
 }
 
+/** Inspects an input, or gives `undefined` if it can only be read from the front. */
+export function inspectInput(handle: Handle, config: Config): Promise<InspectedInput | undefined> {
+  return inspect(handle, config).then((got) => got instanceof ChunkwiseError ? undefined : got);
+}
+
 /** Whether `[start, end)` is empty or lies past the data, so that no record can begin in it. */
 export function hasNoRecords(
-  { size, format }: InspectedInput,
+  input: InspectedInput,
   start: number,
   end: number,
 ): boolean {
-  return Math.max(start, format.bom) >= size || start >= end;
+  return Math.max(start, input.format.bom) >= input.size || start >= end;
 }
