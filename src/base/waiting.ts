@@ -21,3 +21,12 @@ export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
     clearTimeout(timer);
   }
 }
+
+/**
+ * Gives Node's `DecompressionStream` time to put out what it has: its writes resolve before the
+ * thread pool has run them. Each write needs a turn of the event loop, and one long timer would run
+ * out without any if the program or the machine is busy. So this waits 100 ms in many short steps.
+ */
+export async function waitForOutput(signal?: AbortSignal): Promise<void> {
+  for (let step = 0; step < 20; step++) await sleep(5, signal);
+}

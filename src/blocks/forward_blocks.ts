@@ -11,7 +11,6 @@ import { ScanStarts } from "./scan_starts.ts";
 
 /** The blocks of any input, first to last. It seeks to the start of a range where it can. */
 export class ForwardBlocks implements Blocks {
-  format!: Format;
   readonly #handle: Handle;
   readonly #config: Config;
   readonly #feed: InputFeed;
@@ -22,6 +21,10 @@ export class ForwardBlocks implements Blocks {
     this.#handle = handle;
     this.#config = config;
     this.#feed = new InputFeed(handle, config, onChunk);
+  }
+
+  get format(): Format {
+    return this.#blocks!.format;
   }
 
   get unclosedQuote(): ChunkwiseError | undefined {
@@ -44,13 +47,13 @@ export class ForwardBlocks implements Blocks {
   async seek(input: InspectedInput): Promise<number> {
     const { config, format, size } = input;
     if (hasNoRecords(input, config.start, config.end)) {
-      this.#splitFrom(size, { ...config, end: 0 }, format);
+      this.#blocks = new FeedBlocks(this.#feed, { ...config, end: 0 }, format, size);
       return size;
     }
     const offset = await new ScanStarts(input).before(config.start);
     await this.#feed.open(offset, config.end);
     this.#feed.measure(config.start, config.end);
-    this.#splitFrom(offset, config, format);
+    this.#blocks = new FeedBlocks(this.#feed, config, format, offset);
     return offset;
   }
 
@@ -60,12 +63,7 @@ export class ForwardBlocks implements Blocks {
     const input = (config.start > 0 || config.resume) && await inspect(this.#handle, config);
     if (input) return void await this.seek(input);
     const format = await openFront(this.#feed, config);
-    this.#splitFrom(format.bom, config, format);
-  }
-
-  #splitFrom(offset: number, config: Config, format: Format): void {
-    this.format = format;
-    this.#blocks = new FeedBlocks(this.#feed, config, format, offset);
+    this.#blocks = new FeedBlocks(this.#feed, config, format, format.bom);
   }
 
   close(reason?: unknown): Promise<void> {

@@ -7,6 +7,7 @@ if (typeof process?.getBuiltinModule !== "function") {
   throw new Error("chunkwise needs Deno 2.1, Bun 1.2 or Node 20.16, or a later one.");
 }
 
+export const isDeno = process.versions.deno !== undefined;
 export const { Buffer } = process.getBuiltinModule("node:buffer");
 export const fs = process.getBuiltinModule("node:fs");
 export const os = process.getBuiltinModule("node:os");

@@ -1,5 +1,5 @@
 import { codeOf } from "./explain.ts";
-import { Buffer, fs, process, tty } from "./node.ts";
+import { Buffer, fs, isDeno, process, tty } from "./node.ts";
 import type { ProgressBar } from "./progress_bar.ts";
 
 const CAPACITY = 1024 * 1024;
@@ -62,7 +62,7 @@ export class Output {
       } catch (error) {
         // Another process has made the pipe non-blocking. Only the stream can wait for such a one.
         // Deno cannot, and does not tell how much it wrote first: trying again would repeat that.
-        if (codeOf(error) !== "EAGAIN" || process.versions.deno) throw error;
+        if (codeOf(error) !== "EAGAIN" || isDeno) throw error;
         this.#viaStream = true;
       }
     }

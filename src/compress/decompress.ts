@@ -2,7 +2,7 @@ import { EMPTY, isBytes, plainView } from "../base/bytes.ts";
 import { wrongType } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { builtinModule } from "../base/runtime.ts";
-import { ignore } from "../base/waiting.ts";
+import { ignore, sleep, waitForOutput } from "../base/waiting.ts";
 import type { Feed } from "../sources/handle.ts";
 import { gunzipWeb } from "./gunzip_web.ts";
 import { gunzipZlib, type Zlib } from "./gunzip_zlib.ts";
@@ -52,9 +52,7 @@ export function decompressed(feed: Feed, how: "gzip" | Decompressor): Feed {
     async next() {
       try {
         while (!closed) {
-          reader ??= how === "gzip"
-            ? gunzip(pull)
-            : callDecompressor(how, pull, () => failure ? 100 : 0);
+          reader ??= how === "gzip" ? gunzip(pull) : callDecompressor(how, pull, () => !!failure);
           const { done, value } = await reader.read();
           if (done) break;
           if (!isBytes(value)) throw wrongType("decompress() chunk", "a Uint8Array", value);
@@ -77,18 +75,20 @@ export function decompressed(feed: Feed, how: "gzip" | Decompressor): Feed {
 function callDecompressor(
   decompressor: Decompressor,
   pull: Feed["next"],
-  quietMs: () => number,
+  failed: () => boolean,
 ): Reader {
   let rest: Uint8Array | undefined = EMPTY;
   let end: (() => void) | undefined;
   let reading = false;
-  let timer: ReturnType<typeof setTimeout> | undefined;
+  let quiet: AbortController | undefined;
   // An early end makes the decompressor fail, and a stream that fails drops what it has queued. So
-  // the end is held back until a read has found the output empty for `quietMs`.
-  const timeEndOfInput = (waiting: boolean) => {
-    clearTimeout(timer);
-    reading = waiting;
-    if (reading && end) timer = setTimeout(end, quietMs());
+  // the end is held back until a read has found no output: for longer if the input has failed.
+  const timeEndOfInput = (isReading: boolean) => {
+    quiet?.abort();
+    reading = isReading;
+    if (!reading || !end) return;
+    const { signal } = quiet = new AbortController();
+    (failed() ? waitForOutput(signal) : sleep(0, signal)).then(end, ignore);
   };
   const output = decompressor(
     new ReadableStream({

@@ -1,5 +1,5 @@
 import { EMPTY } from "../base/bytes.ts";
-import { ignore, sleep } from "../base/waiting.ts";
+import { ignore, waitForOutput } from "../base/waiting.ts";
 import type { Feed } from "../sources/handle.ts";
 
 /** The largest write: a runtime may inflate all of it at once, to a thousand times its size. */
@@ -88,7 +88,7 @@ export async function* gunzipWeb(
       let seen = -1;
       while (seen < size && trailerZeros() > zeros) {
         seen = size;
-        yield* drain(sleep(100));
+        yield* drain(waitForOutput());
       }
       writer.close().catch(ignore);
       yield* drain();

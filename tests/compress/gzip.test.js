@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import process from "node:process";
 import { test } from "node:test";
+import { setImmediate } from "node:timers";
 import zlib from "node:zlib";
 import { decompressed } from "#src/compress/decompress";
 import { bomb, cases, check, flushed, numbered, sizesFor } from "../support/gzip_cases.js";
@@ -8,6 +9,12 @@ import { lend, outcome, takenFor, whileSilent } from "../support/gzip_feeds.js";
 
 const pause = () => new Promise((resolve) => setTimeout(resolve, 2));
 const onNode = !process.versions.deno && !process.versions.bun;
+
+/** Blocks the event loop for 150 ms in its next turn, as a busy program or machine does. */
+function blockSoon() {
+  const block = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 150);
+  setImmediate(block);
+}
 
 async function withoutZlib(run) {
   const { getBuiltinModule } = process;
@@ -46,6 +53,16 @@ for (const [engine, using] of [["zlib", (run) => run()], ["DecompressionStream",
       const result = await outcome(decompressed(lend(cut, 50), "gzip"));
       check({ name: `cut at ${length}`, text, fault: /cut short/ }, result, exact);
     }));
+  });
+
+  it("output before a cut is not lost while the event loop is blocked", async () => {
+    const cut = zlib.gzipSync(numbered(60)).subarray(0, 100);
+    const text = `${zlib.gunzipSync(cut, { finishFlush: zlib.constants.Z_SYNC_FLUSH })}`;
+    const input = lend(cut, 10, blockSoon);
+    check(
+      { name: "blocked", text, fault: /cut short/ },
+      await outcome(decompressed(input, "gzip")),
+    );
   });
 
   it("an error of the input comes unchanged, after the output before it", async () => {
@@ -110,6 +127,17 @@ test("an error of the input passes a decompressor that would wrap or swallow it"
   assert.equal(wrapped.text.length, text.length);
   const swallowed = await outcome(decompressed(failing(Uint8Array.of(97)), (input) => input));
   assert.deepEqual(swallowed, { text: "a", error: failure });
+});
+
+test("a decompressor's output before an error is not lost while the event loop is blocked", async () => {
+  const failure = new Error("disk");
+  const cut = zlib.deflateSync(numbered(60)).subarray(0, 100);
+  const text = `${zlib.inflateSync(cut, { finishFlush: zlib.constants.Z_SYNC_FLUSH })}`;
+  const input = lend(cut, 10, () => {
+    blockSoon();
+    throw failure;
+  });
+  assert.deepEqual(await outcome(decompressed(input, inflate)), { text, error: failure });
 });
 
 test("a decompressor's own error comes unchanged", async () => {

@@ -4,7 +4,7 @@ import type { CommandInput } from "../command_input.ts";
 import { codeOf, explain } from "../explain.ts";
 import { isGzip } from "../first_bytes.ts";
 import { badValue, byteSize, type Flags, wholeNumber } from "../flag_values.ts";
-import { os, paths, process } from "../node.ts";
+import { isDeno, os, paths, process } from "../node.ts";
 import { withTempCopy } from "../temp_copy.ts";
 
 /** The text of a part's path before and after its number. */
@@ -111,6 +111,8 @@ async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Prom
       const name: (typeof SIGNALS)[number] = stop.signal.reason;
       // A shell stops its script only if the command died of the signal.
       process.kill(process.pid, name);
+      // Deno acts on the signal in another thread, which `exit` would overtake on a busy machine.
+      if (isDeno) await new Promise((resolve) => setTimeout(resolve, 2000));
       process.exit(128 + os.constants.signals[name]);
     }
   }
