@@ -1,4 +1,3 @@
-// Here because xz-decompress needs WebAssembly, which the tests one folder up also run without.
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { readLines } from "@chunkwise/core";
