@@ -30,6 +30,27 @@ test("each kernel finds the bytes that a loop finds", () =>
     }
   }));
 
+test("the portable kernel searches with indexOf, and passes each new byte once for each of two", () => {
+  let passed = 0;
+  class Watched extends Uint8Array {
+    indexOf(byte, from = 0) {
+      const at = super.indexOf(byte, from);
+      passed += (at < 0 ? this.length : at + 1) - from;
+      return at;
+    }
+  }
+  const kernel = portableKernel();
+  for (const text of ["a\n", "a\r", "a\r\n", "a"]) {
+    const data = Watched.from(bytes(text.repeat(9000)));
+    passed = 0;
+    kernel.find(data, 1000, 6000, 10, 13);
+    assert.equal(passed, 2 * 5000, JSON.stringify(text));
+    passed = 0;
+    kernel.find(data, 1000, 6000, 10, 10);
+    assert.equal(passed, 5000, JSON.stringify(text));
+  }
+});
+
 test("each kernel turns byte indexes into string indexes", () =>
   forSeeds(100, (rng) => {
     const repeats = rng.chance(0.1) ? 30_000 : 9;

@@ -34,6 +34,34 @@ test("imports are relative, and point one way", () => {
   }
 });
 
+test("features do not import each other's internals", () => {
+  const FEATURES = "sources/remote read byte_reader search seek/line_index seek fs/follow " +
+    "fs/threads fs/edit cli/commands";
+  const featureOf = (path) => FEATURES.split(" ").find((name) => path.startsWith(`src/${name}/`));
+  // An entry gathers the features of its folder, and src/read/ holds nothing but public readers.
+  const others = sources.filter(({ path }) => !["src/fs/mod.ts", "src/cli/main.ts"].includes(path));
+  for (const source of others) {
+    const allowed = [undefined, "read", featureOf(source.path)];
+    const foreign = targetsOf(source).filter((target) => !allowed.includes(featureOf(target)));
+    assert.deepEqual(foreign, [], source.path);
+  }
+});
+
+test("src/read/ has one public reader in each file, and nothing else", () => {
+  const readers = sources.filter(({ path }) => layerOf(path) === "read");
+  assert(readers.length > 0);
+  for (const { path, code } of readers) {
+    const names = [...code.matchAll(/^export (?:async )?(?:function|class|const) (\w+)/gm)];
+    assert.deepEqual(names.map(([, name]) => name in core), [true], path);
+  }
+});
+
+test("no folder has more than 20 files", () => {
+  const folders = sources.map(({ path }) => dirname(path));
+  const sizeOf = (folder) => folders.filter((other) => other === folder).length;
+  assert.deepEqual([...new Set(folders)].filter((folder) => sizeOf(folder) > 20), []);
+});
+
 test("no file imports itself in a circle", () => {
   const graph = new Map(sources.map((source) => [source.path, targetsOf(source)]));
   for (let size = Infinity; graph.size < size;) {

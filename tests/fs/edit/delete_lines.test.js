@@ -20,7 +20,7 @@ import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { deleteLines } from "@chunkwise/core/fs";
 import { RangeCopier } from "#src/fs/edit/range_copier";
-import { inspectSeekable } from "#src/blocks/inspect_input";
+import { inspectSeekable } from "#src/blocks/inspect";
 import { configFor } from "#src/blocks/config";
 import { openHandle } from "#src/sources/open_handle";
 import { inFolder, openIn, seesDescriptors } from "../../support/folders.js";
