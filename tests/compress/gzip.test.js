@@ -9,6 +9,9 @@ import { lend, outcome, takenFor, whileSilent } from "../support/gzip_feeds.js";
 
 const pause = () => new Promise((resolve) => setTimeout(resolve, 2));
 const onNode = !process.versions.deno && !process.versions.bun;
+// From Node 24 on, DecompressionStream also refuses padding, and takes in more before it holds
+// back. The library uses zlib there: only these tests, which hide zlib, come to that stream.
+const onLaterNode = onNode && parseInt(process.versions.node) >= 24;
 
 /** Blocks the event loop for 150 ms in its next turn, as a busy program or machine does. */
 function blockSoon() {
@@ -37,8 +40,12 @@ for (const [engine, using] of [["zlib", (run) => run()], ["DecompressionStream",
           const result = await outcome(decompressed(lend(row.bytes, size), "gzip"));
           // Node's output lags behind its writes, which hides where a member ends.
           const refused = !exact && onNode && row.several && result.error && !row.fault;
-          if (refused) assert.match(result.error.message, /cannot read a second member|after EOF/);
-          else check(row, result, exact);
+          const mayBeJunk = !exact && onLaterNode && (row.several || /padding/.test(row.name));
+          const isJunk = mayBeJunk && !row.fault && /Trailing junk/.test(result.error);
+          if (isJunk) check({ ...row, fault: /junk/ }, result, exact);
+          else if (refused) {
+            assert.match(result.error.message, /cannot read a second member|after EOF/);
+          } else check(row, result, exact);
         }),
       );
     });
@@ -83,9 +90,11 @@ for (const [engine, using] of [["zlib", (run) => run()], ["DecompressionStream",
     }
   });
 
-  it("a slow reader holds back input that expands a thousandfold", async () => {
-    assert.ok(await takenFor(decompressed, bomb(), 16e6) < 64_000);
-  });
+  if (exact || !onLaterNode) {
+    it("a slow reader holds back input that expands a thousandfold", async () => {
+      assert.ok(await takenFor(decompressed, bomb(), 16e6) < 64_000);
+    });
+  }
 
   it("nothing is read before the first pull, or after closing", async () => {
     const input = lend(zlib.gzipSync(numbered(20_000)), 100);
