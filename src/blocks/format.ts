@@ -1,7 +1,7 @@
 import { isBytes } from "../base/bytes.ts";
 import { describe } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { findSignature } from "../base/signature.ts";
+import { findSignature } from "../base/find_signature.ts";
 import type { ScanFormat } from "../scan/config.ts";
 import type { Encoding } from "../text/encoding.ts";
 import { encodingFor } from "../text/labels.ts";

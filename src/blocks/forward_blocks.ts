@@ -1,12 +1,12 @@
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Block } from "../scan/block.ts";
 import type { Handle } from "../sources/handle.ts";
+import { type Blocks, FeedBlocks } from "./blocks.ts";
 import type { Config } from "./config.ts";
-import { type Blocks, FeedBlocks } from "./feed_blocks.ts";
 import type { Format } from "./format.ts";
 import { InputFeed } from "./input_feed.ts";
 import { hasNoRecords, type InspectedInput, inspectInput, inspectSeekable } from "./inspect.ts";
-import { openFront } from "./open_front.ts";
+import { openFront } from "./open_and_recognise.ts";
 import { ScanStarts } from "./scan_starts.ts";
 
 /** The blocks of any input, first to last. It seeks to the start of a range where it can. */

@@ -1,7 +1,7 @@
 // Takes a few lines out of blocks. Each is a string of its own, and no other line is decoded.
+import { type Blocks, checkBlock } from "./blocks.ts";
 import type { Config } from "./config.ts";
 import { decodeRecord } from "./decode.ts";
-import { type Blocks, checkBlock } from "./feed_blocks.ts";
 
 /** The next `n` lines in reading order. A line that `oversize` skips is not counted. */
 export async function takeLines(

@@ -1,6 +1,6 @@
 import type { Block } from "../scan/block.ts";
 import { feedFrom } from "../sources/range_feed.ts";
-import { FeedBlocks } from "./feed_blocks.ts";
+import { FeedBlocks } from "./blocks.ts";
 import { hasNoRecords, type InspectedInput } from "./inspect.ts";
 import { ScanStarts } from "./scan_starts.ts";
 

@@ -3,8 +3,8 @@ import { longestMatch } from "../scan/matcher.ts";
 import { overlapsItself, PatternMatcher } from "../scan/pattern_matcher.ts";
 import { readRange } from "../sources/handle.ts";
 import { FULL_READ, rangeFeed } from "../sources/range_feed.ts";
+import { FeedBlocks } from "./blocks.ts";
 import { type Config, spansOnly } from "./config.ts";
-import { FeedBlocks } from "./feed_blocks.ts";
 import type { InspectedInput } from "./inspect.ts";
 
 /**

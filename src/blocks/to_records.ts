@@ -1,9 +1,9 @@
 import { type Block, spanStart } from "../scan/block.ts";
 import type { Batch } from "../streams/cursor.ts";
 import { createRecords, type Records } from "../streams/records.ts";
+import { type Blocks, checkBlock } from "./blocks.ts";
 import type { Config } from "./config.ts";
 import type { Converted } from "./decode.ts";
-import { type Blocks, checkBlock } from "./feed_blocks.ts";
 import type { Format } from "./format.ts";
 
 /** The result stream of a reader. `convert` makes the values of each block, as `toLines` does. */

@@ -1,6 +1,6 @@
 import { EMPTY } from "../base/bytes.ts";
 import { abortable, ignore } from "../base/waiting.ts";
-import type { ByteRange } from "../blocks/byte_range.ts";
+import type { ByteRange } from "../blocks/raw_feed.ts";
 import { ChunkJoiner } from "../scan/chunk_joiner.ts";
 import { FIRST_READ } from "../sources/range_feed.ts";
 

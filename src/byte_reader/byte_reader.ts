@@ -1,10 +1,10 @@
 import { EMPTY } from "../base/bytes.ts";
 import { checkChoice, checkLimit, checkOptions, requireInteger } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { ByteRange } from "../blocks/byte_range.ts";
 import { checkDelimiter, type Config, configFor } from "../blocks/config.ts";
 import { type Format, formatOf } from "../blocks/format.ts";
 import type { InputOptions } from "../blocks/options.ts";
+import { ByteRange } from "../blocks/raw_feed.ts";
 import { tooLargeToRead } from "../scan/record_errors.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";

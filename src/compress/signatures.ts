@@ -1,6 +1,6 @@
 // Tells by its first bytes whether input is compressed, and how.
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { findSignature, type Signatures } from "../base/signature.ts";
+import { findSignature, type Signatures } from "../base/find_signature.ts";
 
 /** Compressed formats. Text may begin with "PK" or "BZh", so the whole signature is needed. */
 const COMPRESSED: Signatures = [

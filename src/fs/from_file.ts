@@ -1,6 +1,6 @@
 import { wrongType } from "../base/checks.ts";
+import { ownSource } from "../sources/builtin_source.ts";
 import type { SeekableSource } from "../sources/input.ts";
-import { ownSource } from "../sources/own_source.ts";
 import { LocalFileHandle } from "./local_file_handle.ts";
 import type { NodeFile } from "./node.ts";
 import { isPath } from "./paths.ts";

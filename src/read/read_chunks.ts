@@ -1,8 +1,8 @@
 import { concat, EMPTY } from "../base/bytes.ts";
 import { checkChoice, checkInteger, checkOptions } from "../base/checks.ts";
-import { ByteRange } from "../blocks/byte_range.ts";
 import { checkInputOptions, checkRange } from "../blocks/config.ts";
 import type { InputOptions } from "../blocks/options.ts";
+import { ByteRange } from "../blocks/raw_feed.ts";
 import { SCAN_WINDOW } from "../scan/block.ts";
 import { shortRemainder } from "../scan/record_errors.ts";
 import type { Input } from "../sources/input.ts";

@@ -1,8 +1,8 @@
 import { checkLimit } from "../base/checks.ts";
 import { runThenClose } from "../base/puller.ts";
 import { BackwardBlocks } from "../blocks/backward_blocks.ts";
+import { type Blocks, checkBlock } from "../blocks/blocks.ts";
 import { type Config, configFor } from "../blocks/config.ts";
-import { type Blocks, checkBlock } from "../blocks/feed_blocks.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import { inspectInput } from "../blocks/inspect.ts";
 import type { LineOptions } from "../blocks/options.ts";

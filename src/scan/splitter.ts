@@ -6,7 +6,6 @@ import type { ScanConfig, ScanFormat } from "./config.ts";
 import { CsvMatcher } from "./csv_matcher.ts";
 import { LineMatcher } from "./line_matcher.ts";
 import { LOOKBEHIND, type Matcher } from "./matcher.ts";
-import { OpenRecord } from "./open_record.ts";
 import { PatternMatcher } from "./pattern_matcher.ts";
 import {
   checkpointInsideRecord,
@@ -15,6 +14,7 @@ import {
   unclosedQuote,
   unterminatedRecord,
 } from "./record_errors.ts";
+import { OpenRecord } from "./unfinished_record.ts";
 
 /** The matcher for a format. With CSV, the first record starts after `lead` bytes. */
 export function createMatcher(format: ScanFormat, lead = 0): Matcher {

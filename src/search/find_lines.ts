@@ -1,7 +1,7 @@
 import { checkBoolean, checkInteger, checkLimit } from "../base/checks.ts";
+import { checkBlock } from "../blocks/blocks.ts";
 import { configFor } from "../blocks/config.ts";
 import { decodeRecord } from "../blocks/decode.ts";
-import { checkBlock } from "../blocks/feed_blocks.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import type { LineOptions } from "../blocks/options.ts";
 import { spanStart } from "../scan/block.ts";

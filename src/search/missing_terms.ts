@@ -1,7 +1,7 @@
 import { checkBoolean } from "../base/checks.ts";
 import { runThenClose } from "../base/puller.ts";
+import { checkBlock } from "../blocks/blocks.ts";
 import { configFor } from "../blocks/config.ts";
-import { checkBlock } from "../blocks/feed_blocks.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";

@@ -1,8 +1,8 @@
 import { requireFunction } from "../base/checks.ts";
 import { runThenClose } from "../base/puller.ts";
+import { checkBlock } from "../blocks/blocks.ts";
 import { configFor, refuseCsv } from "../blocks/config.ts";
 import { decodeRecord } from "../blocks/decode.ts";
-import { checkBlock } from "../blocks/feed_blocks.ts";
 import { inspectSeekable } from "../blocks/inspect.ts";
 import type { LineOptions } from "../blocks/options.ts";
 import { RangeScanner } from "../blocks/range_scanner.ts";

@@ -2,11 +2,11 @@ import { isBytes, plainView } from "../base/bytes.ts";
 import { wrongType } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { blobHandle } from "./blob_handle.ts";
+import { handleOfOwnSource } from "./builtin_source.ts";
 import { customSourceHandle } from "./custom_source.ts";
 import { type Feed, type Handle, notSeekable } from "./handle.ts";
 import type { Input, SeekableSource } from "./input.ts";
-import { isItems } from "./items.ts";
-import { handleOfOwnSource } from "./own_source.ts";
+import { isItems } from "./read_items.ts";
 import { bodyFeed, streamFeed } from "./stream_feed.ts";
 
 /** A handle on any input, or a `TypeError`. It does no I/O. */

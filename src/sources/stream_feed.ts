@@ -2,7 +2,7 @@ import { isBytes, plainView } from "../base/bytes.ts";
 import { describe } from "../base/checks.ts";
 import { RUNTIME } from "../base/runtime.ts";
 import type { Feed } from "./handle.ts";
-import { type Items, readItems } from "./items.ts";
+import { type Items, readItems } from "./read_items.ts";
 
 /** A chunk as a plain `Uint8Array`, or a `TypeError` that says what to pass instead. */
 export function checkChunk(chunk: unknown): Uint8Array {

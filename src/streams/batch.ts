@@ -1,6 +1,6 @@
 import { wrongType } from "../base/checks.ts";
 import type { Puller } from "../base/puller.ts";
-import { isItems, type Items, readItems } from "../sources/items.ts";
+import { isItems, type Items, readItems } from "../sources/read_items.ts";
 import { batchConfigFor, type BatchOptions } from "./batch_options.ts";
 import { Batcher } from "./batcher.ts";
 import type { Batch } from "./cursor.ts";

@@ -1,7 +1,7 @@
 // Text without a BOM is UTF-8, unless its NUL bytes show it to be UTF-16 or UTF-32. How many
 // bytes are looked at depends only on those bytes, so the answer is the same however they arrive.
 import { unitAt } from "../base/bytes.ts";
-import type { Signatures } from "../base/signature.ts";
+import type { Signatures } from "../base/find_signature.ts";
 import { utf8 } from "./utf8.ts";
 
 /** Byte order marks. That of UTF-32LE begins with that of UTF-16LE, so it goes first. */

@@ -1,8 +1,8 @@
 // Reads the file that deleteLines or splitFile works on.
 import { abortable, ignore } from "../../base/waiting.ts";
+import { checkBlock } from "../../blocks/blocks.ts";
 import type { Config } from "../../blocks/config.ts";
 import { toLines } from "../../blocks/decode.ts";
-import { checkBlock } from "../../blocks/feed_blocks.ts";
 import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
 import { type InspectedInput, inspectSeekable } from "../../blocks/inspect.ts";
 import type { Block } from "../../scan/block.ts";

@@ -1,6 +1,6 @@
+import type { Blocks } from "../../blocks/blocks.ts";
 import { checkIntact, type Checkpoint, foreignCheckpoint } from "../../blocks/checkpoint.ts";
 import type { Config } from "../../blocks/config.ts";
-import type { Blocks } from "../../blocks/feed_blocks.ts";
 import type { Format } from "../../blocks/format.ts";
 import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
 import type { Block } from "../../scan/block.ts";

@@ -1,9 +1,9 @@
 // The places at which following a file can start.
-import { findSignature } from "../../base/signature.ts";
+import { findSignature } from "../../base/find_signature.ts";
 import { BackwardBlocks } from "../../blocks/backward_blocks.ts";
+import { type Blocks, FeedBlocks } from "../../blocks/blocks.ts";
 import { type Checkpoint, readCheckpoint } from "../../blocks/checkpoint.ts";
 import { type Config, spansOnly } from "../../blocks/config.ts";
-import { type Blocks, FeedBlocks } from "../../blocks/feed_blocks.ts";
 import { formatIn } from "../../blocks/format.ts";
 import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
 import { InputFeed } from "../../blocks/input_feed.ts";

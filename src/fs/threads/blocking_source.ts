@@ -1,6 +1,6 @@
+import { ownSource } from "../../sources/builtin_source.ts";
 import { closedError, type Handle, readSome } from "../../sources/handle.ts";
 import type { SeekableSource } from "../../sources/input.ts";
-import { ownSource } from "../../sources/own_source.ts";
 import { OVERREAD } from "../../sources/range_feed.ts";
 import { nodeModule } from "../node.ts";
 import { OverwriteDetector } from "../overwrite_detector.ts";

@@ -1,9 +1,9 @@
 import { isBytes, plainView } from "../../base/bytes.ts";
 import { checkLimit, checkOptions, requireInteger, wrongType } from "../../base/checks.ts";
 import { runThenClose } from "../../base/puller.ts";
+import { FeedBlocks } from "../../blocks/blocks.ts";
 import { belongsTo } from "../../blocks/checkpoint.ts";
 import { configFor } from "../../blocks/config.ts";
-import { FeedBlocks } from "../../blocks/feed_blocks.ts";
 import { inspectSeekable } from "../../blocks/inspect.ts";
 import type { LineOptions } from "../../blocks/options.ts";
 import { linesByNumber } from "../../blocks/pick_lines.ts";

@@ -2,8 +2,8 @@ import { EMPTY } from "../../base/bytes.ts";
 import { wrongType } from "../../base/checks.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { abortable } from "../../base/waiting.ts";
+import { ownSource } from "../builtin_source.ts";
 import type { SeekableSource } from "../input.ts";
-import { ownSource } from "../own_source.ts";
 import { remoteHandle } from "./remote_handle.ts";
 import {
   awaitReply,

@@ -1,6 +1,6 @@
 import { checkBoolean, checkFunction, checkInteger, checkOptions } from "../../base/checks.ts";
+import { ownSource } from "../builtin_source.ts";
 import type { SeekableSource } from "../input.ts";
-import { ownSource } from "../own_source.ts";
 import { HttpObject } from "./http_object.ts";
 import { httpTarget } from "./http_target.ts";
 import { remoteHandle } from "./remote_handle.ts";
