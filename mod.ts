@@ -21,28 +21,15 @@ export {
   type ChunkwiseErrorCode,
   type ChunkwiseErrorDetails,
 } from "./src/base/chunkwise_error.ts";
-
-export type { Decompressor } from "./src/compress/decompress.ts";
+export type { Input, Seekable, SeekableSource } from "./src/sources/input.ts";
 export { fromR2, type R2BucketLike, type R2ObjectLike } from "./src/sources/remote/from_r2.ts";
 export { fromUrl, type FromUrlOptions } from "./src/sources/remote/from_url.ts";
-export type { Input, Seekable, SeekableSource } from "./src/sources/input.ts";
-
+export type { Decompressor } from "./src/compress/decompress.ts";
 export { batch } from "./src/streams/batch.ts";
 export type { BatchOptions } from "./src/streams/batch_options.ts";
 export { BatchStream } from "./src/streams/batch_stream.ts";
 export { Records, type WithOffsets } from "./src/streams/records.ts";
-
-export {
-  ByteReader,
-  type ByteReaderOptions,
-  type ReadLineOptions,
-} from "./src/byte_reader/byte_reader.ts";
 export type { Checkpoint } from "./src/blocks/checkpoint.ts";
-export { ChunkStream } from "./src/read/chunk_stream.ts";
-export { countLines } from "./src/read/count_lines.ts";
-export { head } from "./src/read/head.ts";
-export { lineAt } from "./src/read/line_at.ts";
-export { LineStream } from "./src/read/line_stream.ts";
 export type {
   CsvOptions,
   InputOptions,
@@ -51,6 +38,11 @@ export type {
   RecordOptions,
   Span,
 } from "./src/blocks/options.ts";
+export { ChunkStream } from "./src/read/chunk_stream.ts";
+export { countLines } from "./src/read/count_lines.ts";
+export { head } from "./src/read/head.ts";
+export { lineAt } from "./src/read/line_at.ts";
+export { LineStream } from "./src/read/line_stream.ts";
 export { type ChunkOptions, readChunks } from "./src/read/read_chunks.ts";
 export { readLines } from "./src/read/read_lines.ts";
 export { readLinesReverse } from "./src/read/read_lines_reverse.ts";
@@ -58,17 +50,20 @@ export { readRecords } from "./src/read/read_records.ts";
 export { readRecordsReverse } from "./src/read/read_records_reverse.ts";
 export { SplitStream } from "./src/read/split_stream.ts";
 export { tail } from "./src/read/tail.ts";
-
-export { partition, type PartitionOptions } from "./src/seek/partition.ts";
-
-export { bisect } from "./src/seek/bisect.ts";
+export {
+  ByteReader,
+  type ByteReaderOptions,
+  type ReadLineOptions,
+} from "./src/byte_reader/byte_reader.ts";
 export {
   findLines,
   type FindOptions,
   type FoundLine,
   type SearchOptions,
 } from "./src/search/find_lines.ts";
-export { type IndexReadOptions, LineIndex } from "./src/seek/line_index/line_index.ts";
 export { missingTerms } from "./src/search/missing_terms.ts";
 export type { Term } from "./src/search/terms.ts";
+export { bisect } from "./src/seek/bisect.ts";
 export { checkpointAt, type CheckpointOptions } from "./src/seek/checkpoint_at.ts";
+export { type IndexReadOptions, LineIndex } from "./src/seek/line_index/line_index.ts";
+export { partition, type PartitionOptions } from "./src/seek/partition.ts";

@@ -22,7 +22,11 @@ export interface Advice {
 
 /** Gives an error its `advice`. That is not enumerable: a printed error would say it twice. */
 export function withAdvice<E extends Error>(error: E, advice: Advice | undefined): E {
-  return Object.defineProperty(error, "advice", { value: advice, writable: true });
+  return Object.defineProperty(error, "advice", {
+    value: advice,
+    writable: true,
+    configurable: true,
+  });
 }
 
 /** What a {@linkcode ChunkwiseError} carries beside its code and message. */
@@ -72,4 +76,11 @@ export class ChunkwiseError extends Error {
     this.offset = details.offset;
     this.status = details.status;
   }
+}
+
+/** A short last chunk or batch under `remainder: "error"`. `what` says how much there was of it. */
+export function shortRemainder(what: string, offset?: number): ChunkwiseError {
+  const text = 'Pass `remainder: "keep"` or "drop" to accept that.';
+  const advice = { text, options: { remainder: ["keep", "drop"] } };
+  return new ChunkwiseError("unexpected_end", `The input ended after ${what}.`, { offset, advice });
 }

@@ -41,7 +41,7 @@ export class BackwardBlocks implements Blocks {
     const scanner = this.#scanner ??= await this.#open();
     const { config, format } = this.#inspected!;
     while (this.#blocks.isEmpty && this.#position > config.start) {
-      // Only in a range from the front is it certain that the long record is a wanted one.
+      // Fail early only if `start` is 0: otherwise the long record may begin before the range.
       const length = this.#earliestStart - this.#position - longestMatch(format) - format.bom;
       if (length > config.maxRecordBytes && config.oversize === "error" && config.start === 0) {
         throw recordTooLarge(this.#position, config.maxRecordBytes);
@@ -50,9 +50,9 @@ export class BackwardBlocks implements Blocks {
       const cached = await this.#cache.reach(end - 1 - this.#margin);
       const earliest = cached === 0 ? 0 : cached + this.#margin;
       const start = this.#position = Math.max(config.start, earliest, end - FULL_READ);
-      const droppedAt = await scanner.scan(start, end, (block, isLast) => {
+      const droppedAt = await scanner.scan(start, end, (block, staysValid) => {
         this.#earliestStart = Math.min(this.#earliestStart, block.start);
-        this.#blocks.push(block, isLast || this.#cache.owns(block.bytes));
+        this.#blocks.push(block, staysValid || this.#cache.owns(block.bytes));
       });
       this.#earliestStart = Math.min(this.#earliestStart, droppedAt ?? Infinity);
       config.onProgress?.({ bytesRead: this.#end - start, totalBytes: this.#end - config.start });
@@ -95,10 +95,10 @@ class BlockStack {
     return this.#blocks.length === 0;
   }
 
-  /** Adds a block. Its bytes are copied, unless `bytesLast` says that they stay as they are. */
-  push(block: Block, bytesLast: boolean): void {
+  /** Adds a block. Its bytes are copied, unless `bytesStayValid`. */
+  push(block: Block, bytesStayValid: boolean): void {
     if (this.isEmpty) this.#used = 0;
-    if (!bytesLast) return void this.#blocks.push(copyBlock(block));
+    if (!bytesStayValid) return void this.#blocks.push(copyBlock(block));
     const { length } = block.marks;
     if (this.#used + length > this.#marks.length) {
       this.#marks = new Int32Array(2 * this.#marks.length + length);

@@ -45,7 +45,7 @@ export class FeedBlocks implements Blocks {
 }
 
 /** Throws a block's fault, reports an oversize record, and tells whether to deliver the records. */
-export function checkBlock(block: Block, config: Config): boolean {
+export function shouldDeliver(block: Block, config: Config): boolean {
   if (block.fault) throw block.fault;
   if (block.oversize) config.onOversize?.({ start: block.start, end: block.end });
   return block.oversize !== "skip";

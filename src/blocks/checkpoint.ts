@@ -35,15 +35,15 @@ function appendChecksum(offset: number, sums: string): string {
 }
 
 /** A checkpoint, from the CRC-32 of the first bytes and that of the bytes before the offset. */
-export function checkpointOf(offset: number, first: number, last: number): Checkpoint {
-  return { version: 1, offset, fingerprint: appendChecksum(offset, hex(first) + hex(last)) };
+export function checkpointOf(offset: number, headCrc: number, tailCrc: number): Checkpoint {
+  return { version: 1, offset, fingerprint: appendChecksum(offset, hex(headCrc) + hex(tailCrc)) };
 }
 
 /** The checkpoint at an offset that lies within the size, or at its end. */
 export async function readCheckpoint(handle: Handle, offset: number): Promise<Checkpoint> {
-  const first = await readRange(handle, 0, Math.min(offset, HEAD_BYTES));
-  const last = await readRange(handle, Math.max(0, offset - TAIL_BYTES), offset);
-  return checkpointOf(offset, crc32(first), crc32(last));
+  const head = await readRange(handle, 0, Math.min(offset, HEAD_BYTES));
+  const tail = await readRange(handle, Math.max(0, offset - TAIL_BYTES), offset);
+  return checkpointOf(offset, crc32(head), crc32(tail));
 }
 
 /** Refuses a checkpoint that is damaged, or of an unknown version. */

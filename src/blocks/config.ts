@@ -30,7 +30,7 @@ export interface Config extends Present<InputOptions>, ScanConfig {
   csv: { quote: string; separators: string[] } | undefined;
   onOversize: RecordOptions["onOversize"];
   resume: RecordOptions["resume"];
-  /** The one name for the caller's label, or `undefined` if the encoding is to be recognised. */
+  /** The canonical name of the caller's encoding, or `undefined` if that is to be recognised. */
   encoding: string | undefined;
   /** Whether malformed text is an error. */
   strict: boolean;

@@ -36,7 +36,7 @@ export function decodeRecord(block: Block, i: number, format: Format): string {
   return decodeBytes(bytes, format, offset, i === 0 ? block.start : offset);
 }
 
-/** A block as one string, with its marks as indexes into that string plus `marks[0]`. */
+/** A block as one string. `marks[i] - marks[0]` is an index into `text`. */
 interface BlockText {
   text: string;
   marks: Int32Array;

@@ -19,7 +19,7 @@ export interface Format extends ScanFormat {
 }
 
 /** The format of input that is in the encoding `name`, after a BOM of `bom` bytes. */
-export function formatIn(name: string, bom: number, config: Config): Format {
+export function formatFor(name: string, bom: number, config: Config): Format {
   const { delimiter, allowCR, csv, strict } = config;
   const encoding = isBytes(delimiter) ? utf8 : encodingFor(name);
   function encode(chars: string): Uint8Array {
@@ -30,7 +30,7 @@ export function formatIn(name: string, bom: number, config: Config): Format {
     const text = "Choose another `delimiter`, or convert the input to UTF-8.";
     throw new ChunkwiseError("unsupported", what, { advice: { text, options: { delimiter: [] } } });
   }
-  if (name === "iso-2022-jp") encode("\n");
+  if (name === "iso-2022-jp") encode("\n"); // This throws, also for the default delimiter.
   return {
     encoding,
     bom,
@@ -55,16 +55,20 @@ export function recordEndChars({ delimiter = "\n" }: Config): number[] {
  * The format of input that begins with `head`; `undefined` if that depends on bytes still to come,
  * of which there are none if `ended`.
  */
-export function formatOf(head: Uint8Array, ended: boolean, config: Config): Format | undefined {
+export function recogniseFormat(
+  head: Uint8Array,
+  ended: boolean,
+  config: Config,
+): Format | undefined {
   const { encoding, delimiter } = config;
-  if (!config.isText) return formatIn(encoding ?? "utf-8", 0, config);
+  if (!config.isText) return formatFor(encoding ?? "utf-8", 0, config);
   const boms = BOMS.filter(([name]) => name.startsWith(encoding ?? ""));
   const bom = findSignature(boms, head, ended);
   if (bom === undefined) return undefined;
-  if (bom) return formatIn(bom[0], bom[1].length, config);
-  if (encoding) return formatIn(encoding, 0, config);
+  if (bom) return formatFor(bom[0], bom[1].length, config);
+  if (encoding) return formatFor(encoding, 0, config);
   // Where NULs are delimiters, they say nothing about the encoding.
-  if ((delimiter as string | undefined)?.includes("\0")) return formatIn("utf-8", 0, config);
+  if ((delimiter as string | undefined)?.includes("\0")) return formatFor("utf-8", 0, config);
   const name = recogniseEncoding(head, ended, recordEndChars(config));
-  return name === undefined ? undefined : formatIn(name, 0, config);
+  return name === undefined ? undefined : formatFor(name, 0, config);
 }

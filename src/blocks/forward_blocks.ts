@@ -6,7 +6,7 @@ import type { Config } from "./config.ts";
 import type { Format } from "./format.ts";
 import { InputFeed } from "./input_feed.ts";
 import { hasNoRecords, type InspectedInput, inspectInput, inspectSeekable } from "./inspect.ts";
-import { openFront } from "./open_and_recognise.ts";
+import { openAndRecognise } from "./open_and_recognise.ts";
 import { ScanStarts } from "./scan_starts.ts";
 
 /** The blocks of any input, first to last. It seeks to the start of a range where it can. */
@@ -52,7 +52,7 @@ export class ForwardBlocks implements Blocks {
     }
     const offset = await new ScanStarts(input).before(config.start);
     await this.#feed.open(offset, config.end);
-    this.#feed.measure(config.start, config.end);
+    this.#feed.setProgressRange(config.start, config.end);
     this.#blocks = new FeedBlocks(this.#feed, config, format, offset);
     return offset;
   }
@@ -62,7 +62,7 @@ export class ForwardBlocks implements Blocks {
     const inspect = config.resume ? inspectSeekable : inspectInput;
     const input = (config.start > 0 || config.resume) && await inspect(this.#handle, config);
     if (input) return void await this.seek(input);
-    const format = await openFront(this.#feed, config);
+    const format = await openAndRecognise(this.#feed, config);
     this.#blocks = new FeedBlocks(this.#feed, config, format, format.bom);
   }
 

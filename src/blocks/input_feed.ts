@@ -53,7 +53,7 @@ export class InputFeed implements Feed {
   }
 
   /** Makes progress count the bytes `[start, end)` only. */
-  measure(start: number, end: number): void {
+  setProgressRange(start: number, end: number): void {
     this.#start = start;
     this.#end = end;
   }

@@ -5,7 +5,7 @@ import { type Handle, notSeekable, readRange } from "../sources/handle.ts";
 import { RECOGNITION_BYTES } from "../text/recognise.ts";
 import { belongsTo, checkIntact, foreignCheckpoint } from "./checkpoint.ts";
 import type { Config } from "./config.ts";
-import { type Format, formatOf } from "./format.ts";
+import { type Format, recogniseFormat } from "./format.ts";
 
 /** A seekable input whose size and first bytes are known, so that it can be read from any place. */
 export interface InspectedInput {
@@ -26,8 +26,8 @@ async function inspect(handle: Handle, config: Config): Promise<InspectedInput |
   const head = isText ? await readRange(handle, 0, Math.min(size, RECOGNITION_BYTES)) : EMPTY;
   if (decompress !== false && isGzip(head, true)) return notSeekable("it is compressed with gzip");
   if (resume && !await belongsTo(resume, handle, size)) throw foreignCheckpoint(resume);
-  const format = formatOf(head, true, config)!;
-  // The first span holds the BOM, so no record lies before a checkpoint that follows only that.
+  const format = recogniseFormat(head, true, config)!;
+  // A checkpoint just after the BOM means 0: the first record's span includes the BOM.
   const start = !resume ? config.start : resume.offset > format.bom ? resume.offset : 0;
   return { handle, size, format, config: { ...config, start } };
 }
@@ -45,10 +45,6 @@ export function inspectInput(handle: Handle, config: Config): Promise<InspectedI
 }
 
 /** Whether `[start, end)` is empty or lies past the data, so that no record can begin in it. */
-export function hasNoRecords(
-  input: InspectedInput,
-  start: number,
-  end: number,
-): boolean {
+export function hasNoRecords(input: InspectedInput, start: number, end: number): boolean {
   return Math.max(start, input.format.bom) >= input.size || start >= end;
 }

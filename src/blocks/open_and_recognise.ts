@@ -4,16 +4,16 @@ import { isGzip } from "../compress/signatures.ts";
 import type { Feed } from "../sources/handle.ts";
 import { plainTextLength } from "../text/recognise.ts";
 import type { Config } from "./config.ts";
-import { type Format, formatIn, formatOf, recordEndChars } from "./format.ts";
+import { type Format, formatFor, recogniseFormat, recordEndChars } from "./format.ts";
 import type { InputFeed } from "./input_feed.ts";
 
 /**
  * Opens an input at its first byte, and recognises how it is compressed and encoded. The feed then
  * gives what follows the BOM.
  */
-export async function openFront(inputFeed: InputFeed, config: Config): Promise<Format> {
+export async function openAndRecognise(inputFeed: InputFeed, config: Config): Promise<Format> {
   let { decompress } = config;
-  // `end` counts decompressed bytes. Should the input prove to be gzip, it is only a poor hint.
+  // `end` counts decompressed bytes. Here it only limits reading ahead, so gzip still works.
   await inputFeed.open(0, decompress ? Infinity : config.end);
   if (config.isText && decompress === undefined) {
     const peek = inputFeed.feed = new PeekableFeed(inputFeed.feed);
@@ -21,18 +21,18 @@ export async function openFront(inputFeed: InputFeed, config: Config): Promise<F
     decompress = isGzip(peek.head, peek.ended) ? "gzip" : false;
   }
   if (decompress) inputFeed.decompress(decompress);
-  else inputFeed.measure(0, config.end);
-  if (!config.isText) return formatOf(EMPTY, true, config)!;
+  else inputFeed.setProgressRange(0, config.end);
+  if (!config.isText) return recogniseFormat(EMPTY, true, config)!;
 
   const peek = inputFeed.feed = new PeekableFeed(inputFeed.feed);
   for (;;) {
-    const format = formatOf(peek.head, peek.ended, config);
+    const format = recogniseFormat(peek.head, peek.ended, config);
     peek.taken = format?.bom ?? 0;
     if (format) return format;
     const mayAssume = inputFeed.streamed && !peek.head.includes(0);
     if (mayAssume && plainTextLength(peek.head, recordEndChars(config), config.strict) > 0) {
       inputFeed.feed = assumingUtf8(peek, config);
-      return formatIn("utf-8", 0, config);
+      return formatFor("utf-8", 0, config);
     }
     await peek.more();
   }
@@ -46,7 +46,7 @@ function assumingUtf8(peek: PeekableFeed, config: Config): Feed {
   let recognised: string | undefined;
   return {
     async next() {
-      while (!(recognised ??= formatOf(peek.head, peek.ended, config)?.encoding.name)) {
+      while (!(recognised ??= recogniseFormat(peek.head, peek.ended, config)?.encoding.name)) {
         const length = plainTextLength(peek.head, recordEndChars(config), config.strict);
         if (length > peek.taken) return peek.take(length);
         await peek.more();

@@ -22,13 +22,13 @@ export class RangeScanner {
 
   /**
    * Shows `visit` the blocks of the records that begin in `[start, end)`, until it returns `false`.
-   * `isLast` tells it that the block will stay valid until the next scan. Reading ahead stops soon
-   * after `until`. The result is {@linkcode Splitter.droppedAt}.
+   * `staysValid` says that nothing overwrites the block before the next scan. Reading ahead stops
+   * soon after `until`. The result is {@linkcode Splitter.droppedAt}.
    */
   async scan(
     start: number,
     end: number,
-    visit: (block: Block, isLast: boolean) => boolean | void,
+    visit: (block: Block, staysValid: boolean) => boolean | void,
     until = end,
   ): Promise<number | undefined> {
     const { handle, config, format } = this.#input;

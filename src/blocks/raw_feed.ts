@@ -3,7 +3,7 @@ import { InputFeed } from "./input_feed.ts";
 import type { InputOptions } from "./options.ts";
 
 /** The bytes of an input up to `end`, as they are or decompressed, with a way to pass over some. */
-export class ByteRange implements Feed {
+export class RawFeed implements Feed {
   /** The offset of the next byte that `next` gives. */
   offset: number;
   readonly #handle: Handle;
@@ -55,7 +55,7 @@ export class ByteRange implements Feed {
     const position = size === undefined ? 0 : this.offset;
     await this.#inputFeed.open(position, this.#decompress ? Infinity : this.#end);
     if (this.#decompress) this.#inputFeed.decompress(this.#decompress);
-    else this.#inputFeed.measure(position > 0 ? this.#start : 0, this.#end);
+    else this.#inputFeed.setProgressRange(position > 0 ? this.#start : 0, this.#end);
     return position;
   }
 

@@ -1,7 +1,7 @@
 import { type Block, spanStart } from "../scan/block.ts";
-import type { Batch } from "../streams/cursor.ts";
+import type { ReadyValues } from "../streams/cursor.ts";
 import { createRecords, type Records } from "../streams/records.ts";
-import { type Blocks, checkBlock } from "./blocks.ts";
+import { type Blocks, shouldDeliver } from "./blocks.ts";
 import type { Config } from "./config.ts";
 import type { Converted } from "./decode.ts";
 import type { Format } from "./format.ts";
@@ -14,9 +14,9 @@ export function toRecords<T>(
   backward = false,
 ): Records<T> {
   let failure: Converted<T>["failure"];
-  function batchOf(block: Block | undefined): Batch<T> | undefined {
+  function batchOf(block: Block | undefined): ReadyValues<T> | undefined {
     if (!block) return undefined;
-    if (!checkBlock(block, config)) return { values: [] };
+    if (!shouldDeliver(block, config)) return { values: [] };
     const converted = convert(block, blocks.format, backward);
     failure = converted.failure;
     return {
@@ -28,5 +28,5 @@ export function toRecords<T>(
     next: () => failure ? Promise.reject(failure.error) : blocks.next().then(batchOf),
     poll: () => failure ? undefined : batchOf(blocks.poll?.()),
     close: (reason) => blocks.close(reason),
-  }, { signal: config.signal, offsets: true });
+  }, config.signal);
 }

@@ -1,6 +1,6 @@
 import { EMPTY } from "../base/bytes.ts";
 import { abortable, ignore } from "../base/waiting.ts";
-import type { ByteRange } from "../blocks/raw_feed.ts";
+import type { RawFeed } from "../blocks/raw_feed.ts";
 import { ChunkJoiner } from "../scan/chunk_joiner.ts";
 import { FIRST_READ } from "../sources/range_feed.ts";
 
@@ -17,7 +17,7 @@ export class ByteBuffer {
   at = 0;
   /** Whether no more will come. */
   ended = false;
-  readonly #feed: ByteRange;
+  readonly #feed: RawFeed;
   readonly #signal: AbortSignal | undefined;
   readonly #stop = new AbortController();
   readonly #abort = (): unknown => this.close(this.#signal!.reason);
@@ -28,7 +28,7 @@ export class ByteBuffer {
   /** Why the input was cancelled. What is buffered can still be read. */
   #failure: { error: unknown } | undefined;
 
-  constructor(feed: ByteRange, signal: AbortSignal | undefined) {
+  constructor(feed: RawFeed, signal: AbortSignal | undefined) {
     this.#feed = feed;
     this.#joiner = new ChunkJoiner(feed.offset);
     this.#signal = signal;
@@ -48,7 +48,7 @@ export class ByteBuffer {
 
   /** Whether a call can be served without waiting its turn. */
   get isIdle(): boolean {
-    // Once the input has ended, nothing listens to the signal.
+    // The abort listener is removed at the end of the input, so the signal is checked here.
     return this.#waiting === 0 && !(this.ended && this.#signal?.aborted);
   }
 
@@ -68,7 +68,7 @@ export class ByteBuffer {
   serve<T>(attempt: Attempt<T>): Promise<T> {
     const result = this.isIdle ? attempt() : NEEDS_MORE;
     if (result !== NEEDS_MORE) return Promise.resolve(result);
-    return this.enqueue(() => this.retry(attempt));
+    return this.enqueue(() => this.fillUntil(attempt));
   }
 
   /** Runs `work` after all earlier calls. */
@@ -87,7 +87,7 @@ export class ByteBuffer {
   }
 
   /** Reads on until an attempt succeeds. Call it only from within `enqueue`. */
-  async retry<T>(attempt: Attempt<T>): Promise<T> {
+  async fillUntil<T>(attempt: Attempt<T>): Promise<T> {
     for (let result = attempt();; result = attempt()) {
       if (result !== NEEDS_MORE) return result;
       await this.#readMore();
@@ -103,7 +103,7 @@ export class ByteBuffer {
       this.#joiner = new ChunkJoiner(offset);
       [this.bytes, this.at] = [EMPTY, 0];
     }
-    return await this.retry(() => {
+    return await this.fillUntil(() => {
       this.at += Math.min(this.length, from + length - this.offset);
       return this.ended || this.offset === from + length ? this.offset - from : NEEDS_MORE;
     });

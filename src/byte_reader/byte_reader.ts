@@ -2,9 +2,9 @@ import { EMPTY } from "../base/bytes.ts";
 import { checkChoice, checkLimit, checkOptions, requireInteger } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { checkDelimiter, type Config, configFor } from "../blocks/config.ts";
-import { type Format, formatOf } from "../blocks/format.ts";
+import { type Format, recogniseFormat } from "../blocks/format.ts";
 import type { InputOptions } from "../blocks/options.ts";
-import { ByteRange } from "../blocks/raw_feed.ts";
+import { RawFeed } from "../blocks/raw_feed.ts";
 import { tooLargeToRead } from "../scan/record_errors.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
@@ -68,7 +68,7 @@ export class ByteReader {
         'A ByteReader takes no `csv`, no `resume` and no `disposition: "prefix"`.',
       );
     }
-    const feed = new ByteRange(openHandle(input), config, config.start, config.end);
+    const feed = new RawFeed(openHandle(input), config, config.start, config.end);
     this.#buffer = new ByteBuffer(feed, config.signal);
     this.#delimited = new DelimitedReads(this.#buffer, config.maxRecordBytes);
   }
@@ -124,7 +124,7 @@ export class ByteReader {
   readUntil(delimiter: string | Uint8Array): Promise<Uint8Array | null> {
     return this.#serve(() => {
       const config = { ...this.#config, delimiter: checkDelimiter(delimiter, true) };
-      return this.#delimited.until(formatOf(EMPTY, true, config)!);
+      return this.#delimited.until(recogniseFormat(EMPTY, true, config)!);
     });
   }
 
@@ -178,7 +178,7 @@ export class ByteReader {
         return { values: [chunk], span: (_, edge) => edge ? end : end - chunk.length };
       },
       close: (reason) => buffer.close(reason),
-    }, { signal: this.#config.signal, offsets: true });
+    }, this.#config.signal);
   }
 
   /** Cancels the input, and closes what the reader opened. Calls that still wait are rejected. */
@@ -187,7 +187,7 @@ export class ByteReader {
   }
 
   #lineFormat(): Format {
-    return this.#format ??= formatOf(EMPTY, true, this.#config)!;
+    return this.#format ??= recogniseFormat(EMPTY, true, this.#config)!;
   }
 
   #checkNotHandedOver(): void {

@@ -40,7 +40,7 @@ export class DelimitedReads {
         if (!match.found && match.start + (keepDelimiter ? 1 : 0) <= room) return NEEDS_MORE;
         if (bytes.length === 0) return null;
         let length = keepDelimiter ? match.end : match.start;
-        // Either half of a CRLF is a line end, but half of another delimiter would be data.
+        // `max` may split a CRLF, but not another delimiter, whose rest would be read as data.
         const onlyDelimiter = match.start === 0;
         const fits = match.found && (length <= room || (onlyDelimiter && format.delimiter));
         if (!fits) {

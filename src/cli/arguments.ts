@@ -19,12 +19,7 @@ export interface Command {
 
 /** Takes a command's arguments apart. As in the GNU tools, a value may begin with a dash. */
 export function parseArguments(name: string, command: Command, args: string[]): Arguments {
-  const kinds: FlagKinds = {
-    ...command.flags,
-    ...COMMON_FLAGS,
-    "--help": "boolean",
-    "--version": "boolean",
-  };
+  const kinds: FlagKinds = { ...command.flags, ...COMMON_FLAGS };
   const options = Object.fromEntries(
     Object.entries(kinds).map(([flag, type]) => [flag.replace(/^-+/, ""), { type }]),
   );

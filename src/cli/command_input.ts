@@ -9,9 +9,16 @@ import {
 } from "../../mod.ts";
 import { fromFile } from "../fs/mod.ts";
 import type { CommonFlags } from "./common_flags.ts";
-import { bomOf, FIRST_BYTES } from "./first_bytes.ts";
 import { Buffer, fs, type NodeFile, process, tty, urls } from "./node.ts";
 import { isUrl } from "./operand_names.ts";
+
+/** How many of the first bytes of an input are looked at. */
+const FIRST_BYTES = 16 * 1024;
+
+/** Whether an input with these first bytes is gzip. */
+export function isGzip(firstBytes: Uint8Array | null): boolean {
+  return firstBytes?.[0] === 0x1f && firstBytes[1] === 0x8b;
+}
 
 type Chunks = AsyncIterable<Uint8Array> | Uint8Array[];
 
@@ -38,19 +45,20 @@ export class CommandInput {
   constructor(operand: string, common: CommonFlags, show: (progress: Progress) => void) {
     this.operand = operand;
     this.#appendOnly = common.appendOnly;
-    const isTyped = operand === "-" && tty.isatty(0);
+    const isKeyboard = operand === "-" && tty.isatty(0);
     this.options = {
       ...common.options,
       onProgress: ({ bytesRead, totalBytes = this.#total }) => {
         this.size = totalBytes ?? bytesRead;
-        if (!isTyped) show({ bytesRead, totalBytes });
+        if (!isKeyboard) show({ bytesRead, totalBytes });
       },
     };
   }
 
-  /** What to print before line 1. */
+  /** The UTF-8 BOM, if there is one. The library drops it, and the GNU tools print it with line 1. */
   get bom(): string {
-    return bomOf(this.firstBytes, this.options);
+    const found = [0xef, 0xbb, 0xbf].every((byte, i) => this.firstBytes[i] === byte);
+    return found && /utf-?8\s*$/i.test(this.options.encoding ?? "utf-8") ? "\ufeff" : "";
   }
 
   async open(): Promise<void> {

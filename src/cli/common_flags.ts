@@ -9,6 +9,8 @@ export const COMMON_FLAGS: FlagKinds = {
   "--csv": "boolean",
   "--max-record-bytes": "string",
   "--append-only": "boolean",
+  "--help": "boolean",
+  "--version": "boolean",
 };
 
 /** How every input is read. */

@@ -6,17 +6,17 @@ const QUIET_MS = 500;
 const REDRAW_MS = 100;
 const CELLS = 24;
 
-function amount(bytes: number): string {
+function formatBytes(bytes: number): string {
   const power = Math.min(4, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
   return power === 0 ? `${bytes} B` : `${(bytes / 1024 ** power).toFixed(1)} ${" KMGT"[power]}iB`;
 }
 
 function render({ bytesRead, totalBytes }: Progress): string {
-  if (!totalBytes) return `${amount(bytesRead)} read`;
+  if (!totalBytes) return `${formatBytes(bytesRead)} read`;
   const share = Math.min(1, bytesRead / totalBytes);
   const cells = "#".repeat(Math.floor(share * CELLS)).padEnd(CELLS, "-");
   return `${String(Math.floor(share * 100)).padStart(3)}% [${cells}] ` +
-    `${amount(bytesRead)} of ${amount(totalBytes)}`;
+    `${formatBytes(bytesRead)} of ${formatBytes(totalBytes)}`;
 }
 
 function outputKind(): "terminal" | "pipe" | "file" {

@@ -1,7 +1,7 @@
-import { CommandInput } from "./command_input.ts";
+import { type LineOptions, readLines } from "../../mod.ts";
+import { CommandInput, isGzip } from "./command_input.ts";
 import type { CommonFlags } from "./common_flags.ts";
 import { codeOf, explain } from "./explain.ts";
-import { endsLinesWithCr } from "./first_bytes.ts";
 import { process } from "./node.ts";
 import { nameOf } from "./operand_names.ts";
 import { Output } from "./output.ts";
@@ -68,4 +68,23 @@ export class Session {
     await this.#writeError(`standard output: ${explain(error)}`);
     process.exit(2);
   }
+}
+
+/** Whether an input's first bytes hold lines that end in a lone CR, and none that ends in LF. */
+async function endsLinesWithCr(
+  firstBytes: Uint8Array,
+  { encoding, csv }: LineOptions,
+): Promise<boolean> {
+  if (!firstBytes.includes(0x0d) && !isGzip(firstBytes)) return false;
+  const options: LineOptions = { encoding, csv, disposition: "suffix", invalid: "replace" };
+  let count = 0;
+  try {
+    for await (const line of readLines(firstBytes, options)) {
+      if (line.endsWith("\n")) return false;
+      count++;
+    }
+  } catch {
+    // The first bytes may stop in the middle of gzip data, or of a quoted field.
+  }
+  return count > 1;
 }

@@ -1,15 +1,7 @@
 import { ByteReader, readChunks } from "../../mod.ts";
-import type { CommandInput } from "./command_input.ts";
+import { type CommandInput, isGzip } from "./command_input.ts";
 import { explain } from "./explain.ts";
-import { isGzip } from "./first_bytes.ts";
 import { fs, type NodeFile, os, paths } from "./node.ts";
-
-/** A temporary copy of an input, decompressed. */
-interface TempCopy {
-  file: NodeFile;
-  /** It exists only with the option `named`. */
-  path: string;
-}
 
 function cannotCopy(error: unknown): never {
   const why = `${explain(error)} Set TMPDIR to another folder.`;
@@ -17,13 +9,13 @@ function cannotCopy(error: unknown): never {
 }
 
 /**
- * Copies an input that cannot seek to a temporary file for `use`, and removes that. Unless it has
- * to be `named`, it loses its name before it has any content, so that not even a kill leaves it.
+ * Copies an input that cannot seek, decompressed, to a temporary file for `use`. Unless it has to be
+ * `named`, the file loses its path before it has any content, so that not even a kill leaves it.
  */
 export async function withTempCopy<T>(
   source: CommandInput,
   { named = false, signal }: { named?: boolean; signal?: AbortSignal },
-  use: (spool: TempCopy) => Promise<T>,
+  use: (copy: { file: NodeFile; path: string }) => Promise<T>,
 ): Promise<T> {
   const prefix = paths.join(os.tmpdir(), "chunkwise-");
   const folder = await fs.promises.mkdtemp(prefix).catch(cannotCopy);

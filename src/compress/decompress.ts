@@ -80,14 +80,14 @@ function callDecompressor(
   let rest: Uint8Array | undefined = EMPTY;
   let end: (() => void) | undefined;
   let reading = false;
-  let quiet: AbortController | undefined;
+  let endTimer: AbortController | undefined;
   // An early end makes the decompressor fail, and a stream that fails drops what it has queued. So
   // the end is held back until a read has found no output: for longer if the input has failed.
-  const timeEndOfInput = (isReading: boolean) => {
-    quiet?.abort();
+  const scheduleEnd = (isReading: boolean) => {
+    endTimer?.abort();
     reading = isReading;
     if (!reading || !end) return;
-    const { signal } = quiet = new AbortController();
+    const { signal } = endTimer = new AbortController();
     (failed() ? waitForOutput(signal) : sleep(0, signal)).then(end, ignore);
   };
   const output = decompressor(
@@ -101,7 +101,7 @@ function callDecompressor(
         }
         await new Promise<void>((resolve) => {
           end = resolve;
-          timeEndOfInput(reading);
+          scheduleEnd(reading);
         });
         controller.close();
       },
@@ -111,8 +111,8 @@ function callDecompressor(
   const reader = output.getReader();
   return {
     read() {
-      timeEndOfInput(true);
-      return reader.read().finally(() => timeEndOfInput(false));
+      scheduleEnd(true);
+      return reader.read().finally(() => scheduleEnd(false));
     },
     cancel(reason) {
       end?.();

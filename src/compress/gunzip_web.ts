@@ -21,11 +21,11 @@ export async function* gunzipWeb(
     const writer = stream.writable.getWriter();
     const reader = stream.readable.getReader();
     let read: ReturnType<typeof reader.read> | undefined;
-    let full = false;
+    let mayHaveMore = false;
     let size = 0;
-    // Zeros may be padding, so they are held back. `tail` is the four bytes before them.
+    // Zeros may be padding, so they are held back. `lastFour` is the four bytes before them.
     let zeros = 0;
-    let tail = 0;
+    let lastFour = 0;
 
     // Yields output until `step` is over and no more is ready. Without a step, until it ends.
     const drain = async function* (step?: Promise<unknown>): AsyncGenerator<Uint8Array, void> {
@@ -39,11 +39,11 @@ export async function* gunzipWeb(
           // Writes do not wait for reads on workerd, which hands over 4 KiB in each turn of its
           // event loop. Elsewhere, what is ready arrives within a few microtasks.
           const settle = () => step?.then(ignore).then(ignore).then(ignore).then(resolve);
-          if (full) timer = setTimeout(settle);
+          if (mayHaveMore) timer = setTimeout(settle);
           else settle();
         });
         clearTimeout(timer);
-        full = !!piece && piece.length % 4096 === 0;
+        mayHaveMore = !!piece && piece.length % 4096 === 0;
         if (!piece) return;
         read = undefined;
         size += piece.length;
@@ -54,8 +54,8 @@ export async function* gunzipWeb(
     // How many of the zeros complete a trailer that fits the output, if any number does. In an empty
     // member they take in the checksum too, and the end of the block unless that is a stored one.
     const trailerZeros = () => {
-      const count = size ? Math.clz32(size) >> 3 : tail >>> 24 === 0xff ? 8 : 9;
-      return count > 3 || tail >>> count * 8 === size >>> 0 ? count : Infinity;
+      const count = size ? Math.clz32(size) >> 3 : lastFour >>> 24 === 0xff ? 8 : 9;
+      return count > 3 || lastFour >>> count * 8 === size >>> 0 ? count : Infinity;
     };
 
     try {
@@ -79,8 +79,10 @@ export async function* gunzipWeb(
         if (last || !input) break;
 
         end = sliceEnd(input.subarray(0, SLICE));
-        for (; zeros > 0; zeros--) tail >>>= 8;
-        for (let i = Math.max(end - 4, 0); i < end; i++) tail = tail >>> 8 | input[i]! << 24;
+        for (; zeros > 0; zeros--) lastFour >>>= 8;
+        for (let i = Math.max(end - 4, 0); i < end; i++) {
+          lastFour = lastFour >>> 8 | input[i]! << 24;
+        }
         yield* write(input.subarray(0, end));
         input = input.subarray(end);
       }

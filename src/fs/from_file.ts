@@ -1,5 +1,5 @@
 import { wrongType } from "../base/checks.ts";
-import { ownSource } from "../sources/builtin_source.ts";
+import { builtinSource } from "../sources/builtin_source.ts";
 import type { SeekableSource } from "../sources/input.ts";
 import { LocalFileHandle } from "./local_file_handle.ts";
 import type { NodeFile } from "./node.ts";
@@ -41,5 +41,5 @@ export function fromFile(file: string | URL | OpenFile): SeekableSource {
   if (file instanceof URL && file.protocol !== "file:") {
     throw new TypeError(`fromFile takes file: URLs only. For ${file.protocol} use fromUrl.`);
   }
-  return ownSource(() => new LocalFileHandle(file as string | URL | NodeFile));
+  return builtinSource(() => new LocalFileHandle(file as string | URL | NodeFile));
 }

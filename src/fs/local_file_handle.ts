@@ -43,8 +43,8 @@ export class LocalFileHandle implements Handle {
     this.#isRegular = stats.isFile();
     if (this.#isRegular && stats.size > 0) {
       const overwrites = new OverwriteDetector(file.fd, stats.size);
-      // A file on disk that is short of its size has just been truncated: reading will say so.
-      if (overwrites.reaches(stats.size) || (await file.stat()).size !== stats.size) {
+      // Files in /sys overstate their size, and are streamed. A changed size means truncation.
+      if (overwrites.hasFullSize(stats.size) || (await file.stat()).size !== stats.size) {
         this.#overwrites = overwrites;
         this.total = stats.size;
       }
@@ -63,7 +63,7 @@ export class LocalFileHandle implements Handle {
   async readInto(target: Uint8Array, offset: number): Promise<number> {
     const { bytesRead } = await (await this.file()).read(target, 0, target.length, offset);
     if (this.#closing) throw closedError();
-    if (this.#overwrites!.confirms(offset, target.subarray(0, bytesRead))) return bytesRead;
+    if (this.#overwrites!.checkRead(offset, target.subarray(0, bytesRead))) return bytesRead;
     const what = `The file was written over while it was being read, at byte ${offset}.`;
     throw new ChunkwiseError("source_changed", `${what} Read it again.`, { offset });
   }

@@ -23,3 +23,8 @@ export function nodeModule<Name extends keyof Modules>(name: Name): Modules[Name
   if (module) return module;
   throw new Error("@chunkwise/core/fs needs Deno 2.1, Bun 1.2 or Node 20.16, or a later one.");
 }
+
+/** The device and inode, which tell existing files apart. Windows needs all 64 bits of them. */
+export function identityOf({ dev, ino }: { dev: bigint; ino: bigint }): string {
+  return `${dev}:${ino}`;
+}

@@ -20,13 +20,13 @@ export class OverwriteDetector {
   }
 
   /** Whether the file has as many bytes as it claimed. Those in /sys do not. */
-  reaches(size: number): boolean {
+  hasFullSize(size: number): boolean {
     const { offset, bytes } = this.#samples[1];
     return offset + bytes.length === size;
   }
 
   /** Whether the bytes just read belong with the earlier ones. It does not check for truncation. */
-  confirms(offset: number, bytes: Uint8Array): boolean {
+  checkRead(offset: number, bytes: Uint8Array): boolean {
     const same = this.#samples.every((sample) => compareSample(this.#fd, sample) !== "changed");
     this.#samples[2] = { offset, bytes: bytes.slice(0, SAMPLE_BYTES) };
     return same;

@@ -25,14 +25,9 @@ export interface Sample {
 /** Reused, because some readers compare after every read. */
 let scratch = EMPTY;
 
-/** Compares a sample with the file as it is scratch. It is `cut` if the file ends before its end. */
+/** Compares a sample with the file as it is now. It is `cut` if the file ends before its end. */
 export function compareSample(fd: number, { offset, bytes }: Sample): "same" | "cut" | "changed" {
   if (scratch.length < bytes.length) scratch = new Uint8Array(bytes.length);
   const found = readAt(fd, scratch.subarray(0, bytes.length), offset);
   return !hasAt(bytes, 0, found) ? "changed" : found.length < bytes.length ? "cut" : "same";
-}
-
-/** The device and inode, which tell existing files apart. Windows needs all 64 bits of them. */
-export function identityOf({ dev, ino }: { dev: bigint; ino: bigint }): string {
-  return `${dev}:${ino}`;
 }

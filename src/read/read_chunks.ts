@@ -1,13 +1,13 @@
 import { concat, EMPTY } from "../base/bytes.ts";
 import { checkChoice, checkInteger, checkOptions } from "../base/checks.ts";
+import { shortRemainder } from "../base/chunkwise_error.ts";
 import { checkInputOptions, checkRange } from "../blocks/config.ts";
 import type { InputOptions } from "../blocks/options.ts";
-import { ByteRange } from "../blocks/raw_feed.ts";
+import { RawFeed } from "../blocks/raw_feed.ts";
 import { SCAN_WINDOW } from "../scan/block.ts";
-import { shortRemainder } from "../scan/record_errors.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
-import type { Batch } from "../streams/cursor.ts";
+import type { ReadyValues } from "../streams/cursor.ts";
 import { createRecords, type Records } from "../streams/records.ts";
 
 /** The options of {@linkcode readChunks}. */
@@ -40,18 +40,18 @@ export function readChunks(input: Input, options?: ChunkOptions): Records<Uint8A
   const remainder = checkChoice("remainder", given.remainder, ["keep", "drop", "error"]);
   const { start, end } = checkRange(given);
   const common = checkInputOptions(given);
-  const feed = new ByteRange(openHandle(input), common, start, end);
+  const feed = new RawFeed(openHandle(input), common, start, end);
   const chunker = size === undefined ? undefined : new Chunker(size);
   let offset = start;
   let rest: Uint8Array | undefined = EMPTY;
 
-  function batchOf(values: Uint8Array[]): Batch<Uint8Array> {
+  function batchOf(values: Uint8Array[]): ReadyValues<Uint8Array> {
     const first = offset;
     const length = values[0]?.length ?? 0;
     offset += values.length * length;
     return { values, span: (i, edge) => first + (i + edge) * length };
   }
-  async function next(): Promise<Batch<Uint8Array> | undefined> {
+  async function next(): Promise<ReadyValues<Uint8Array> | undefined> {
     if (rest?.length === 0) rest = await feed.next();
     if (rest) {
       // Small pieces are cut 64 KiB at a time, or one chunk would become a million arrays at once.
@@ -64,10 +64,7 @@ export function readChunks(input: Input, options?: ChunkOptions): Records<Uint8A
     const what = `${chunker.held} of the ${size} bytes of the chunk at byte ${offset}`;
     throw shortRemainder(what, offset);
   }
-  return createRecords({ next, close: (reason) => feed.close(reason) }, {
-    signal: common.signal,
-    offsets: true,
-  });
+  return createRecords({ next, close: (reason) => feed.close(reason) }, common.signal);
 }
 
 /** Cuts chunks into pieces of one size. The pieces are copies. */

@@ -1,7 +1,7 @@
 import { checkLimit } from "../base/checks.ts";
 import { runThenClose } from "../base/puller.ts";
 import { BackwardBlocks } from "../blocks/backward_blocks.ts";
-import { type Blocks, checkBlock } from "../blocks/blocks.ts";
+import { type Blocks, shouldDeliver } from "../blocks/blocks.ts";
 import { type Config, configFor } from "../blocks/config.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import { inspectInput } from "../blocks/inspect.ts";
@@ -17,7 +17,7 @@ async function lastBlocks(blocks: Blocks, config: Config, n: number): Promise<Bl
   let first = 0;
   let count = 0;
   for (let block; (block = await blocks.next());) {
-    if (block.oversize === "skip" && !checkBlock(block, config)) continue;
+    if (block.oversize === "skip" && !shouldDeliver(block, config)) continue;
     const last = copyBlock(sliceBlock(block, Math.max(0, block.count - n), block.count));
     kept.push(last);
     for (count += last.count; count - kept[first]!.count >= n; kept[first++] = undefined) {
@@ -25,7 +25,8 @@ async function lastBlocks(blocks: Blocks, config: Config, n: number): Promise<Bl
     }
     if (first > kept.length / 2) first -= kept.splice(0, first).length;
   }
-  return { format: blocks.format, next: () => Promise.resolve(kept.pop()), close: blocks.close };
+  const next = () => Promise.resolve(kept.pop());
+  return { format: blocks.format, next, close: () => blocks.close() };
 }
 
 /**

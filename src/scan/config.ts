@@ -17,7 +17,7 @@ export interface ScanConfig {
 
 /** How records are written, in the bytes of one input's encoding. */
 export interface ScanFormat {
-  /** The length of the byte order mark, or 0. */
+  /** How many bytes come before the first value: a BOM, or the NULs of a truncated log. */
   bom: number;
   /** The delimiter, or `undefined` for line ends. */
   delimiter: Uint8Array | undefined;

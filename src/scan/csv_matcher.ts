@@ -1,8 +1,8 @@
 import { hasAt } from "../base/bytes.ts";
 import type { ScanFormat } from "./config.ts";
+import type { Matches } from "./kernel.ts";
 import { LOOKBEHIND, type Matcher } from "./matcher.ts";
 import { PatternMatcher } from "./pattern_matcher.ts";
-import type { Matches } from "./portable_kernel.ts";
 
 /**
  * Passes on the matches of another matcher, except those inside quoted fields. An escaped quote

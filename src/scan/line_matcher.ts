@@ -1,8 +1,7 @@
 import { unitAt } from "../base/bytes.ts";
 import type { ScanFormat } from "./config.ts";
-import { kernel } from "./kernel.ts";
+import { kernel, type Matches } from "./kernel.ts";
 import { type Matcher, sharedMatchBuffer } from "./matcher.ts";
-import type { Matches } from "./portable_kernel.ts";
 
 const LF = 0x0a;
 const CR = 0x0d;

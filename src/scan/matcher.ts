@@ -1,6 +1,6 @@
 import { SCAN_WINDOW } from "./block.ts";
 import type { ScanFormat } from "./config.ts";
-import type { Matches } from "./portable_kernel.ts";
+import type { Matches } from "./kernel.ts";
 
 /** Finds delimiters in input that it is shown piece by piece, each byte once. */
 export interface Matcher {

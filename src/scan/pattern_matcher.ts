@@ -1,6 +1,5 @@
-import { kernel } from "./kernel.ts";
+import { kernel, type Matches } from "./kernel.ts";
 import { type Matcher, sharedMatchBuffer } from "./matcher.ts";
-import type { Matches } from "./portable_kernel.ts";
 
 const knownBorders = new WeakMap<Uint8Array, Int32Array>();
 

@@ -57,10 +57,3 @@ export function checkpointInsideRecord(offset: number, disposition: string): Chu
     : { unterminated: ["drop"] };
   return new ChunkwiseError("source_changed", what, { offset, advice: { text, options } });
 }
-
-/** A short last chunk or batch under `remainder: "error"`. `what` says how much there was of it. */
-export function shortRemainder(what: string, offset?: number): ChunkwiseError {
-  const text = 'Pass `remainder: "keep"` or "drop" to accept that.';
-  const advice = { text, options: { remainder: ["keep", "drop"] } };
-  return new ChunkwiseError("unexpected_end", `The input ended after ${what}.`, { offset, advice });
-}

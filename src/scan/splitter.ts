@@ -14,13 +14,13 @@ import {
   unclosedQuote,
   unterminatedRecord,
 } from "./record_errors.ts";
-import { OpenRecord } from "./unfinished_record.ts";
+import { UnfinishedRecord } from "./unfinished_record.ts";
 
 /** The matcher for a format. With CSV, the first record starts after `lead` bytes. */
 export function createMatcher(format: ScanFormat, lead = 0): Matcher {
-  const { delimiter, width, csv } = format;
+  const { delimiter, width } = format;
   const matcher = delimiter ? new PatternMatcher(delimiter, width) : new LineMatcher(format);
-  return csv ? new CsvMatcher(matcher, format, lead) : matcher;
+  return format.csv ? new CsvMatcher(matcher, format, lead) : matcher;
 }
 
 /** How far a scan reaches past the end of the range, in the hope of finishing its last record. */
@@ -28,8 +28,8 @@ const OVERSHOOT = 512;
 const NO_MATCHES = new Int32Array(0);
 
 /**
- * Cuts chunks into blocks of whole records. This is the definition of a record: every reader, in
- * either direction, gets its records here.
+ * Cuts chunks into blocks of whole records. This is the definition of a record: every reader but
+ * `ByteReader`, which uses a matcher alone, gets its records here.
  */
 export class Splitter {
   /** Whether the range has no more records, so that no more input is needed. */
@@ -37,15 +37,15 @@ export class Splitter {
   /** Where the last record starts, if `unterminated: "drop"` has left it out. */
   droppedAt: number | undefined;
   /**
-   * Set if the input ended inside a quoted field. A record has one block at most, so where that
-   * block already reported it as too large, only this shows that it hid the rest of the input.
+   * Set if the input ended inside a quoted field. If that record was already reported as too large,
+   * no block carries this error.
    */
   unclosedQuote: ChunkwiseError | undefined;
   readonly #config: ScanConfig;
   readonly #format: ScanFormat;
   readonly #matcher: Matcher;
   readonly #joiner: ChunkJoiner;
-  #record: OpenRecord;
+  #record: UnfinishedRecord;
   #marks: Int32Array = NO_MATCHES;
   /** The offset in the input of the first byte that the matcher has not seen. */
   #scanned: number;
@@ -64,7 +64,7 @@ export class Splitter {
     this.#format = format;
     this.#matcher = createMatcher(format, Math.max(0, config.start - offset));
     this.#joiner = new ChunkJoiner(offset);
-    this.#record = new OpenRecord(config, offset === format.bom ? 0 : offset, offset, offset);
+    this.#record = new UnfinishedRecord(config, offset === format.bom ? 0 : offset, offset, offset);
     this.#scanned = offset;
   }
 
@@ -82,11 +82,11 @@ export class Splitter {
         if (block) return this.#keepMatchesSafe(block);
         continue;
       }
-      const fault = this.#checkOpenRecord();
+      const fault = this.#checkUnfinishedRecord();
       if (fault || this.done) return fault;
       if (this.#scanEnded) return this.#takeLastRecord();
       if (!this.#scan()) {
-        this.#joiner.release(this.#record.held);
+        this.#joiner.release(this.#record.asideEnd);
         break;
       }
     }
@@ -109,7 +109,7 @@ export class Splitter {
     const to = from + size - size % this.#format.width;
     if (to === from && !this.#inputEnded) return false;
     this.#scanEnded = this.#inputEnded;
-    const at = this.#viewAt = this.#record.held;
+    const at = this.#viewAt = this.#record.asideEnd;
     this.#view = this.#joiner.view(at, to);
     this.#matches = this.#matcher.scan(this.#view, from - at, to - at, this.#scanEnded);
     this.#matchesAreShared = true;
@@ -120,16 +120,16 @@ export class Splitter {
   /** The usual case: one block for all next records that are in range, in view and not too long. */
   #takeOrdinaryRecords(): Block | undefined {
     const { maxRecordBytes, end, disposition } = this.#config;
-    const { start, first, body, held, unwanted } = this.#record;
+    const { start, first, bodyStart, asideEnd, unwanted } = this.#record;
     const matches = this.#matches;
     const at = this.#viewAt;
     const prefix = disposition === "prefix";
-    if (unwanted || held > first || (prefix && at + matches[0]! === first)) return undefined;
+    if (unwanted || asideEnd > first || (prefix && at + matches[0]! === first)) return undefined;
 
     let length = matches.length;
-    if (this.#scanned - body > maxRecordBytes) {
+    if (this.#scanned - bodyStart > maxRecordBytes) {
       length = 0;
-      for (let from = body - at; length < matches.length; from = matches[length - 1]!) {
+      for (let from = bodyStart - at; length < matches.length; from = matches[length - 1]!) {
         if (matches[length]! - from > maxRecordBytes) break;
         length += 2;
       }
@@ -140,7 +140,7 @@ export class Splitter {
     if (this.#marks.length <= length) this.#marks = new Int32Array(length + (length >> 2) + 1);
     const marks = this.#marks.subarray(0, length + 1);
     marks[0] = first - at;
-    if (prefix) marks[1] = body - at;
+    if (prefix) marks[1] = bodyStart - at;
     marks.set(matches.subarray(0, prefix ? length - 1 : length), prefix ? 2 : 1);
     this.#consumeMatches(length);
     return blockOf(this.#view, at, marks, start, at + marks[length]!);
@@ -155,30 +155,30 @@ export class Splitter {
     const end = prefix ? bodyEnd : at + this.#matches[1]!;
     if (end === record.first) {
       // A prefix at the very front ends nothing: it belongs to the record that is open.
-      record.body = at + this.#matches[1]!;
+      record.bodyStart = at + this.#matches[1]!;
       this.#matches = this.#matches.subarray(2);
       return undefined;
     }
     this.#consumeMatches(2);
     if (record.unwanted) return this.#passOver(record, bodyEnd, end);
     return this.#tooLarge(record, bodyEnd) ??
-      record.toBlock(this.#view.subarray(record.held - at, end - at), bodyEnd, this.#format);
+      record.toBlock(this.#view.subarray(record.asideEnd - at, end - at), bodyEnd, this.#format);
   }
 
   /** Moves past matches, and opens the record after the last of them. */
   #consumeMatches(length: number): void {
     const matches = this.#matches;
-    const body = this.#viewAt + matches[length - 1]!;
+    const bodyStart = this.#viewAt + matches[length - 1]!;
     const start = this.#config.disposition === "prefix"
       ? this.#viewAt + matches[length - 2]!
-      : body;
-    this.#record = new OpenRecord(this.#config, start, start, body);
+      : bodyStart;
+    this.#record = new UnfinishedRecord(this.#config, start, start, bodyStart);
     this.done = start >= this.#config.end;
     this.#matches = length === matches.length ? NO_MATCHES : matches.subarray(length);
   }
 
   /** Without waiting for its end, sets a long record aside, and reports one that is too long. */
-  #checkOpenRecord(): Block | undefined {
+  #checkUnfinishedRecord(): Block | undefined {
     const record = this.#record;
     const reach = this.#scanned - this.#matcher.pending;
     if (record.unwanted) {
@@ -186,7 +186,9 @@ export class Splitter {
       this.done = reach >= this.#config.end;
     }
     const spare = reach - LOOKBEHIND;
-    if (spare - record.held >= SCAN_WINDOW) record.setAside(this.#joiner.view(record.held, spare));
+    if (spare - record.asideEnd >= SCAN_WINDOW) {
+      record.setAside(this.#joiner.view(record.asideEnd, spare));
+    }
     return this.#tooLarge(record, reach, this.#matcher.quoted);
   }
 
@@ -205,14 +207,14 @@ export class Splitter {
     if (tooLarge) return tooLarge;
     if (this.unclosedQuote) return faultBlock(record, this.unclosedQuote);
     if (disposition === "prefix" || unterminated === "keep") {
-      return record.toBlock(this.#joiner.view(record.held, end), end, this.#format);
+      return record.toBlock(this.#joiner.view(record.asideEnd, end), end, this.#format);
     }
     if (unterminated === "error") return faultBlock(record, unterminatedRecord(record.start));
     this.droppedAt = record.start;
   }
 
   /** Passes an unwanted record. With a checkpoint or CSV, `start` must not lie inside it. */
-  #passOver(record: OpenRecord, bodyEnd: number, end: number): undefined {
+  #passOver(record: UnfinishedRecord, bodyEnd: number, end: number): undefined {
     const { start, resume, disposition } = this.#config;
     const { csv, delimiter, allowCR } = this.#format;
     if (record.start >= start || end <= start) return;
@@ -227,9 +229,9 @@ export class Splitter {
     throw checkpointInsideRecord(start, disposition);
   }
 
-  #tooLarge(record: OpenRecord, reach: number, quoted?: boolean): Block | undefined {
+  #tooLarge(record: UnfinishedRecord, reach: number, quoted?: boolean): Block | undefined {
     const { maxRecordBytes, oversize } = this.#config;
-    if (record.unwanted || oversize !== "error" || reach - record.body <= maxRecordBytes) {
+    if (record.unwanted || oversize !== "error" || reach - record.bodyStart <= maxRecordBytes) {
       return undefined;
     }
     return faultBlock(record, recordTooLarge(record.start, maxRecordBytes, quoted));
@@ -237,7 +239,7 @@ export class Splitter {
 }
 
 /** A fault stands in for its record, so that a reader which does not want that one can go on. */
-function faultBlock(record: OpenRecord, fault: ChunkwiseError): Block {
+function faultBlock(record: UnfinishedRecord, fault: ChunkwiseError): Block {
   record.unwanted = true;
   return { ...blockWithoutBytes(record.start, record.start), fault };
 }

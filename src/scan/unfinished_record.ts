@@ -6,52 +6,52 @@ import type { ScanConfig, ScanFormat } from "./config.ts";
  * The record whose delimiter the splitter has not reached yet. If it grows long, its bytes are set
  * aside here. All places are offsets in the input.
  */
-export class OpenRecord {
+export class UnfinishedRecord {
   /** Where its span starts. */
   start: number;
   /** Its first byte, which is later than `start` if the span holds a BOM. */
   first: number;
   /** Where the part that counts towards `maxRecordBytes` starts: after a "prefix" delimiter. */
-  body: number;
+  bodyStart: number;
   /** The first byte that has not been set aside. */
-  held: number;
+  asideEnd: number;
   /** Whether it is outside the range, or has already been reported as a fault. */
   unwanted: boolean;
   readonly #config: ScanConfig;
   #pieces: Uint8Array[] = [];
 
-  constructor(config: ScanConfig, start: number, first: number, body: number) {
+  constructor(config: ScanConfig, start: number, first: number, bodyStart: number) {
     this.#config = config;
     this.start = start;
-    this.first = this.held = first;
-    this.body = body;
+    this.first = this.asideEnd = first;
+    this.bodyStart = bodyStart;
     this.unwanted = start < config.start;
   }
 
   /** Takes its next bytes, and keeps them if they can still be delivered. */
   setAside(bytes: Uint8Array): void {
     const { keepsBytes, maxRecordBytes, oversize } = this.#config;
-    const withinLimit = this.held - this.body <= maxRecordBytes;
+    const withinLimit = this.asideEnd - this.bodyStart <= maxRecordBytes;
     if (!keepsBytes || this.unwanted || (!withinLimit && oversize !== "truncate")) {
       this.#pieces = [];
     } else if (withinLimit) this.#pieces.push(bytes.slice());
-    this.held += bytes.length;
+    this.asideEnd += bytes.length;
   }
 
-  /** Makes its block. `rest` is the bytes from `held` on, and its delimiter starts at `bodyEnd`. */
+  /** Makes its block. `rest` is the bytes from `asideEnd` on, and its delimiter starts at `bodyEnd`. */
   toBlock(rest: Uint8Array, bodyEnd: number, { wholeLength }: ScanFormat): Block {
     const { keepsBytes, maxRecordBytes, oversize, disposition } = this.#config;
-    const end = this.held + rest.length;
-    const tooLarge = bodyEnd - this.body > maxRecordBytes;
+    const end = this.asideEnd + rest.length;
+    const tooLarge = bodyEnd - this.bodyStart > maxRecordBytes;
     if (!keepsBytes) return blockWithoutBytes(this.start, end);
     if (tooLarge && oversize === "skip") return { ...blockWithoutBytes(this.start, end), oversize };
 
     const bytes = concat([...this.#pieces, rest]);
-    const lead = this.body - this.first;
+    const lead = this.bodyStart - this.first;
     let cut = bodyEnd - this.first;
     if (tooLarge) {
       cut = lead + wholeLength(bytes.subarray(lead, lead + maxRecordBytes));
-      bytes.set(rest.subarray(bodyEnd - this.held), cut);
+      bytes.set(rest.subarray(bodyEnd - this.asideEnd), cut);
     }
     const marks = Int32Array.of(0, disposition === "prefix" ? lead : cut, cut + end - bodyEnd);
     const block = blockOf(bytes, this.first, marks, this.start, end);

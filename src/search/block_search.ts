@@ -37,12 +37,9 @@ export class BlockSearch {
     this.#queries = queries;
     this.#prefixed = config.disposition === "prefix";
     for (const foldsCase of [false, true]) {
-      const owners = queries.flatMap((query, id) =>
-        query.foldsCase === foldsCase ? query.needles.map(() => id) : []
-      );
-      const needles = queries.flatMap((query) =>
-        query.foldsCase === foldsCase ? query.needles : []
-      );
+      const needlesOf = (query: Query) => query.foldsCase === foldsCase ? query.needles : [];
+      const owners = queries.flatMap((query, id) => needlesOf(query).map(() => id));
+      const needles = queries.flatMap(needlesOf);
       if (needles.length > 0) {
         this.#groups.push({ find: needleFinderFor(needles, foldsCase), owners });
       }

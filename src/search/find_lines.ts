@@ -1,5 +1,5 @@
 import { checkBoolean, checkInteger, checkLimit } from "../base/checks.ts";
-import { checkBlock } from "../blocks/blocks.ts";
+import { shouldDeliver } from "../blocks/blocks.ts";
 import { configFor } from "../blocks/config.ts";
 import { decodeRecord } from "../blocks/decode.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
@@ -75,7 +75,7 @@ export function findLines<T extends Term>(
       if (failure) throw failure.error;
       const block = await blocks.next();
       if (!block) return undefined;
-      if (!checkBlock(block, config)) {
+      if (!shouldDeliver(block, config)) {
         context.skip();
         return { values: [] };
       }
@@ -95,5 +95,5 @@ export function findLines<T extends Term>(
       return { values, span: (i, edge) => edge ? values[i]!.end : values[i]!.start };
     },
     close: (reason) => blocks.close(reason),
-  }, { signal: config.signal, offsets: true });
+  }, config.signal);
 }

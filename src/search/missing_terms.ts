@@ -1,6 +1,6 @@
 import { checkBoolean } from "../base/checks.ts";
 import { runThenClose } from "../base/puller.ts";
-import { checkBlock } from "../blocks/blocks.ts";
+import { shouldDeliver } from "../blocks/blocks.ts";
 import { configFor } from "../blocks/config.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import type { Input } from "../sources/input.ts";
@@ -38,7 +38,7 @@ export async function missingTerms<T extends Term>(
     let search = new BlockSearch(queries, config);
     let matched = 0;
     for (let block; missing.size > 0 && (block = await blocks.next());) {
-      if (!checkBlock(block, config)) continue;
+      if (!shouldDeliver(block, config)) continue;
       // Search anew without the terms already seen, once that saves more than it costs.
       if (matched > SETUP_COST * missing.size || 2 * missing.size <= queries.length) {
         search = new BlockSearch(queries = [...missing], config);

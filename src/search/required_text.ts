@@ -19,13 +19,13 @@ export function requiredText(pattern: RegExp): string[] {
   let longest = "";
   let run = "";
   let depth = 0;
-  let lost = false;
+  let afterLongEscape = false;
   for (const token of [...source.match(TOKEN)!, "|"]) {
     if (token === "(") depth++;
     if (token === ")") depth--;
     // Where such an escape ends is not worked out, so the rest of its alternative is not used.
-    if (depth === 0 && LONG_ESCAPE.test(token)) lost = true;
-    if (depth === 0 && !lost && LITERAL.test(token) && !(asciiOnly && token > "\x7f")) {
+    if (depth === 0 && LONG_ESCAPE.test(token)) afterLongEscape = true;
+    if (depth === 0 && !afterLongEscape && LITERAL.test(token) && !(asciiOnly && token > "\x7f")) {
       run += token.at(-1);
       continue;
     }
@@ -36,7 +36,7 @@ export function requiredText(pattern: RegExp): string[] {
     if (longest === "") return [];
     texts.push(longest);
     longest = "";
-    lost = false;
+    afterLongEscape = false;
   }
   return texts;
 }

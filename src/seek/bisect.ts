@@ -1,6 +1,6 @@
 import { requireFunction } from "../base/checks.ts";
 import { runThenClose } from "../base/puller.ts";
-import { checkBlock } from "../blocks/blocks.ts";
+import { shouldDeliver } from "../blocks/blocks.ts";
 import { configFor, refuseCsv } from "../blocks/config.ts";
 import { decodeRecord } from "../blocks/decode.ts";
 import { inspectSeekable } from "../blocks/inspect.ts";
@@ -43,7 +43,7 @@ export async function bisect(
     async function probe(from: number, to: number): Promise<WithOffsets<string> | undefined> {
       let line: WithOffsets<string> | undefined;
       await scanner.scan(from, to, (block) => {
-        if (!checkBlock(block, config)) return true;
+        if (!shouldDeliver(block, config)) return true;
         const value = decodeRecord(block, 0, format);
         line = { value, start: block.start, end: spanStart(block, 1) };
         return false;

@@ -19,7 +19,7 @@ async function read(handle: Handle, offset: number, length: number): Promise<Uin
 }
 
 /** A source for which `open` makes a new handle in each operation. */
-export function ownSource(open: () => Handle): SeekableSource {
+export function builtinSource(open: () => Handle): SeekableSource {
   const source: SeekableSource = {
     size: () => withHandle(open(), requireSize),
     read: (offset, length) => withHandle(open(), (handle) => read(handle, offset, length)),
@@ -41,10 +41,10 @@ export function ownSource(open: () => Handle): SeekableSource {
 }
 
 /**
- * A new handle for a source that {@linkcode ownSource} made, unless the caller has since
+ * A new handle for a source that {@linkcode builtinSource} made, unless the caller has since
  * replaced one of its methods: then those have to be called.
  */
-export function handleOfOwnSource(source: SeekableSource): Handle | undefined {
+export function handleOfBuiltin(source: SeekableSource): Handle | undefined {
   const known = openers.get(source);
   const intact = known && known.methods.open === source.open &&
     known.methods.read === source.read && known.methods.size === source.size;

@@ -9,10 +9,10 @@ export type Feed = Puller<Uint8Array>;
 
 /**
  * An input as one operation sees it: every read is of the same version of the file or object.
- * Making a handle does no I/O: it opens what it needs on first use.
+ * `openHandle` does no I/O: the handle opens what it needs on first use.
  */
 export interface Handle {
-  /** The size, the same on every call; `undefined` if the input can only be streamed from 0. */
+  /** The size, fixed unless the file is followed; `undefined` if it can only be streamed. */
   size(): Promise<number | undefined>;
   /**
    * Reads from `offset` into `target`, and tells how many bytes that was: perhaps fewer than fit,
@@ -91,7 +91,7 @@ export function readRange(handle: Handle, start: number, end: number): Promise<U
   return readFully(handle, new Uint8Array(end - start), start);
 }
 
-/** The error that stops work still under way when its handle is closed. No caller sees it. */
+/** The error that stops work still under way when its handle is closed. */
 export function closedError(): Error {
   return new Error("The input has been closed.");
 }

@@ -2,7 +2,7 @@ import { isBytes, plainView } from "../base/bytes.ts";
 import { wrongType } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { blobHandle } from "./blob_handle.ts";
-import { handleOfOwnSource } from "./builtin_source.ts";
+import { handleOfBuiltin } from "./builtin_source.ts";
 import { customSourceHandle } from "./custom_source.ts";
 import { type Feed, type Handle, notSeekable } from "./handle.ts";
 import type { Input, SeekableSource } from "./input.ts";
@@ -28,7 +28,7 @@ export function openHandle(input: Input): Handle {
   const shape = Object(input);
   const has = (method: string): boolean => typeof shape[method] === "function";
   if (has("size") && has("read")) {
-    return handleOfOwnSource(input as SeekableSource) ??
+    return handleOfBuiltin(input as SeekableSource) ??
       customSourceHandle(input as SeekableSource);
   }
   if (has("arrayBuffer") && has("slice")) return blobHandle(input as Blob);

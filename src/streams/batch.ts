@@ -3,11 +3,11 @@ import type { Puller } from "../base/puller.ts";
 import { isItems, type Items, readItems } from "../sources/read_items.ts";
 import { batchConfigFor, type BatchOptions } from "./batch_options.ts";
 import { Batcher } from "./batcher.ts";
-import type { Batch } from "./cursor.ts";
+import type { ReadyValues } from "./cursor.ts";
 import { createRecords, readDirectly, Records } from "./records.ts";
 
 /** Takes items one at a time, so that none is taken before a batch needs it. */
-function oneByOne<T>(items: Items<T>): Puller<Batch<T>> {
+function oneByOne<T>(items: Items<T>): Puller<ReadyValues<T>> {
   const reader = readItems(items);
   return {
     async next() {
@@ -39,5 +39,5 @@ export function batch<T>(
   if (!isItems(items)) throw wrongType("items", "a stream or an iterable", items);
   const reader = items instanceof Records ? readDirectly(items as Records<T>) : undefined;
   const batcher = new Batcher(reader ?? oneByOne(items), config, reader?.cursor.signal);
-  return createRecords(batcher, { offsets: false });
+  return createRecords(batcher, undefined, false);
 }

@@ -1,15 +1,15 @@
 import { wrongType } from "../base/checks.ts";
+import { shortRemainder } from "../base/chunkwise_error.ts";
 import type { Puller } from "../base/puller.ts";
 import { ignore } from "../base/waiting.ts";
-import { shortRemainder } from "../scan/record_errors.ts";
 import type { BatchConfig } from "./batch_options.ts";
-import type { Batch } from "./cursor.ts";
+import type { ReadyValues } from "./cursor.ts";
 
 const TIME_IS_UP = /* @__PURE__ */ Symbol();
 
 /** Regroups items by the rules of `batch`. */
-export class Batcher<T> implements Puller<Batch<T[]>> {
-  readonly #input: Puller<Batch<T>>;
+export class Batcher<T> implements Puller<ReadyValues<T[]>> {
+  readonly #input: Puller<ReadyValues<T>>;
   readonly #config: BatchConfig<T>;
   readonly #signal: AbortSignal | undefined;
   #ready: T[][] = [];
@@ -20,20 +20,24 @@ export class Batcher<T> implements Puller<Batch<T[]>> {
   #deadline = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
   /** A read of the input that was still pending when `maxWaitMs` ended a batch. */
-  #pull: Promise<Batch<T> | undefined> | undefined;
+  #pull: Promise<ReadyValues<T> | undefined> | undefined;
   /** When the latest items arrived. */
   #arrived = 0;
   #ended = false;
   #failure: { error: unknown } | undefined;
 
   /** `signal` is the one that aborts the input. */
-  constructor(input: Puller<Batch<T>>, config: BatchConfig<T>, signal: AbortSignal | undefined) {
+  constructor(
+    input: Puller<ReadyValues<T>>,
+    config: BatchConfig<T>,
+    signal: AbortSignal | undefined,
+  ) {
     this.#input = input;
     this.#config = config;
     this.#signal = signal;
   }
 
-  async next(): Promise<Batch<T[]> | undefined> {
+  async next(): Promise<ReadyValues<T[]> | undefined> {
     if (this.#ready.length > 0) this.#signal?.throwIfAborted();
     while (this.#ready.length === 0) {
       if (this.#failure) throw this.#failure.error;
@@ -56,15 +60,17 @@ export class Batcher<T> implements Puller<Batch<T[]>> {
     return { values };
   }
 
-  async #pullInTime(): Promise<Batch<T> | undefined | typeof TIME_IS_UP> {
+  async #pullInTime(): Promise<ReadyValues<T> | undefined | typeof TIME_IS_UP> {
     const wait = this.#open.length > 0 ? this.#deadline - performance.now() : Infinity;
     if (wait <= 0) return TIME_IS_UP;
     const pull = this.#pull ??= this.#input.next().finally(() => this.#arrived = performance.now());
     pull.catch(ignore);
-    const items = await new Promise<Batch<T> | undefined | typeof TIME_IS_UP>((resolve, reject) => {
-      if (wait < Infinity) this.#timer = setTimeout(resolve, wait, TIME_IS_UP);
-      pull.then(resolve, reject);
-    }).finally(() => clearTimeout(this.#timer));
+    const items = await new Promise<ReadyValues<T> | undefined | typeof TIME_IS_UP>(
+      (resolve, reject) => {
+        if (wait < Infinity) this.#timer = setTimeout(resolve, wait, TIME_IS_UP);
+        pull.then(resolve, reject);
+      },
+    ).finally(() => clearTimeout(this.#timer));
     if (items !== TIME_IS_UP) this.#pull = undefined;
     return items;
   }

@@ -1,26 +1,26 @@
 import type { Puller } from "../base/puller.ts";
 
 /** Values that became ready together, such as those of one block. There may be none. */
-export interface Batch<T> {
+export interface ReadyValues<T> {
   values: T[];
   /** Where the span of value `i` starts (`edge` 0) or ends (1). Valid until the next batch. */
   span?: ((i: number, edge: 0 | 1) => number) | undefined;
 }
 
-/** The next value of a result stream. Its iterators and standard readers all share this place. */
+/** The read position of a result stream, shared by its iterators and standard readers. */
 export class Cursor<T> {
   /** The current batch, and the index of its next value. */
   values: T[] = [];
   index = 0;
   readonly signal: AbortSignal | undefined;
-  readonly #batches: Puller<Batch<T>>;
-  #span: Batch<T>["span"];
+  readonly #batches: Puller<ReadyValues<T>>;
+  #span: ReadyValues<T>["span"];
   #interrupt: ((batch: undefined) => void) | undefined;
   #failure: { error: unknown } | undefined;
   #closing: Promise<void> | undefined;
   readonly #abort = (): void => this.#fail(this.signal!.reason);
 
-  constructor(batches: Puller<Batch<T>>, signal: AbortSignal | undefined) {
+  constructor(batches: Puller<ReadyValues<T>>, signal: AbortSignal | undefined) {
     this.#batches = batches;
     this.signal = signal;
     if (signal?.aborted) this.#abort();
@@ -36,7 +36,7 @@ export class Cursor<T> {
         return false;
       }
       try {
-        const batch = await new Promise<Batch<T> | undefined>((resolve, reject) => {
+        const batch = await new Promise<ReadyValues<T> | undefined>((resolve, reject) => {
           this.#interrupt = resolve;
           this.#batches.next().then(resolve, reject);
         });
@@ -62,7 +62,7 @@ export class Cursor<T> {
     return this.index < this.values.length;
   }
 
-  #begin(batch: Batch<T>): void {
+  #begin(batch: ReadyValues<T>): void {
     if (this.#closing) return;
     this.values = batch.values;
     this.index = 0;
@@ -70,7 +70,7 @@ export class Cursor<T> {
   }
 
   /** Hands over what is left of the current batch. */
-  takeBatch(): Batch<T> {
+  takeBatch(): ReadyValues<T> {
     const { values, index } = this;
     const span = this.#span;
     this.values = [];

@@ -1,6 +1,6 @@
 import type { Puller } from "../base/puller.ts";
 import { ignore } from "../base/waiting.ts";
-import type { Batch, Cursor } from "./cursor.ts";
+import type { Cursor, ReadyValues } from "./cursor.ts";
 
 /** The state that a `Records` stream shares with its {@linkcode DirectReader}. */
 export interface StreamState<T> {
@@ -14,7 +14,7 @@ export interface StreamState<T> {
  * Locks a result stream and reads straight from its cursor, which is far faster than its queue. The
  * stream still ends up closed, errored or cancelled, and unlocked, as after any other reader.
  */
-export class DirectReader<T> implements Puller<Batch<T>> {
+export class DirectReader<T> implements Puller<ReadyValues<T>> {
   readonly cursor: Cursor<T>;
   readonly #state: StreamState<T>;
   #reader: ReadableStreamDefaultReader<T> | undefined;
@@ -46,7 +46,7 @@ export class DirectReader<T> implements Puller<Batch<T>> {
     }
   }
 
-  async next(): Promise<Batch<T> | undefined> {
+  async next(): Promise<ReadyValues<T> | undefined> {
     // An abort may empty the cursor between two steps; the next `fill` then reports it.
     while (await this.fill()) {
       if (this.cursor.index < this.cursor.values.length) return this.cursor.takeBatch();

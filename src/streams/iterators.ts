@@ -5,7 +5,7 @@ type Result<T> = IteratorResult<T, undefined>;
 
 /** The base of both iterators. Steps that have to wait run in order, even if their calls overlap. */
 abstract class QueueingIterator<T, Value> {
-  /** Above 0 while a new step has to queue. */
+  /** How many steps are pending. It starts at 1, so that the first step takes the slow path. */
   protected waiting = 1;
   protected readonly reader: DirectReader<T>;
   readonly #preventCancel: boolean;

@@ -1,5 +1,5 @@
 import type { Puller } from "../base/puller.ts";
-import { type Batch, Cursor } from "./cursor.ts";
+import { Cursor, type ReadyValues } from "./cursor.ts";
 import { DirectReader, type StreamState } from "./direct_reader.ts";
 import { BatchIterator, ValueIterator } from "./iterators.ts";
 
@@ -13,15 +13,12 @@ export interface WithOffsets<T> {
   end: number;
 }
 
-/** How a result stream is made. */
-interface RecordsSettings {
-  signal?: AbortSignal | undefined;
-  /** Whether its batches have spans. */
-  offsets: boolean;
-}
-
-/** Makes a result stream. */
-export let createRecords: <T>(batches: Puller<Batch<T>>, settings: RecordsSettings) => Records<T>;
+/** Makes a result stream. `offsets` says whether its batches have spans, as they do by default. */
+export let createRecords: <T>(
+  batches: Puller<ReadyValues<T>>,
+  signal: AbortSignal | undefined,
+  offsets?: boolean,
+) => Records<T>;
 
 /** Locks a result stream, to read it batch by batch. */
 export let readDirectly: <T>(records: Records<T>) => DirectReader<T>;
@@ -47,7 +44,7 @@ export class Records<T> extends ReadableStream<T> {
   readonly #offsets: boolean;
 
   static {
-    createRecords = (batches, { signal, offsets }) =>
+    createRecords = (batches, signal, offsets = true) =>
       new Records({ cursor: new Cursor(batches, signal), pulled: false }, offsets);
     readDirectly = (records) => new DirectReader(records, records.#state);
   }
@@ -107,7 +104,7 @@ export class Records<T> extends ReadableStream<T> {
         return { values, span };
       },
       close: (reason) => reader.close(reason),
-    }, { signal: reader.cursor.signal, offsets: true });
+    }, reader.cursor.signal);
   }
 
   /** Collects all values. */

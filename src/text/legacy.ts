@@ -1,5 +1,5 @@
 import { type Encoding, REPLACEMENT } from "./encoding.ts";
-import { legacyTable, needsCorrection } from "./legacy_table.ts";
+import { CORRECTIONS, legacyTable } from "./legacy_table.ts";
 import { utf16OrUtf32 } from "./utf16_utf32.ts";
 
 /**
@@ -33,7 +33,7 @@ function multiByteSize(name: string, bytes: Uint8Array, at: number): number {
 export function legacyEncoding(name: string): Encoding {
   const table = legacyTable(name);
   const safeStart = SAFE_STARTS[name];
-  const direct = safeStart || needsCorrection(name) ? undefined : new TextDecoder(name);
+  const direct = safeStart || name in CORRECTIONS ? undefined : new TextDecoder(name);
   const utf16 = utf16OrUtf32(2, false);
 
   /** Visits each character until `visit` returns true, and tells where that one is, or -1. */

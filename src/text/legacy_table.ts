@@ -10,8 +10,8 @@ const LATIN_10 =
   "\xa0ĄąŁ€„Š§š©Ș«Ź\xadźŻ°±ČłŽ”¶·žčș»ŒœŸżÀÁÂĂÄĆÆÇÈÉÊËÌÍÎÏĐŃÒÓÔŐÖŚŰÙÚÛÜĘȚßàáâăäćæçèéêëìíîïđńòóôőöśűùúûüęțÿ";
 
 /** The characters that ICU has otherwise, or not at all. */
-const CORRECTIONS: Record<string, (code: number) => string | false | undefined> = {
-  "ibm866": () => false, // It moves three control characters of ASCII.
+export const CORRECTIONS: Record<string, (code: number) => string | false | undefined> = {
+  "ibm866": () => false, // ICU swaps three ASCII controls. Being listed here avoids that.
   "iso-8859-16": (code) => LATIN_10[code - 0xa0] ?? String.fromCharCode(code),
   "x-user-defined": (code) => String.fromCharCode(0xf700 + code),
   "koi8-u": (code) => code === 0xae ? "ў" : code === 0xbe && "Ў",
@@ -23,11 +23,6 @@ const CORRECTIONS: Record<string, (code: number) => string | false | undefined> 
   "shift_jis": (code) => code === 0x80 && "\x80",
 };
 
-/** Whether `TextDecoder` cannot be left to decode a single-byte encoding by itself. */
-export function needsCorrection(name: string): boolean {
-  return name in CORRECTIONS;
-}
-
 /** Windows adds to EUC-KR, in order, the Hangul syllables that it lacks. ICU does not. */
 function addHangul(known: Map<number, string>, table: Table): void {
   const present = new Set<string>();
@@ -35,9 +30,9 @@ function addHangul(known: Map<number, string>, table: Table): void {
     if ((code & 0xff) > 0xa0) present.add(table(code));
   }
   for (let code = 0x8141, syllable = 0xac00; syllable <= 0xd7a3; code++) {
-    const recent = code & 0xff;
-    const isLetter = recent < 0x80 && /[a-z]/i.test(String.fromCharCode(recent));
-    if (!isLetter && (recent < 0x81 || recent > (code < 0xa100 ? 0xfe : 0xa0))) continue;
+    const trail = code & 0xff;
+    const isLetter = trail < 0x80 && /[a-z]/i.test(String.fromCharCode(trail));
+    if (!isLetter && (trail < 0x81 || trail > (code < 0xa100 ? 0xfe : 0xa0))) continue;
     while (present.has(String.fromCharCode(syllable))) syllable++;
     known.set(code, String.fromCharCode(syllable++));
   }

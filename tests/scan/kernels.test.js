@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { crc32 } from "node:zlib";
-import { portableKernel } from "#src/scan/portable_kernel";
-import { simdKernel } from "#src/scan/kernel";
+import { portableKernel, simdKernel } from "#src/scan/kernel";
 import { pageSum } from "#src/seek/line_index/pages";
 import { bytes } from "../support/inputs.js";
 import { forSeeds } from "../support/random.js";

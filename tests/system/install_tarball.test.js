@@ -86,3 +86,13 @@ for (const [name, options] of Object.entries(projects)) {
     await succeed("tsc", [], { cwd: project });
   });
 }
+
+test("the shipped types of ./fs need no @types/node", async () => {
+  const project = writeFiles(scratchFolder("types"), {
+    ...manifest,
+    "uses.ts": 'export * from "@chunkwise/core/fs";',
+    "tsconfig.json": { compilerOptions: { ...browser, target: "esnext", noEmit: true } },
+  });
+  cpSync(installedIn(cwd), installedIn(project), { recursive: true });
+  await succeed("tsc", [], { cwd: project });
+});

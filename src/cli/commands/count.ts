@@ -19,7 +19,7 @@ function widthFor(operands: string[]): number {
       if (stats?.isFile()) bytes += stats.size;
       else least = 7;
     } catch {
-      // It is reported in its turn.
+      // The error is reported when this operand is opened.
     }
   }
   return Math.max(least, String(bytes).length);

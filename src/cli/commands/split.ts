@@ -1,8 +1,7 @@
 import { splitFile, type SplitOptions } from "../../fs/mod.ts";
 import type { Command } from "../arguments.ts";
-import type { CommandInput } from "../command_input.ts";
+import { type CommandInput, isGzip } from "../command_input.ts";
 import { codeOf, explain } from "../explain.ts";
-import { isGzip } from "../first_bytes.ts";
 import { badValue, byteSize, type Flags, wholeNumber } from "../flag_values.ts";
 import { isDeno, os, paths, process } from "../node.ts";
 import { withTempCopy } from "../temp_copy.ts";
@@ -66,23 +65,23 @@ export const splitCommand: Command = {
   async run({ flags, operands }, common, session) {
     const given: SplitOptions = {
       ...cutsFor(flags),
-      // These options cut where "\n" does, and let the pattern's `$` match before a CRLF too.
+      // Split at LF or CRLF, so that `$` in --pattern also matches on CRLF lines.
       ...(common.hasDelimiter ? {} : { delimiter: undefined, allowCR: false }),
       disposition: "discard",
       header: flags.has("--header"),
     };
     const chosen = templateFor(flags);
     // Inputs that share a template also share one sequence of numbers.
-    let shared = 0;
+    let partsSoFar = 0;
     await session.forEachOperand(operands, common, async (source) => {
-      const own = chosen ? undefined : templateBeside(source);
-      const [before, after] = own ?? chosen ?? ["part.", ""];
+      const beside = chosen ? undefined : templateBeside(source);
+      const [before, after] = beside ?? chosen ?? ["part.", ""];
       let part: string | undefined;
       const name = (index: number) =>
-        part = before + String(own ? index : shared + index).padStart(5, "0") + after;
+        part = before + String(beside ? index : partsSoFar + index).padStart(5, "0") + after;
       const written = await splitSource(source, { ...source.options, ...given, name })
         .catch((error) => Promise.reject(part ? blamePart(error, part) : error));
-      if (!own) shared += written.length;
+      if (!beside) partsSoFar += written.length;
       await session.output.write(written.map((path) => `${path}\n`).join(""));
     });
   },

@@ -30,7 +30,7 @@ async function printLast(source: CommandInput, n: number, output: Output): Promi
 
 /** Holds the last lines in memory, for input that cannot be read twice, or not cheaply. */
 async function printHeld(source: CommandInput, n: number, output: Output): Promise<void> {
-  // Replaced text does not tell how many bytes it had, so there one more line shows what came before.
+  // Replaced text has another byte count, so one more line is read to see if line 1 is there.
   const extra = source.options.invalid === "replace" ? 1 : 0;
   const held = await tail(source.seekable ?? source.input, n + extra, source.options);
   const lines = held.slice(-n);

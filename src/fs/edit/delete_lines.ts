@@ -1,10 +1,11 @@
 import { requireFunction } from "../../base/checks.ts";
 import { configFor } from "../../blocks/config.ts";
 import type { LineOptions } from "../../blocks/options.ts";
+import { linesWhere } from "../../blocks/pick_lines.ts";
 import { spanStart } from "../../scan/block.ts";
 import { nodeModule } from "../node.ts";
 import { checkPath } from "../paths.ts";
-import { linesWhere, withOriginalFile } from "./original_file.ts";
+import { withOriginalFile } from "./original_file.ts";
 import { RangeCopier } from "./range_copier.ts";
 import { ReplacementFile } from "./replacement_file.ts";
 

@@ -1,8 +1,5 @@
-// Reads the file that deleteLines or splitFile works on.
-import { abortable, ignore } from "../../base/waiting.ts";
-import { checkBlock } from "../../blocks/blocks.ts";
+import { abortable } from "../../base/waiting.ts";
 import type { Config } from "../../blocks/config.ts";
-import { toLines } from "../../blocks/decode.ts";
 import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
 import { type InspectedInput, inspectSeekable } from "../../blocks/inspect.ts";
 import type { Block } from "../../scan/block.ts";
@@ -45,35 +42,4 @@ export async function withOriginalFile<T>(
   } finally {
     await blocks.close();
   }
-}
-
-/** A test of a line, which is numbered from 1. */
-export type LineTest = (line: string, number: number) => boolean;
-
-/**
- * The indexes of the lines of a block for which `test` is true. `number` is that of its first line.
- * `name` is the test's name in an error message.
- */
-export function linesWhere(
-  name: string,
-  test: LineTest,
-  block: Block,
-  number: number,
-  { config, format }: InspectedInput,
-): number[] {
-  if (!checkBlock(block, config)) return [];
-  const { values, failure } = toLines(block, format, false);
-  const found: number[] = [];
-  for (let i = 0; i < values.length; i++) {
-    const answer: unknown = test(values[i]!, number + i);
-    if (!answer) continue;
-    if (typeof answer === "object" && "then" in answer) {
-      // A promise is truthy, so an async test would pick every line.
-      Promise.resolve(answer).catch(ignore);
-      throw new TypeError(`\`${name}\` must return true or false, not a promise.`);
-    }
-    found.push(i);
-  }
-  if (failure) throw failure.error;
-  return found;
 }

@@ -4,18 +4,14 @@ import { ignore } from "../../base/waiting.ts";
 import type { InspectedInput } from "../../blocks/inspect.ts";
 import type { Block } from "../../scan/block.ts";
 import { readFully } from "../../sources/handle.ts";
+import type { NodeFile } from "../node.ts";
 
-const BUFFER = 1024 * 1024;
+const BUFFER_BYTES = 1024 * 1024;
 const LF = 0x0a;
 const CR = 0x0d;
 
-/** The method of an open file that is used here. */
-interface Sink {
-  write(bytes: Uint8Array, offset: number, length: number): Promise<{ bytesWritten: number }>;
-}
-
 /** It loops, because a disk that fills up takes a part of the bytes before it reports an error. */
-async function writeAll(sink: Sink, bytes: Uint8Array): Promise<void> {
+async function writeAll(sink: NodeFile, bytes: Uint8Array): Promise<void> {
   for (let at = 0; at < bytes.length;) {
     const { bytesWritten } = await sink.write(bytes, at, bytes.length - at);
     if (bytesWritten === 0) throw new Error("Cannot write the file: it takes no more bytes.");
@@ -27,10 +23,10 @@ async function writeAll(sink: Sink, bytes: Uint8Array): Promise<void> {
 export class RangeCopier {
   readonly #inspected: InspectedInput;
   readonly #advice: Advice;
-  #sink!: Sink;
+  #sink!: NodeFile;
   // One buffer fills while the other is written.
-  #buffer = new Uint8Array(BUFFER);
-  #spare = new Uint8Array(BUFFER);
+  #buffer = new Uint8Array(BUFFER_BYTES);
+  #spare = new Uint8Array(BUFFER_BYTES);
   #used = 0;
   #writing: Promise<void> | undefined;
   /** The input's offset after the last byte copied, if that was a CR which an LF would join. */
@@ -44,7 +40,7 @@ export class RangeCopier {
   }
 
   /** Starts on a file. The one before must have been flushed. */
-  begin(sink: Sink): void {
+  begin(sink: NodeFile): void {
     this.#sink = sink;
     this.#afterCr = undefined;
   }
@@ -59,7 +55,9 @@ export class RangeCopier {
       ? block.bytes.subarray(start - block.offset, end - block.offset)
       : undefined;
     const bytes = inBlock?.length === end - start ? inBlock : undefined;
-    if (!bytes || bytes.length > BUFFER - this.#used) return this.#copyInSteps(start, end, bytes);
+    if (!bytes || bytes.length > BUFFER_BYTES - this.#used) {
+      return this.#copyInSteps(start, end, bytes);
+    }
     this.#buffer.set(bytes, this.#used);
     this.#noteCopied(start, bytes.length);
   }
@@ -78,8 +76,8 @@ export class RangeCopier {
   async #copyInSteps(start: number, end: number, bytes: Uint8Array | undefined): Promise<void> {
     for (let at = start; at < end;) {
       this.#inspected.config.signal?.throwIfAborted();
-      if (this.#used === BUFFER) await this.#send();
-      const room = this.#buffer.subarray(this.#used, Math.min(BUFFER, this.#used + end - at));
+      if (this.#used === BUFFER_BYTES) await this.#send();
+      const room = this.#buffer.subarray(this.#used, Math.min(BUFFER_BYTES, this.#used + end - at));
       if (bytes) room.set(bytes.subarray(at - start, at - start + room.length));
       else await readFully(this.#inspected.handle, room, at);
       this.#noteCopied(at, room.length);

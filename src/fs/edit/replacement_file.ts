@@ -2,7 +2,7 @@ import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { ignore } from "../../base/waiting.ts";
 import { type NodeFile, nodeModule, type Stats } from "../node.ts";
 
-const SAME = ["dev", "ino", "size", "mtimeNs", "ctimeNs"] as const;
+const VERSION_STATS = ["dev", "ino", "size", "mtimeNs", "ctimeNs"] as const;
 
 /** A new file beside an old one, which takes its place in one step or not at all. */
 export class ReplacementFile {
@@ -41,7 +41,7 @@ export class ReplacementFile {
     signal?.throwIfAborted();
     // Synchronous, to leave a writer as little time as possible between the check and the rename.
     const now = fs.lstatSync(this.#target, { bigint: true, throwIfNoEntry: false });
-    if (!now || SAME.some((key) => now[key] !== this.#before[key])) {
+    if (!now || VERSION_STATS.some((key) => now[key] !== this.#before[key])) {
       throw new ChunkwiseError(
         "source_changed",
         `${this.#target} changed while it was being edited, so the edit was dropped. Stop what ` +

@@ -1,9 +1,10 @@
 import { ignore } from "../../base/waiting.ts";
 import type { InspectedInput } from "../../blocks/inspect.ts";
+import { linesWhere, type LineTest } from "../../blocks/pick_lines.ts";
 import { type Block, spanStart } from "../../scan/block.ts";
 import { type NodeFile, nodeModule } from "../node.ts";
 import { checkPath } from "../paths.ts";
-import { linesWhere, type LineTest, withOriginalFile } from "./original_file.ts";
+import { withOriginalFile } from "./original_file.ts";
 import { RangeCopier } from "./range_copier.ts";
 import { type SplitConfig, splitConfigFor, type SplitOptions } from "./split_options.ts";
 

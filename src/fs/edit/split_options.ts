@@ -1,8 +1,8 @@
 import { checkBoolean, checkFunction, checkLimit, checkOptions } from "../../base/checks.ts";
 import { type Config, configFor, spansOnly } from "../../blocks/config.ts";
 import type { LineOptions } from "../../blocks/options.ts";
+import type { LineTest } from "../../blocks/pick_lines.ts";
 import { nodeModule } from "../node.ts";
-import type { LineTest } from "./original_file.ts";
 
 /** The options of `splitFile`. It needs exactly one of `lines`, `bytes` and `startsWhen`. */
 export interface SplitOptions extends Omit<LineOptions, "start" | "end" | "resume"> {

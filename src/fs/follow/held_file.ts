@@ -1,7 +1,7 @@
 import { ignore } from "../../base/waiting.ts";
 import { closedError, notSeekable } from "../../sources/handle.ts";
-import { nodeModule } from "../node.ts";
-import { compareSample, identityOf, readSample } from "../samples.ts";
+import { identityOf, nodeModule } from "../node.ts";
+import { compareSample, readSample } from "../samples.ts";
 
 /** Closes the file of a follower that was made, and then dropped without being read. */
 let closeWhenCollected: FinalizationRegistry<number> | undefined;

@@ -1,8 +1,7 @@
 import { sleep } from "../../base/waiting.ts";
 import { closedError } from "../../sources/handle.ts";
-import { nodeModule } from "../node.ts";
+import { identityOf, nodeModule } from "../node.ts";
 import { absolutePath } from "../paths.ts";
-import { identityOf } from "../samples.ts";
 import { HeldFile } from "./held_file.ts";
 
 /**
@@ -29,7 +28,7 @@ export class RotatingFiles {
   /** Waits until there is a file to read. From then on, the path is watched. */
   async waitForFile(): Promise<void> {
     this.#stop.signal.throwIfAborted();
-    // Files come and go also while a slow consumer keeps the reader from asking.
+    // Poll on a timer too, or a slow consumer could miss a whole rotation.
     this.#timer ??= nodeModule("timers").setInterval(() => this.#tryToHoldNewFile(), this.#pollMs)
       .unref();
     while (!this.current) {
@@ -80,7 +79,7 @@ export class RotatingFiles {
     }
   }
 
-  /** Ignores errors, which would come before unread lines. A lasting one comes again at the end. */
+  /** Ignores errors, so that unread lines come first. `writerHasMovedOn` throws a lasting one. */
   #tryToHoldNewFile(): void {
     try {
       this.holdNewFile();

@@ -1,10 +1,10 @@
-// The places at which following a file can start.
+// Opens a followed file's blocks: after a checkpoint, at its end, or past a hole of NULs.
 import { findSignature } from "../../base/find_signature.ts";
 import { BackwardBlocks } from "../../blocks/backward_blocks.ts";
 import { type Blocks, FeedBlocks } from "../../blocks/blocks.ts";
 import { type Checkpoint, readCheckpoint } from "../../blocks/checkpoint.ts";
 import { type Config, spansOnly } from "../../blocks/config.ts";
-import { formatIn } from "../../blocks/format.ts";
+import { formatFor } from "../../blocks/format.ts";
 import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
 import { InputFeed } from "../../blocks/input_feed.ts";
 import { type Block, spanStart } from "../../scan/block.ts";
@@ -69,7 +69,7 @@ export async function blocksPastHole(
     hole += at < 0 ? chunk.length : at;
   }
   if (hole < SHORTEST_HOLE) return new ForwardBlocks(file, config);
-  const format = formatIn(encoding, hole - hole % encodingFor(encoding).width, config);
+  const format = formatFor(encoding, hole - hole % encodingFor(encoding).width, config);
   const inputFeed = new InputFeed(file, config);
   await inputFeed.open(format.bom, Infinity);
   return new FeedBlocks(inputFeed, config, format, format.bom);

@@ -1,4 +1,4 @@
-import { ownSource } from "../../sources/builtin_source.ts";
+import { builtinSource } from "../../sources/builtin_source.ts";
 import { closedError, type Handle, readSome } from "../../sources/handle.ts";
 import type { SeekableSource } from "../../sources/input.ts";
 import { OVERREAD } from "../../sources/range_feed.ts";
@@ -27,7 +27,7 @@ export function blockingSource(fd: number, job: Job): SeekableSource {
     readInto(target, offset) {
       if (isStopped(job)) return Promise.reject(closedError());
       const length = readSync(fd, target, 0, target.length, offset);
-      return !overwrites || overwrites.confirms(offset, target.subarray(0, length))
+      return !overwrites || overwrites.checkRead(offset, target.subarray(0, length))
         ? Promise.resolve(length)
         : Promise.reject(versionChanged(job.version, offset));
     },
@@ -45,5 +45,5 @@ export function blockingSource(fd: number, job: Job): SeekableSource {
       }),
     close: () => Promise.resolve(),
   };
-  return ownSource(() => handle);
+  return builtinSource(() => handle);
 }

@@ -55,8 +55,8 @@ export async function countFile(path: string | URL, options?: CountFileOptions):
 
 async function countHere(job: Job, receive: (message: Message) => void): Promise<void> {
   const source = blockingSource(job.fd, job);
-  for await (const [index, value] of countRanges(source, job)) {
-    receive({ kind: "result", index, value });
+  for await (const result of countRanges(source, job)) {
+    receive(result);
     // Blocking reads never let the event loop turn.
     await new Promise((resolve) => nodeModule("timers").setImmediate(resolve));
   }

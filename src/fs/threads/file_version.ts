@@ -1,6 +1,6 @@
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
-import { nodeModule } from "../node.ts";
-import { compareSample, identityOf, readSample, type Sample } from "../samples.ts";
+import { identityOf, nodeModule } from "../node.ts";
+import { compareSample, readSample, type Sample } from "../samples.ts";
 
 const SAMPLES = 16;
 const SAMPLE_BYTES = 256;
@@ -18,18 +18,14 @@ export interface FileVersion {
 const identify = (fd: number): string =>
   identityOf(nodeModule("fs").fstatSync(fd, { bigint: true }));
 
-/** Evenly spaced samples of a file, from its first bytes to its last. */
-function samplesOf(fd: number, size: number): Sample[] {
+/** The version of an open file, with evenly spaced samples from its first bytes to its last. */
+export function versionOf(path: string, fd: number, size: number): FileVersion {
   const length = Math.min(size, SAMPLE_BYTES);
-  return Array.from({ length: SAMPLES }, (_, i) => {
+  const samples = Array.from({ length: SAMPLES }, (_, i) => {
     const offset = Math.floor((size - length) * i / (SAMPLES - 1));
     return readSample(fd, offset, offset + length);
   });
-}
-
-/** The version of an open file. */
-export function versionOf(path: string, fd: number, size: number): FileVersion {
-  return { path, identity: identify(fd), size, samples: samplesOf(fd, size) };
+  return { path, identity: identify(fd), size, samples };
 }
 
 /** Whether an open file is this version, or has only grown since. */

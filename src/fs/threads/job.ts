@@ -49,12 +49,13 @@ export function optionsFor(options: RecordOptions, { start, end }: Span): Record
     : { ...options, resume: undefined, start, end };
 }
 
-/** Counts each range that no other thread has taken, and gives its index and count. */
+/** Counts each range that no other thread has taken, and gives its result. */
 export async function* countRanges(
   source: SeekableSource,
   { ranges, options, shared }: Job,
-): AsyncGenerator<[index: number, count: number]> {
+): AsyncGenerator<Message> {
   for (let index; (index = Atomics.add(shared, Slot.next, 1)) < ranges.length;) {
-    yield [index, await countLines(source, optionsFor(options, ranges[index]!))];
+    const value = await countLines(source, optionsFor(options, ranges[index]!));
+    yield { kind: "result", index, value };
   }
 }

@@ -4,7 +4,7 @@ import { abortable } from "../../base/waiting.ts";
 import { type Config, storableOptions } from "../../blocks/config.ts";
 import { type InspectedInput, inspectInput } from "../../blocks/inspect.ts";
 import type { RecordOptions, Span } from "../../blocks/options.ts";
-import { ownSource } from "../../sources/builtin_source.ts";
+import { builtinSource } from "../../sources/builtin_source.ts";
 import { borrowHandle } from "../../sources/handle.ts";
 import type { SeekableSource } from "../../sources/input.ts";
 import { LocalFileHandle } from "../local_file_handle.ts";
@@ -69,7 +69,7 @@ export async function withJobFile<T>(
 
 /** A source that reads through the handle, and never closes it. */
 function borrowedSource(handle: LocalFileHandle): SeekableSource {
-  return ownSource(() => ({
+  return builtinSource(() => ({
     ...borrowHandle(handle),
     whyNotSeekable: handle.whyNotSeekable,
     total: handle.total,

@@ -6,7 +6,7 @@ import type { LineOptions, Span } from "../../blocks/options.ts";
 import { nodeModule } from "../node.ts";
 import { isPath } from "../paths.ts";
 import { type JobFile, withJobFile, type WorkerOptions } from "./job_file.ts";
-import { cloning, loadMapper, runMapper } from "./mapper.ts";
+import { explainCloneError, loadMapper, runMapper } from "./mapper.ts";
 import { runThreads } from "./run_threads.ts";
 
 /** The fewest bytes for a thread. It is low, because a mapper may spend long on each line. */
@@ -69,7 +69,7 @@ export async function mapFile<T = unknown>(
     async function mapHere(range: Span): Promise<unknown> {
       const result = await runMapper(mapper, file.source, range, given);
       // Cloned as in a thread, so that a mapper which works on a small file works on a large one.
-      return cloning(range, () => structuredClone(result));
+      return explainCloneError(range, () => structuredClone(result));
     }
     return await abortable(Promise.all(ranges.map(mapHere)), config.signal);
   }) as T[];

@@ -36,7 +36,7 @@ export async function runMapper(
 }
 
 /** Runs `send`, which clones a mapper's result, and explains it if that fails. */
-export function cloning<T>({ start, end }: Span, send: () => T): T {
+export function explainCloneError<T>({ start, end }: Span, send: () => T): T {
   try {
     return send();
   } catch (cause) {

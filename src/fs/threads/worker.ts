@@ -8,10 +8,10 @@ import { blockingSource } from "./blocking_source.ts";
 import { packError } from "./cloneable_error.ts";
 import { isVersion, openVersion } from "./file_version.ts";
 import { countRanges, isStopped, type Job, type Message, optionsFor, Slot } from "./job.ts";
-import { cloning, loadMapper, runMapper } from "./mapper.ts";
+import { explainCloneError, loadMapper, runMapper } from "./mapper.ts";
 
 /** Progress is reported in steps of at least this many bytes. */
-const STEP = 1024 * 1024;
+const PROGRESS_BYTES = 1024 * 1024;
 
 /** The URL for a thread to import. A bundle has none: its URL would start the whole program. */
 export function workerUrl(): string | undefined {
@@ -37,23 +37,21 @@ export async function serve(): Promise<void> {
 async function work(job: Job, fd: number): Promise<void> {
   const source = blockingSource(fd, job);
   if (!job.map) {
-    for await (const [index, value] of countRanges(source, job)) {
-      send({ kind: "result", index, value });
-    }
+    for await (const result of countRanges(source, job)) send(result);
     return;
   }
   const { url, index } = job.map;
   const range = job.ranges[index]!;
   let reported = 0;
   function onProgress({ bytesRead }: Progress): void {
-    if (bytesRead - reported < STEP) return;
+    if (bytesRead - reported < PROGRESS_BYTES) return;
     send({ kind: "progress", index, bytesRead: reported = bytesRead });
   }
   const value = await runMapper(await loadMapper(url), source, range, {
     ...optionsFor(job.options, range) as LineOptions,
     onProgress: job.wantsProgress ? onProgress : undefined,
   }).finally(() => flushOutput(job));
-  cloning(range, () => send({ kind: "result", index, value }));
+  explainCloneError(range, () => send({ kind: "result", index, value }));
 }
 
 /** On Node a thread's output waits for the main thread, and is lost if it is terminated first. */

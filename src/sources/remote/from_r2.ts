@@ -2,7 +2,7 @@ import { EMPTY } from "../../base/bytes.ts";
 import { wrongType } from "../../base/checks.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { abortable } from "../../base/waiting.ts";
-import { ownSource } from "../builtin_source.ts";
+import { builtinSource } from "../builtin_source.ts";
 import type { SeekableSource } from "../input.ts";
 import { remoteHandle } from "./remote_handle.ts";
 import {
@@ -40,7 +40,7 @@ export function fromR2(bucket: R2BucketLike, key: string): SeekableSource {
     throw wrongType("bucket", "an R2 bucket binding, such as `env.BUCKET`", bucket);
   }
   if (typeof key !== "string" || key === "") throw wrongType("key", "a non-empty string", key);
-  return ownSource(() => remoteHandle(new R2Object(bucket, key)));
+  return builtinSource(() => remoteHandle(new R2Object(bucket, key)));
 }
 
 /** What is used of an R2 object. */

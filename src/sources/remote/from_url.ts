@@ -1,5 +1,5 @@
 import { checkBoolean, checkFunction, checkInteger, checkOptions } from "../../base/checks.ts";
-import { ownSource } from "../builtin_source.ts";
+import { builtinSource } from "../builtin_source.ts";
 import type { SeekableSource } from "../input.ts";
 import { HttpObject } from "./http_object.ts";
 import { httpTarget } from "./http_target.ts";
@@ -40,5 +40,5 @@ export function fromUrl(url: string | URL, options?: FromUrlOptions): SeekableSo
     appendOnly: checkBoolean("appendOnly", appendOnly) ?? false,
     ...httpTarget(url, headers, fetch !== undefined),
   };
-  return ownSource(() => remoteHandle(new HttpObject(settings)));
+  return builtinSource(() => remoteHandle(new HttpObject(settings)));
 }

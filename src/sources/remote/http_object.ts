@@ -2,7 +2,7 @@ import { EMPTY, hasAt } from "../../base/bytes.ts";
 import { abortable } from "../../base/waiting.ts";
 import { notSeekable } from "../handle.ts";
 import { streamFeed } from "../stream_feed.ts";
-import { type Reply, type Version, versionDifference } from "./http_reply.ts";
+import type { Reply, Version } from "./http_reply.ts";
 import { type HttpSettings, networkError, request } from "./http_request.ts";
 import { type BodyRange, cancelBody, objectChanged, type RemoteObject } from "./remote_object.ts";
 import { RetryableError } from "./retries.ts";
@@ -162,5 +162,16 @@ export class HttpObject implements RemoteObject {
     } finally {
       await feed.close();
     }
+  }
+}
+
+/** How two versions differ, as a clause, if they can be seen to. */
+function versionDifference(before: Version, now: Version): string | undefined {
+  if (before.size !== undefined && now.size !== undefined && before.size !== now.size) {
+    return `its size has gone from ${before.size} to ${now.size} bytes`;
+  }
+  if (before.etag && now.etag) return before.etag === now.etag ? undefined : "its ETag has changed";
+  if (before.modified && now.modified && before.modified !== now.modified) {
+    return "its Last-Modified date has changed";
   }
 }

@@ -30,9 +30,9 @@ export function readReply(response: Response, inBrowser: boolean): Reply {
   const { headers, status, body } = response;
   const encoded = /gzip|deflate|br|zstd/i.test(headers.get("content-encoding") ?? "");
   const length = encoded ? undefined : integer(headers.get("content-length"));
-  const [, firstBytes, last, complete] =
+  const [, first, last, complete] =
     /^bytes[ =](?:(\d+)-(\d+|-1)|\*)\/(\d+|\*)$/i.exec(headers.get("content-range") ?? "") ?? [];
-  const [start, end, total] = [Number(firstBytes), Number(last) + 1, integer(complete)];
+  const [start, end, total] = [Number(first), Number(last) + 1, integer(complete)];
   const range = start < end && end <= (total ?? Number.MAX_SAFE_INTEGER)
     ? { start, end }
     : undefined;
@@ -55,24 +55,4 @@ export function readReply(response: Response, inBrowser: boolean): Reply {
     modified: validator("last-modified"),
     acceptsRanges: headers.get("accept-ranges") === "bytes",
   };
-}
-
-/** How two versions differ, as a clause, if they can be seen to. */
-export function versionDifference(before: Version, now: Version): string | undefined {
-  if (before.size !== undefined && now.size !== undefined && before.size !== now.size) {
-    return `its size has gone from ${before.size} to ${now.size} bytes`;
-  }
-  if (before.etag && now.etag) return before.etag === now.etag ? undefined : "its ETag has changed";
-  if (before.modified && now.modified && before.modified !== now.modified) {
-    return "its Last-Modified date has changed";
-  }
-}
-
-/** The wait that `Retry-After` asks for, in seconds or as a date. */
-export function retryAfterMs(headers: Headers): number | undefined {
-  const value = headers.get("retry-after") ?? "";
-  if (/^\d+(\.\d+)?$/.test(value)) return Number(value) * 1000;
-  // The server's own clock, if it shows it, is the one that the date was set by.
-  const wait = Date.parse(value) - (Date.parse(headers.get("date") ?? "") || Date.now());
-  return wait >= 0 ? wait : undefined;
 }

@@ -1,6 +1,6 @@
 import { wrongType } from "../../base/checks.ts";
 import { type Advice, ChunkwiseError } from "../../base/chunkwise_error.ts";
-import { readReply, type Reply, retryAfterMs } from "./http_reply.ts";
+import { readReply, type Reply } from "./http_reply.ts";
 import type { HttpTarget } from "./http_target.ts";
 import { awaitReply, cancelBody } from "./remote_object.ts";
 import { RetryableError } from "./retries.ts";
@@ -34,7 +34,22 @@ export async function request(
   range: string | undefined,
   signal: AbortSignal,
 ): Promise<Reply> {
-  const response = await send(settings, range, signal);
+  signal.throwIfAborted();
+  const headers = new Headers(settings.headers);
+  if (range) headers.set("range", `bytes=${range}`);
+  // Ranges count encoded bytes (RFC 9110, 14.1.2), and Bun asks for gzip even with a range.
+  if (range || !headers.has("accept-encoding")) headers.set("accept-encoding", "identity");
+  const init: RequestInit = { headers, signal };
+  // A browser's cache would serve the old end of a log. Older workerd throws on this member.
+  if (settings.inBrowser) init.cache = "no-store";
+  // Called as a method, `fetch` throws in workerd and in browsers.
+  const fetcher = settings.fetch ?? fetch;
+  let response: Response;
+  try {
+    response = await awaitReply(Promise.resolve(fetcher(settings.url, init)), signal);
+  } catch (cause) {
+    throw new RetryableError(networkError(settings, cause));
+  }
   if (typeof response?.headers?.get !== "function") {
     throw wrongType("fetch", "a function that gives a Response", response);
   }
@@ -51,24 +66,11 @@ export async function request(
   throw new ChunkwiseError("http", message, { status, advice: { text, options: { headers: [] } } });
 }
 
-async function send(
-  settings: HttpSettings,
-  range: string | undefined,
-  signal: AbortSignal,
-): Promise<Response> {
-  signal.throwIfAborted();
-  const headers = new Headers(settings.headers);
-  if (range) headers.set("range", `bytes=${range}`);
-  // Ranges count encoded bytes (RFC 9110, 14.1.2), and Bun asks for gzip even with a range.
-  if (range || !headers.has("accept-encoding")) headers.set("accept-encoding", "identity");
-  const init: RequestInit = { headers, signal };
-  // A browser's cache would serve the old end of a log. Older workerd throws on this member.
-  if (settings.inBrowser) init.cache = "no-store";
-  // Called as a method, `fetch` throws in workerd and in browsers.
-  const fetcher = settings.fetch ?? fetch;
-  try {
-    return await awaitReply(Promise.resolve(fetcher(settings.url, init)), signal);
-  } catch (cause) {
-    throw new RetryableError(networkError(settings, cause));
-  }
+/** The wait that `Retry-After` asks for, in seconds or as a date. */
+function retryAfterMs(headers: Headers): number | undefined {
+  const value = headers.get("retry-after") ?? "";
+  if (/^\d+(\.\d+)?$/.test(value)) return Number(value) * 1000;
+  // The server's own clock, if it shows it, is the one that the date was set by.
+  const wait = Date.parse(value) - (Date.parse(headers.get("date") ?? "") || Date.now());
+  return wait >= 0 ? wait : undefined;
 }

@@ -26,7 +26,7 @@ interface OpenReply {
 export class RemoteFeed implements Feed {
   readonly #remote: RemoteObject;
   readonly #limit: number;
-  readonly #closed = new AbortController();
+  readonly #stop = new AbortController();
   #position: number;
   #rangeEnd: number;
   #nextRange = SECOND_RANGE;
@@ -49,9 +49,9 @@ export class RemoteFeed implements Feed {
     await this.#withRetries(() => this.#request());
   }
 
-  /** Has the remote look for its size. */
+  /** Calls {@linkcode RemoteObject.findSize}, with retries. */
   findSize(): Promise<void> {
-    return this.#withRetries(async () => await this.#remote.findSize?.(this.#closed.signal));
+    return this.#withRetries(async () => await this.#remote.findSize?.(this.#stop.signal));
   }
 
   async next(): Promise<Uint8Array | undefined> {
@@ -75,7 +75,7 @@ export class RemoteFeed implements Feed {
   }
 
   close(reason?: unknown): Promise<void> {
-    this.#closed.abort(reason);
+    this.#stop.abort(reason);
     return this.#closeReply(reason);
   }
 
@@ -90,7 +90,7 @@ export class RemoteFeed implements Feed {
   }
 
   async #withRetries<T>(attempt: () => Promise<T>): Promise<T> {
-    const { signal } = this.#closed;
+    const { signal } = this.#stop;
     for (;;) {
       try {
         signal.throwIfAborted();
@@ -104,7 +104,7 @@ export class RemoteFeed implements Feed {
   }
 
   async #request(): Promise<OpenReply> {
-    const { signal } = this.#closed;
+    const { signal } = this.#stop;
     if (this.#position >= this.#rangeEnd) {
       this.#rangeEnd = this.#position + this.#nextRange;
       this.#nextRange *= 2;
@@ -134,7 +134,7 @@ export class RemoteFeed implements Feed {
       const chunk = await reply.feed.next().catch((cause) => {
         throw this.#brokenBodyError(cause);
       });
-      this.#closed.signal.throwIfAborted();
+      this.#stop.signal.throwIfAborted();
       if (chunk) {
         const fresh = this.#newBytes(reply, chunk);
         if (fresh.length > 0) return fresh;
