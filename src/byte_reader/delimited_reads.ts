@@ -57,7 +57,7 @@ export class DelimitedReads {
     };
   }
 
-  /** Whole lines, until they have taken more than `hint` bytes. They go into `lines` as they come. */
+  /** Adds whole lines to `lines`, until they have taken more than `hint` bytes. */
   lines(format: Format, hint: number, lines: string[]): Attempt<string[]> {
     const buffer = this.#buffer;
     let match = new FirstMatch(format);

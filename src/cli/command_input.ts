@@ -55,7 +55,7 @@ export class CommandInput {
     };
   }
 
-  /** The UTF-8 BOM, if there is one. The library drops it, and the GNU tools print it with line 1. */
+  /** The UTF-8 BOM, or "". The library drops it, and the GNU tools print it with line 1. */
   get bom(): string {
     const found = [0xef, 0xbb, 0xbf].every((byte, i) => this.firstBytes[i] === byte);
     return found && /utf-?8\s*$/i.test(this.options.encoding ?? "utf-8") ? "\ufeff" : "";

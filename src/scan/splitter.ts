@@ -57,7 +57,7 @@ export class Splitter {
   #matches: Int32Array = NO_MATCHES;
   #matchesAreShared = false;
 
-  /** The first chunk begins at `offset`: just after the BOM, or where no delimiter is under way. */
+  /** The first chunk begins at `offset`: just after the BOM, or anywhere outside a delimiter. */
   constructor(config: ScanConfig, format: ScanFormat, offset: number) {
     this.done = config.start >= config.end;
     this.#config = config;

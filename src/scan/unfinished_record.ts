@@ -38,7 +38,7 @@ export class UnfinishedRecord {
     this.asideEnd += bytes.length;
   }
 
-  /** Makes its block. `rest` is the bytes from `asideEnd` on, and its delimiter starts at `bodyEnd`. */
+  /** Makes its block from `rest`, its bytes from `asideEnd` on. `bodyEnd` starts its delimiter. */
   toBlock(rest: Uint8Array, bodyEnd: number, { wholeLength }: ScanFormat): Block {
     const { keepsBytes, maxRecordBytes, oversize, disposition } = this.#config;
     const end = this.asideEnd + rest.length;

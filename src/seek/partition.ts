@@ -7,7 +7,7 @@ import type { RecordOptions, Span } from "../blocks/options.ts";
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 
-/** How to cut a source: give one of `parts` and `bytes`, and the options that say what a record is. */
+/** How to cut a source: one of `parts` and `bytes`, and the options that say what a record is. */
 export interface PartitionOptions extends RecordOptions {
   /** Cuts it into this many ranges of about the same size, or fewer. */
   parts?: number | undefined;

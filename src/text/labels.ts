@@ -7,8 +7,8 @@ import { utf8 } from "./utf8.ts";
 const made = new Map<string, Encoding>();
 
 /**
- * The canonical name of a label, or a `RangeError`. "utf-16" and "utf-32" stay as they are, because a
- * BOM decides their byte order.
+ * The canonical name of a label, or a `RangeError`. "utf-16" and "utf-32" stay as they are, because
+ * a BOM decides their byte order.
  */
 export function encodingName(label: string): string {
   const name = label.trim().toLowerCase();
