@@ -1,6 +1,7 @@
 // Checks for arguments and options. Each returns the value, and lets `undefined` through unless it
 // says otherwise, so that `?? fallback` supplies the default.
 import { withAdvice } from "./chunkwise_error.ts";
+import { intendedOption } from "./misspelling.ts";
 
 /** A short description of a value, for an error message. */
 export function describe(value: unknown): string {
@@ -26,11 +27,22 @@ export function wrongType(name: string, expected: string, value: unknown): TypeE
   return badOption(TypeError, name, `must be ${expected}, not ${describe(value)}.`);
 }
 
-/** An options object. */
-export function checkOptions<T extends object>(options: T | undefined): Partial<T> {
+/** An options object, with no misspelling of one of `names`, which spaces separate. */
+export function checkOptions<T extends object>(options: T | undefined, names: string): Partial<T> {
   if (options === undefined) return {};
-  if (typeof options === "object" && options !== null) return options;
-  throw wrongType("options", "an object", options);
+  if (typeof options !== "object" || options === null) {
+    throw wrongType("options", "an object", options);
+  }
+  for (const key in options) {
+    const intended = intendedOption(key, names);
+    if (intended && options[key] !== undefined) throw misspelt(key, intended);
+  }
+  return options;
+}
+
+/** The error for a key that was meant to be the option `intended`. */
+export function misspelt(key: string, intended: string): TypeError {
+  return new TypeError(`There is no option \`${key}\`. Did you mean \`${intended}\`?`);
 }
 
 /** A whole number from `least` up, which must be there. */

@@ -33,8 +33,12 @@ export function withAdvice<E extends Error>(error: E, advice: Advice | undefined
 export interface ChunkwiseErrorDetails {
   /** The byte of the input at which the fault lies. */
   offset?: number | undefined;
+  /** The number of the record in which the fault lies, from 1. */
+  line?: number | undefined;
   /** The HTTP status. */
   status?: number | undefined;
+  /** The start of the HTTP reply's body, as text. */
+  body?: string | undefined;
   /** The options that would help. Its `text` is added to the message. */
   advice?: Advice | undefined;
   /** The error that led to this one. */
@@ -62,8 +66,12 @@ export class ChunkwiseError extends Error {
   readonly code: ChunkwiseErrorCode;
   /** The byte of the input, after decompression, at which the fault lies, if there is one. */
   readonly offset: number | undefined;
+  /** The number of the record at fault, from 1, if the reader has counted from the first one. */
+  readonly line: number | undefined;
   /** The status of an `http` error. */
   readonly status: number | undefined;
+  /** The first 2 KiB of the reply of an `http` error, as text. It is not in the message. */
+  readonly body: string | undefined;
   /** The options that would help, if any would. */
   declare readonly advice: Advice | undefined;
 
@@ -74,7 +82,9 @@ export class ChunkwiseError extends Error {
     withAdvice(this, advice);
     this.code = code;
     this.offset = details.offset;
+    this.line = details.line;
     this.status = details.status;
+    this.body = details.body;
   }
 }
 

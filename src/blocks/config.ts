@@ -38,6 +38,11 @@ export interface Config extends Present<InputOptions>, ScanConfig {
   isText: boolean;
 }
 
+/** The names of the options that every reader has. */
+export const INPUT_OPTIONS = "decompress trailing signal onProgress";
+const RECORD_OPTIONS = "delimiter allowCR disposition unterminated start end maxRecordBytes " +
+  "oversize onOversize csv encoding invalid resume copy";
+
 /** Checks the options that every reader has. */
 export function checkInputOptions(options: InputOptions): Present<InputOptions> {
   const { decompress } = options;
@@ -90,9 +95,12 @@ function checkCsv(csv: RecordOptions["csv"], delimiter: Config["delimiter"]): Co
   return { quote, separators };
 }
 
-/** Checks a reader's options: a `TypeError` or `RangeError` for a bad one. */
-export function configFor(kind: ValueKind, given: RecordOptions | undefined): Config {
-  const options = checkOptions(given);
+/**
+ * Checks a reader's options: a `TypeError` or `RangeError` for a bad one. `more` names the options
+ * that the reader adds, with spaces between them, so that misspellings of those are refused too.
+ */
+export function configFor(kind: ValueKind, given: RecordOptions | undefined, more = ""): Config {
+  const options = checkOptions(given, `${INPUT_OPTIONS} ${RECORD_OPTIONS} ${more}`);
   const { encoding, resume } = options;
   const delimiter = options.delimiter === undefined
     ? undefined

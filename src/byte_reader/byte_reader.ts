@@ -131,7 +131,10 @@ export class ByteReader {
   /** The next line. */
   readLine(options?: ReadLineOptions): Promise<string | null> {
     return this.#serve(() => {
-      const { max, disposition = this.#config.disposition } = checkOptions(options);
+      const { max, disposition = this.#config.disposition } = checkOptions(
+        options,
+        "max disposition",
+      );
       const keep = checkChoice("disposition", disposition, ["discard", "suffix"]) === "suffix";
       return this.#delimited.line(this.#lineFormat(), keep, checkLimit("max", max, 1) ?? Infinity);
     });

@@ -1,7 +1,7 @@
 import { concat, EMPTY } from "../base/bytes.ts";
 import { checkChoice, checkInteger, checkOptions } from "../base/checks.ts";
 import { shortRemainder } from "../base/chunkwise_error.ts";
-import { checkInputOptions, checkRange } from "../blocks/config.ts";
+import { checkInputOptions, checkRange, INPUT_OPTIONS } from "../blocks/config.ts";
 import type { InputOptions } from "../blocks/options.ts";
 import { RawFeed } from "../blocks/raw_feed.ts";
 import { SCAN_WINDOW } from "../scan/block.ts";
@@ -35,7 +35,7 @@ export interface ChunkOptions extends InputOptions {
  * ```
  */
 export function readChunks(input: Input, options?: ChunkOptions): Records<Uint8Array> {
-  const given = checkOptions(options);
+  const given = checkOptions(options, `${INPUT_OPTIONS} size remainder start end copy`);
   const size = checkInteger("size", given.size, 1);
   const remainder = checkChoice("remainder", given.remainder, ["keep", "drop", "error"]);
   const { start, end } = checkRange(given);

@@ -61,7 +61,7 @@ export function findLines<T extends Term>(
   terms: T | readonly T[],
   options?: FindOptions,
 ): Records<FoundLine<T>> {
-  const config = configFor("strings", options);
+  const config = configFor("strings", options, "ignoreCase invert before after");
   const queries = queriesFor(terms, checkBoolean("ignoreCase", options?.ignoreCase) ?? false);
   const context = new ContextPicker(
     checkInteger("before", options?.before, 0) ?? 0,

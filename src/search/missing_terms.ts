@@ -30,7 +30,7 @@ export async function missingTerms<T extends Term>(
   terms: T | readonly T[],
   options?: SearchOptions,
 ): Promise<T[]> {
-  const config = configFor("strings", options);
+  const config = configFor("strings", options, "ignoreCase");
   let queries = queriesFor(terms, checkBoolean("ignoreCase", options?.ignoreCase) ?? false);
   const blocks = new ForwardBlocks(openHandle(input), config);
   return await runThenClose(blocks, config.signal, async () => {

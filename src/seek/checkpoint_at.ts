@@ -34,7 +34,7 @@ export async function checkpointAt(
   options?: CheckpointOptions,
 ): Promise<Checkpoint> {
   requireInteger("offset", offset, 0);
-  const { decompress, signal } = checkOptions(options);
+  const { decompress, signal } = checkOptions(options, "decompress signal");
   const config = configFor("spans", { decompress, signal });
   const handle = openHandle(input);
   return await runThenClose(handle, signal, async () => {

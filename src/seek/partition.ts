@@ -33,7 +33,7 @@ export interface PartitionOptions extends RecordOptions {
  * ```
  */
 export async function partition(source: Seekable, options: PartitionOptions): Promise<Span[]> {
-  const config = configFor("spans", options);
+  const config = configFor("spans", options, "parts bytes");
   const parts = checkInteger("parts", options?.parts, 1);
   const bytes = checkInteger("bytes", options?.bytes, 1);
   if ((parts === undefined) === (bytes === undefined)) {

@@ -3,6 +3,7 @@ import {
   checkDelay,
   checkFunction,
   checkLimit,
+  checkOptions,
   requireInteger,
   wrongType,
 } from "../base/checks.ts";
@@ -55,6 +56,7 @@ export function batchConfigFor<T>(given: number | BatchOptions<T>): BatchConfig<
   if (typeof options !== "object" || options === null) {
     throw wrongType("sizeOrOptions", "a number or an object", given);
   }
+  checkOptions(options, "size remainder maxBytes sizeOf maxWaitMs startsWhen endsWhen");
   const { size, maxBytes, maxWaitMs, startsWhen, endsWhen } = options;
   if ((size ?? maxBytes ?? maxWaitMs ?? startsWhen ?? endsWhen) === undefined) {
     throw new TypeError(

@@ -31,7 +31,7 @@ export async function deleteLines(
   options?: LineOptions,
 ): Promise<number> {
   requireFunction("shouldDelete", shouldDelete);
-  const config = configFor("strings", options);
+  const config = configFor("strings", options, "dryRun");
   const target = await nodeModule("fs").promises.realpath(checkPath("path", path));
   return await withOriginalFile(target, config, async ({ inspected, stats, next }) => {
     const replacement = new ReplacementFile(target, stats);

@@ -1,4 +1,4 @@
-import { checkBoolean, checkFunction, checkLimit, checkOptions } from "../../base/checks.ts";
+import { checkBoolean, checkFunction, checkLimit } from "../../base/checks.ts";
 import { type Config, configFor, spansOnly } from "../../blocks/config.ts";
 import type { LineOptions } from "../../blocks/options.ts";
 import type { LineTest } from "../../blocks/pick_lines.ts";
@@ -36,7 +36,8 @@ function besideOriginal(path: string): (index: number) => string {
 
 /** Checks the options of `splitFile`: a `TypeError` or `RangeError` for a bad one. */
 export function splitConfigFor(path: string, options: SplitOptions): SplitConfig {
-  const given: SplitOptions & LineOptions = checkOptions(options);
+  const config = configFor("strings", options, "lines bytes startsWhen name header");
+  const given: SplitOptions & LineOptions = options ?? {};
   const { lines, bytes, startsWhen } = given;
   if ([lines, bytes, startsWhen].filter((way) => way !== undefined).length !== 1) {
     throw new TypeError("splitFile needs exactly one of `lines`, `bytes` and `startsWhen`.");
@@ -46,7 +47,6 @@ export function splitConfigFor(path: string, options: SplitOptions): SplitConfig
   if (lossy) {
     throw new TypeError(`splitFile takes no \`${lossy}\`: the parts hold every byte of the file.`);
   }
-  const config = configFor("strings", given);
   return {
     // Without a function to show lines to, they are neither decoded nor held.
     config: startsWhen ? config : spansOnly(config),

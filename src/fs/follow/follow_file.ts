@@ -32,7 +32,10 @@ import { RotatingFiles } from "./rotating_files.ts";
  * ```
  */
 export function followFile(path: string | URL, options?: FollowOptions): Records<FollowedLine> {
-  const given: FollowOptions & LineOptions = checkOptions(options);
+  const given: FollowOptions & LineOptions = checkOptions(
+    options,
+    "from last identity pollMs onReset",
+  );
   for (const name of ["start", "end", "resume"] as const) {
     if (given[name] === undefined) continue;
     throw new TypeError(`followFile takes no \`${name}\`. Say where to begin with \`from\`.`);

@@ -35,7 +35,7 @@ export interface CountFileOptions extends RecordOptions, WorkerOptions {}
  * ```
  */
 export async function countFile(path: string | URL, options?: CountFileOptions): Promise<number> {
-  const config = configFor("spans", options);
+  const config = configFor("spans", options, "workers");
   const given = { ...options };
   return await withJobFile(path, given, config, async (file) => {
     // Cutting CSV into ranges takes the very scan that counts it.

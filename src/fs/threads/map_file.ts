@@ -51,7 +51,7 @@ export async function mapFile<T = unknown>(
   moduleUrl: string | URL,
   options?: MapFileOptions,
 ): Promise<T[]> {
-  const config = configFor("strings", options);
+  const config = configFor("strings", options, "workers");
   const given = { ...options };
   const url = resolveModule(moduleUrl);
   for (const [name, value] of Object.entries(given)) {

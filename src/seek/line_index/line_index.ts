@@ -80,7 +80,7 @@ export class LineIndex {
     const most = checkLimit("howMany", howMany, 0) ?? requireInteger("howMany", howMany, 0);
     const wanted = Math.min(most, this.count - before);
     const data = this.#data;
-    const { signal, onOversize = this.#onOversize } = checkOptions(options);
+    const { signal, onOversize = this.#onOversize } = checkOptions(options, "signal onOversize");
     const config = configFor("strings", { ...data.options, signal, onOversize });
     const handle = openHandle(seekable);
     return await runThenClose(handle, config.signal, async () => {

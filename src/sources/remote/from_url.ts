@@ -33,7 +33,8 @@ export interface FromUrlOptions {
  * ```
  */
 export function fromUrl(url: string | URL, options?: FromUrlOptions): SeekableSource {
-  const { fetch, headers, retries, appendOnly } = checkOptions(options);
+  const names = "fetch headers retries idleMs appendOnly";
+  const { fetch, headers, retries, appendOnly } = checkOptions(options, names);
   const settings = {
     fetch: checkFunction("fetch", fetch),
     retries: checkInteger("retries", retries, 0) ?? 3,
