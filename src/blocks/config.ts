@@ -10,10 +10,11 @@ import {
   checkSignal,
   wrongType,
 } from "../base/checks.ts";
-import { ChunkwiseError, withAdvice } from "../base/chunkwise_error.ts";
+import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { ScanConfig } from "../scan/config.ts";
 import { encodingName } from "../text/labels.ts";
-import type { CsvOptions, InputOptions, RecordOptions, Span } from "./options.ts";
+import { checkCsv, type CsvConfig } from "./csv_config.ts";
+import type { InputOptions, RecordOptions, Span } from "./options.ts";
 
 const MiB = 1024 * 1024;
 
@@ -27,7 +28,8 @@ type Present<T> = { [K in keyof Required<T>]: T[K] };
 export interface Config extends Present<InputOptions>, ScanConfig {
   delimiter: RecordOptions["delimiter"];
   allowCR: boolean;
-  csv: { quote: string; separators: string[] } | undefined;
+  csv: CsvConfig | undefined;
+  copy: boolean;
   onOversize: RecordOptions["onOversize"];
   resume: RecordOptions["resume"];
   /** The canonical name of the caller's encoding, or `undefined` if that is to be recognised. */
@@ -76,25 +78,6 @@ export function checkDelimiter(delimiter: unknown, bytesAllowed: boolean): strin
   return typeof checked === "string" ? checked : new Uint8Array(checked);
 }
 
-function checkCsv(csv: RecordOptions["csv"], delimiter: Config["delimiter"]): Config["csv"] {
-  if (csv === undefined || csv === false) return undefined;
-  if (csv !== true && (typeof csv !== "object" || csv === null)) {
-    throw wrongType("csv", "true, false or an object", csv);
-  }
-  const { separator, quote = '"' }: CsvOptions = csv === true ? {} : csv;
-  const separators = separator === undefined ? [",", ";", "\t"] : [separator];
-  for (const char of [quote, ...separators]) {
-    if (typeof char === "string" && /^\P{Cs}$/u.test(char)) continue;
-    throw wrongType(char === quote ? "csv.quote" : "csv.separator", "one character", char);
-  }
-  const ends = isBytes(delimiter) ? new TextDecoder().decode(delimiter) : delimiter ?? "\r\n";
-  if (ends.includes(quote) || separators.includes(quote)) {
-    const text = "The CSV quote must not be a separator, nor a part of the `delimiter`.";
-    throw withAdvice(new RangeError(text), { text, options: { csv: [], delimiter: [] } });
-  }
-  return { quote, separators };
-}
-
 /**
  * Checks a reader's options: a `TypeError` or `RangeError` for a bad one. `more` names the options
  * that the reader adds, with spaces between them, so that misspellings of those are refused too.
@@ -131,6 +114,7 @@ export function configFor(kind: ValueKind, given: RecordOptions | undefined, mor
     oversize: checkChoice("oversize", options.oversize, ["error", "skip", "truncate"]),
     onOversize: checkFunction("onOversize", options.onOversize),
     csv: checkCsv(options.csv, delimiter),
+    copy: checkBoolean("copy", options.copy) ?? false,
     encoding: encoding === undefined ? undefined : encodingName(encoding),
     strict: checkChoice("invalid", options.invalid, ["error", "replace"]) === "error",
     resume: resume && { ...resume },
@@ -164,9 +148,12 @@ export function storableOptions(config: Config): RecordOptions {
     maxRecordBytes: config.maxRecordBytes,
     oversize,
     csv: csv && {
-      separator: csv.separators.length === 1 ? csv.separators[0] : undefined,
+      separator: csv.separator,
       quote: csv.quote,
+      escape: csv.escape,
+      trim: csv.trim || undefined,
     },
+    copy: config.copy || undefined,
     decompress: config.decompress === false ? false : undefined,
   };
 }

@@ -67,7 +67,7 @@ export interface Converted<T> {
 
 /** A block's records as strings: where possible, as slices of one string for the whole block. */
 export function toLines(block: Block, format: Format, backward: boolean): Converted<string> {
-  const whole = block.count > 1 ? decodeWhole(block, format.encoding) : undefined;
+  const whole = block.count > 1 && !format.copy ? decodeWhole(block, format.encoding) : undefined;
   if (whole) {
     const lines = sliceLines(whole, block.count, format.keepDelimiter ? 2 : 1);
     return { values: backward ? lines.reverse() : lines };
@@ -99,7 +99,7 @@ const COPIES_UP_TO = RUNTIME === "bun" ? 256 : 0;
 export function toBytes(block: Block, format: Format, backward: boolean): Converted<Uint8Array> {
   const { bytes, marks, count } = block;
   const base = marks[0]!;
-  const copiesEach = marks[2 * count]! - base < COPIES_UP_TO * count;
+  const copiesEach = format.copy || marks[2 * count]! - base < COPIES_UP_TO * count;
   const buffer = copiesEach ? undefined : recordBytes(block).slice().buffer;
   const valueEnd = format.keepDelimiter ? 2 : 1;
   const values = new Array<Uint8Array>(count);

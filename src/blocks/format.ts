@@ -8,6 +8,7 @@ import { encodingFor } from "../text/labels.ts";
 import { BOMS, recogniseEncoding } from "../text/recognise.ts";
 import { utf8 } from "../text/utf8.ts";
 import type { Config } from "./config.ts";
+import { csvFormatFor } from "./csv_config.ts";
 
 /** How one input is written: a `Config`, applied to what its first bytes show. */
 export interface Format extends ScanFormat {
@@ -16,31 +17,41 @@ export interface Format extends ScanFormat {
   strict: boolean;
   /** Whether a value includes its delimiter. */
   keepDelimiter: boolean;
+  /** Whether each value gets memory of its own. */
+  copy: boolean;
+}
+
+/** The error for ISO-2022, where what a byte means depends on escapes anywhere before it. */
+function statefulEncoding(name: string): ChunkwiseError {
+  const label = name.toUpperCase();
+  const what = `The encoding ${label} is unsupported: its lines cannot be found by their bytes.`;
+  const wayOut = `Convert the input first, as with \`iconv -f ${label} -t UTF-8\`.`;
+  return new ChunkwiseError("unsupported", `${what} ${wayOut}`);
 }
 
 /** The format of input that is in the encoding `name`, after a BOM of `bom` bytes. */
 export function formatFor(name: string, bom: number, config: Config): Format {
   const { delimiter, allowCR, csv, strict } = config;
+  if (name.startsWith("iso-2022")) throw statefulEncoding(name);
   const encoding = isBytes(delimiter) ? utf8 : encodingFor(name);
-  function encode(chars: string): Uint8Array {
-    // In ISO-2022-JP, what a byte means depends on escapes anywhere before it.
-    const bytes = name === "iso-2022-jp" ? undefined : encoding.encode(chars);
+  function encode(chars: string, option = "delimiter"): Uint8Array {
+    const bytes = encoding.encode(chars);
     if (bytes) return bytes;
     const what = `${describe(chars)} cannot be found safely in the bytes of ${name} text.`;
-    const text = "Choose another `delimiter`, or convert the input to UTF-8.";
-    throw new ChunkwiseError("unsupported", what, { advice: { text, options: { delimiter: [] } } });
+    const text = `Choose another \`${option}\`, or convert the input to UTF-8.`;
+    throw new ChunkwiseError("unsupported", what, { advice: { text, options: { [option]: [] } } });
   }
-  if (name === "iso-2022-jp") encode("\n"); // This throws, also for the default delimiter.
   return {
     encoding,
     bom,
     strict,
+    copy: config.copy,
     keepDelimiter: config.disposition !== "discard",
     delimiter: typeof delimiter === "string" ? encode(delimiter) : delimiter,
     allowCR,
     width: encoding.width,
     bigEndian: encoding.bigEndian,
-    csv: csv && { quote: encode(csv.quote), separators: csv.separators.map(encode) },
+    csv: csv && csvFormatFor(csv, encoding, encode),
     wholeLength: config.isText ? encoding.wholeLength : (bytes) => bytes.length,
   };
 }

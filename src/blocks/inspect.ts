@@ -5,6 +5,7 @@ import { type Handle, notSeekable, readRange } from "../sources/handle.ts";
 import { RECOGNITION_BYTES } from "../text/recognise.ts";
 import { belongsTo, checkIntact, foreignCheckpoint } from "./checkpoint.ts";
 import type { Config } from "./config.ts";
+import { withSeparator } from "./csv_config.ts";
 import { type Format, recogniseFormat } from "./format.ts";
 
 /** A seekable input whose size and first bytes are known, so that it can be read from any place. */
@@ -26,9 +27,10 @@ async function inspect(handle: Handle, config: Config): Promise<InspectedInput |
   const head = isText ? await readRange(handle, 0, Math.min(size, RECOGNITION_BYTES)) : EMPTY;
   if (decompress !== false && isGzip(head, true)) return notSeekable("it is compressed with gzip");
   if (resume && !await belongsTo(resume, handle, size)) throw foreignCheckpoint(resume);
-  const format = recogniseFormat(head, true, config)!;
+  let format = recogniseFormat(head, true, config)!;
   // A checkpoint just after the BOM means 0: the first record's span includes the BOM.
   const start = !resume ? config.start : resume.offset > format.bom ? resume.offset : 0;
+  if (start > 0) format = await withSeparator(format, handle, size);
   return { handle, size, format, config: { ...config, start } };
 }
 

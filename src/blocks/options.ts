@@ -32,10 +32,14 @@ export interface InputOptions {
 
 /** The characters of a CSV dialect. */
 export interface CsvOptions {
-  /** What stands between fields. Without it, a comma, a semicolon and a tab all do. */
+  /** What stands between fields. By default a comma, semicolon, tab or pipe is recognised. */
   separator?: string | undefined;
   /** What a field is quoted with. The default is `"`. */
   quote?: string | undefined;
+  /** What also escapes a quote, or itself, inside quotes: often a backslash. Doubling always does. */
+  escape?: string | undefined;
+  /** Lets a quoted field begin after spaces and tabs, as in `1, "a"`. */
+  trim?: boolean | undefined;
 }
 
 /** The options that say what a record is, and which records are wanted. */
@@ -64,6 +68,8 @@ export interface RecordOptions extends InputOptions {
   encoding?: string | undefined;
   /** Whether malformed text is an error (the default), or becomes U+FFFD. */
   invalid?: "error" | "replace" | undefined;
+  /** Gives each value memory of its own, to keep a few of very many, or to transfer bytes. */
+  copy?: boolean | undefined;
   /** Goes on from a checkpoint, in place of `start`. */
   resume?: Checkpoint | undefined;
 }

@@ -26,7 +26,7 @@ export class ScanStarts {
     const { format } = this.#input;
     const { bom, delimiter, width } = format;
     const latest = position - position % width - longestMatch(format);
-    if (latest <= bom) return bom;
+    if (latest <= bom || format.csv?.recognises) return bom;
     if (!delimiter || !overlapsItself(delimiter, width)) return latest;
 
     const known = this.#known;

@@ -26,8 +26,23 @@ export interface ScanFormat {
   /** Bytes in a code unit. A delimiter begins only at a unit. */
   width: number;
   bigEndian: boolean;
-  /** For CSV: the quote, and the separators after which a quote opens a field. */
-  csv: { quote: Uint8Array; separators: Uint8Array[] } | undefined;
+  csv: CsvFormat | undefined;
   /** The length of `bytes` without a character that is cut off at their end. */
   wholeLength(bytes: Uint8Array): number;
+}
+
+/** A dialect of CSV, in the bytes of one input's encoding. */
+export interface CsvFormat {
+  quote: Uint8Array;
+  escape: Uint8Array | undefined;
+  trim: boolean;
+  /**
+   * What may be the separator: one character, or several between which the input's first rows could
+   * not decide. An item that is longer accepts each of its characters, for line indexes of version 1.
+   */
+  separators: string[];
+  /** Whether the first rows are still to choose among `separators`. The scan must begin with them. */
+  recognises: boolean;
+  encode(char: string): Uint8Array;
+  decode(bytes: Uint8Array): string;
 }

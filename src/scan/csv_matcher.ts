@@ -1,74 +1,154 @@
-import { hasAt } from "../base/bytes.ts";
 import type { ScanFormat } from "./config.ts";
+import { QuoteState, UnescapedQuotes } from "./csv_quotes.ts";
+import { CsvSample } from "./csv_sample.ts";
 import type { Matches } from "./kernel.ts";
-import { LOOKBEHIND, type Matcher } from "./matcher.ts";
+import type { Matcher } from "./matcher.ts";
 import { PatternMatcher } from "./pattern_matcher.ts";
 
 /**
- * Passes on the matches of another matcher, except those inside quoted fields. An escaped quote
- * (`""`) needs no look-ahead: the first closes the field, and the second opens it again.
+ * Passes on the matches of another matcher, except those inside quoted fields. Until the separator
+ * is known, it follows the quotes for each possible one. As long as those agree on where records end,
+ * nothing needs deciding, so no record waits for the rows after it.
  */
 export class CsvMatcher implements Matcher {
-  quoted = false;
+  unclear: Matcher["unclear"];
+  readonly #format: ScanFormat;
   readonly #delimiters: Matcher;
   readonly #quotes: Matcher;
-  readonly #separators: Uint8Array[];
-  /** 1 for a byte that is a whole separator, 2 for one that ends a longer separator. */
-  readonly #endsSeparator = new Uint8Array(256);
-  // Both are offsets from the next new byte. `#firstRecord` is where the first record starts.
-  // `#opensAt` is the end of the last delimiter or closing quote: a quote there opens a field.
+  #sample: CsvSample | undefined;
+  /** One state for each possible separator, and those of them that still fit the current record. */
+  #states: QuoteState[];
+  #fitting: QuoteState[];
+  // Indexes into the bytes of the latest scan: where the first record starts, and where they end.
   #firstRecord: number;
-  #opensAt: number;
+  #end = 0;
 
-  /** The first `lead` bytes come before the first record, and their quotes mean nothing. */
-  constructor(delimiters: Matcher, { csv, width }: ScanFormat, lead: number) {
+  /** The first record starts after `lead` bytes, even if a quote among those is still open. */
+  constructor(delimiters: Matcher, format: ScanFormat, lead: number) {
+    const { quote, escape, separators, recognises } = format.csv!;
+    const quotes = new PatternMatcher(quote, format.width);
+    this.#format = format;
     this.#delimiters = delimiters;
-    this.#quotes = new PatternMatcher(csv!.quote, width);
-    this.#separators = csv!.separators;
-    for (const separator of this.#separators) {
-      this.#endsSeparator[separator.at(-1)!] = Math.min(separator.length, 2);
-    }
-    this.#firstRecord = this.#opensAt = lead;
+    this.#quotes = escape ? new UnescapedQuotes(quotes, escape, format.width) : quotes;
+    this.#states = this.#fitting = separators.map((separator) => new QuoteState(separator, format));
+    this.#sample = recognises ? new CsvSample(this.#states, format) : undefined;
+    this.#firstRecord = lead;
   }
 
   get pending(): number {
     return this.#delimiters.pending;
   }
 
+  get quoted(): boolean {
+    return this.#fitting[0]!.quoted;
+  }
+
+  /** What the first rows have left of the separators, once they have been seen. */
+  get separators(): string[] | undefined {
+    return this.#sample ? undefined : this.#states.map((state) => state.separator);
+  }
+
   scan(bytes: Uint8Array, from: number, to: number, last: boolean): Matches {
     const matches = this.#delimiters.scan(bytes, from, to, last).slice();
     const quotes = this.#quotes.scan(bytes, from, to, last);
-    const endsSeparator = this.#endsSeparator;
+    const shift = from - this.#end;
+    this.#end = to;
+    this.#sample?.beginScan(shift);
+    for (const state of this.#states) state.beginScan(shift);
     // Clamped, so that the loop compares small integers only.
-    const firstRecord = Math.min(from + this.#firstRecord, to) | 0;
-    let opensAt = Math.min(from + this.#opensAt, to) | 0;
-    let quoted = this.quoted;
+    const firstRecord = Math.max(-1, Math.min(this.#firstRecord += shift, to + 1)) | 0;
+    if (firstRecord < 0) this.#firstRecord = -Infinity;
+
     let length = 0;
     let quote = 0;
-    while (quote < quotes.length && quotes[quote + 1]! <= firstRecord) quote += 2;
-    for (let match = 0; match <= matches.length; match += 2) {
-      const until = match < matches.length ? matches[match]! : to;
-      for (; quote < quotes.length && quotes[quote]! < until; quote += 2) {
-        if (quoted) {
-          quoted = false;
-          opensAt = quotes[quote + 1]!;
-        } else {
-          const at = quotes[quote]!;
-          const kind = at === opensAt ? 1 : at > 0 ? endsSeparator[bytes[at - 1]!] : 0;
-          quoted = kind === 1 || (kind === 2 && this.#followsSeparator(bytes, at));
-        }
+    for (let match = 0; match < matches.length; match += 2) {
+      const start = matches[match]!;
+      const end = matches[match + 1]!;
+      quote = this.#followQuotes(bytes, quotes, quote, start);
+      if (this.#sample) this.#sampleLineEnd(bytes, start, end);
+      const isClear = this.#fitting.length === 1 || this.#settle();
+      if (start > firstRecord) {
+        if (!isClear) return this.#giveUp(start, matches.subarray(0, length));
+        if (this.quoted) continue;
       }
-      if (quoted || match === matches.length) continue;
-      matches[length++] = until;
-      opensAt = matches[length++] = matches[match + 1]!;
+      if (!isClear || !this.quoted || end >= firstRecord) this.#beginRecord(end);
+      matches[length++] = start;
+      matches[length++] = end;
     }
-    this.quoted = quoted;
-    this.#firstRecord = Math.max(0, this.#firstRecord - (to - from));
-    this.#opensAt = this.#firstRecord || Math.max(opensAt - to, -LOOKBEHIND);
+
+    this.#followQuotes(bytes, quotes, quote, to);
+    this.#sample?.count(bytes, to - Math.max(this.pending, this.#quotes.pending));
+    const { pending } = this.#quotes;
+    for (const state of this.#states) {
+      state.endScan(bytes, to - pending + pending % this.#format.width);
+    }
+    if (last) {
+      if (this.#sample) this.#endSample(to >= this.#sample.limit);
+      if (!this.#settle() && to > firstRecord) this.#giveUp(to, matches);
+    }
     return matches.subarray(0, length);
   }
 
-  #followsSeparator(bytes: Uint8Array, at: number): boolean {
-    return this.#separators.some((separator) => hasAt(bytes, at - separator.length, separator));
+  /** As {@linkcode QuoteState.follow}, for all states. */
+  #followQuotes(bytes: Uint8Array, quotes: Matches, next: number, until: number): number {
+    while (next < quotes.length && quotes[next]! < until) {
+      const first = next;
+      if (this.#sample) this.#sampleUpTo(bytes, quotes[first]!);
+      // The sample counts the separators between each quote and the next.
+      const stop = this.#sample ? quotes[first]! + 1 : until;
+      for (const state of this.#fitting) next = state.follow(bytes, quotes, first, stop);
+    }
+    return next;
+  }
+
+  #beginRecord(at: number): void {
+    for (const state of this.#fitting = this.#states) state.beginRecord(at);
+  }
+
+  #sampleUpTo(bytes: Uint8Array, at: number): void {
+    this.#sample!.count(bytes, at);
+    if (at >= this.#sample!.limit) this.#endSample(true);
+  }
+
+  #sampleLineEnd(bytes: Uint8Array, start: number, end: number): void {
+    this.#sampleUpTo(bytes, start);
+    const sample = this.#sample;
+    if (!sample) return;
+    if (!agree(this.#states)) return this.#endSample(false);
+    if (this.quoted) return;
+    const declared = sample.declared();
+    if (declared) this.#choose([new QuoteState(declared, this.#format)]);
+    else if (sample.endRow(end, false)) this.#choose(sample.leaders());
+  }
+
+  /** Ends the sample in the current row. */
+  #endSample(cut: boolean): void {
+    this.#sample!.endRow(0, cut);
+    this.#choose(this.#sample!.leaders());
+  }
+
+  #choose(states: QuoteState[]): void {
+    this.#states = this.#fitting = states;
+    this.#sample = undefined;
+  }
+
+  /**
+   * Whether it is clear if a line end is quoted. Separators that tied on the first rows may disagree
+   * on that. Then those fit the record that leave no quote in the middle of a field.
+   */
+  #settle(): boolean {
+    if (agree(this.#fitting)) return true;
+    const clean = this.#fitting.filter((state) => !state.stray);
+    if (clean.length === 0 || !agree(clean)) return false;
+    this.#fitting = clean;
+    return true;
+  }
+
+  #giveUp(at: number, matches: Matches): Matches {
+    this.unclear = { at, separators: this.#fitting.map((state) => state.separator) };
+    return matches;
   }
 }
+
+const agree = (states: QuoteState[]): boolean =>
+  states.every((state) => state.quoted === states[0]!.quoted);

@@ -15,6 +15,8 @@ export interface Matcher {
   readonly pending: number;
   /** Whether the bytes so far end inside a quoted field. */
   readonly quoted?: boolean;
+  /** Set if CSV separators disagree on a line end, at this index. No match after it is given. */
+  readonly unclear?: { at: number; separators: string[] } | undefined;
 }
 
 /** How far back the CSV matcher looks: a separator and a quote, of up to four bytes each. */

@@ -1,4 +1,5 @@
 // The errors for a record that cannot be delivered.
+import { describe } from "../base/checks.ts";
 import { type Advice, ChunkwiseError } from "../base/chunkwise_error.ts";
 
 const tooLong = (offset: number, limit: number): string =>
@@ -36,6 +37,16 @@ export function unclosedQuote(offset: number): ChunkwiseError {
   const text = "If quotes are plain text in this file, leave out `csv`.";
   const advice = { text, options: { csv: [false] } };
   return new ChunkwiseError("unclosed_quote", what, { offset, advice });
+}
+
+/** A CSV record that ends at one place or another, as one or the other of these is the separator. */
+export function unclearSeparator(offset: number, separators: string[]): ChunkwiseError {
+  const what =
+    `Where the record at byte ${offset} ends depends on the CSV separator, and the first ` +
+    `rows fit each of ${separators.map(describe).join(", ")}.`;
+  const text = "Pass the right one as `csv: { separator }`.";
+  const advice = { text, options: { separator: separators } };
+  return new ChunkwiseError("unsupported", what, { offset, advice });
 }
 
 /** A range of CSV that starts at `offset`, inside a record, where open quotes cannot be known. */

@@ -11,6 +11,7 @@ import {
   checkpointInsideRecord,
   recordTooLarge,
   startInsideCsvRecord,
+  unclearSeparator,
   unclosedQuote,
   unterminatedRecord,
 } from "./record_errors.ts";
@@ -21,6 +22,26 @@ export function createMatcher(format: ScanFormat, lead = 0): Matcher {
   const { delimiter, width } = format;
   const matcher = delimiter ? new PatternMatcher(delimiter, width) : new LineMatcher(format);
   return format.csv ? new CsvMatcher(matcher, format, lead) : matcher;
+}
+
+/**
+ * What the first bytes of CSV after its BOM leave of its possible separators; `undefined` if that
+ * depends on bytes still to come. `last` says that there are none, or none that matter.
+ */
+export function recogniseSeparators(
+  front: Uint8Array,
+  last: boolean,
+  format: ScanFormat,
+): string[] | undefined {
+  const matcher = createMatcher(format) as CsvMatcher;
+  const end = front.length - front.length % format.width;
+  let from = 0;
+  do {
+    const to = Math.min(from + SCAN_WINDOW, end);
+    matcher.scan(front, from, to, last && to === end);
+    from = to;
+  } while (from < end && !matcher.separators);
+  return matcher.separators;
 }
 
 /** How far a scan reaches past the end of the range, in the hope of finishing its last record. */
@@ -180,7 +201,8 @@ export class Splitter {
   /** Without waiting for its end, sets a long record aside, and reports one that is too long. */
   #checkUnfinishedRecord(): Block | undefined {
     const record = this.#record;
-    const reach = this.#scanned - this.#matcher.pending;
+    const { pending, unclear } = this.#matcher;
+    const reach = unclear ? this.#viewAt + unclear.at : this.#scanned - pending;
     if (record.unwanted) {
       this.#passOver(record, reach, reach);
       this.done = reach >= this.#config.end;
@@ -189,7 +211,9 @@ export class Splitter {
     if (spare - record.asideEnd >= SCAN_WINDOW) {
       record.setAside(this.#joiner.view(record.asideEnd, spare));
     }
-    return this.#tooLarge(record, reach, this.#matcher.quoted);
+    const fault = this.#tooLarge(record, reach, this.#matcher.quoted);
+    if (unclear && !fault && !this.done) throw unclearSeparator(record.start, unclear.separators);
+    return fault;
   }
 
   /** The record after the last delimiter of the input. */

@@ -88,6 +88,13 @@ for (
     }));
 }
 
+property(
+  "CSV agrees with the oracle on the separator, escapes and blanks",
+  { csv: "always" },
+  ({ data, options, saved }, rng) =>
+    assertReads((o) => readLines(anyInput(data, rng), o), oracle(data, options, saved), options),
+);
+
 test("lines from gzip agree with the oracle", () =>
   forSeeds(120, (rng) => {
     const { data, options, saved } = sample(rng, { large: rng.chance(0.04) });
@@ -111,7 +118,10 @@ property("head, tail and lineAt agree with the oracle", {}, async (given, rng) =
   const n = rng.int(0, records.length + 1);
   assert.deepEqual(await orCode(head(anyInput(data, rng), n, options)), firstValues(records, n));
 
-  const last = firstValues(records.toReversed(), n);
+  // Past a record whose end is unclear, no record has a number, nor is any the last.
+  const unclear = records.find((record) => record.unclear);
+  if (unclear && unclear.fault.code !== "unsupported") return;
+  const last = unclear && n > 0 ? "unsupported" : firstValues(records.toReversed(), n);
   const expected = typeof last === "string" ? last : last.reverse();
   assert.deepEqual(await orCode(tail(anyInput(data, rng), n, options)), expected);
 
@@ -119,7 +129,7 @@ property("head, tail and lineAt agree with the oracle", {}, async (given, rng) =
   const hidesRest = ({ quoted, fault, end }) =>
     quoted && (fault.code === "unclosed_quote" || end < (options.end ?? Infinity));
   const { fault, value } = records[n] ??
-    (records.some(hidesRest) ? { fault: { code: "unclosed_quote" } } : {});
+    (records.some(hidesRest) ? { fault: { code: "unclosed_quote" } } : unclear ?? {});
   assert.equal(await orCode(lineAt(anyInput(data, rng), n + 1, options)), fault?.code ?? value);
 });
 

@@ -1,5 +1,6 @@
 // What a record is, written naively over a whole buffer. It shares no code with the library.
 import { Buffer } from "node:buffer";
+import { csvRecordEnds } from "./csv_oracle.js";
 
 /** Text in "utf-8", "utf-16le", "utf-16be", "utf-32le", "utf-32be" or "latin1". */
 export function encode(text, encoding = "utf-8") {
@@ -29,33 +30,26 @@ function cut(bytes, options, encoding, bom) {
   const delimiters = (delimiter ? [delimiter] : ["\r\n", "\n", ...allowCR ? ["\r"] : []]).map(
     toBytes,
   );
-  const separators = (csv?.separator ? [csv.separator] : [",", ";", "\t"]).map(toBytes);
-  const quote = toBytes(csv?.quote ?? '"');
-  const standsAt = (at, part) => bytes[at] === part[0] && part.every((b, i) => bytes[at + i] === b);
+  const delimiterAt = (at) =>
+    delimiters.find((part) => bytes[at] === part[0] && part.every((b, i) => bytes[at + i] === b));
+  function plainEnd(at) {
+    while (at < bytes.length && !delimiterAt(at)) at += width;
+    return { at: Math.min(at, bytes.length), length: delimiterAt(at)?.length };
+  }
+  const toText = (part) => decode(part, encoding);
+  const endFrom = csv
+    ? csvRecordEnds({ bytes, bom, width, csv, delimiterAt, toBytes, toText })
+    : plainEnd;
 
   const records = [];
-  let open = { start: 0, first: bom, body: bom };
-  let quoted = false;
-  for (let at = bom; at < bytes.length;) {
-    const match = !quoted && delimiters.find((part) => standsAt(at, part));
-    if (match) {
-      const end = disposition === "prefix" ? at : at + match.length;
-      if (end > open.first) records.push({ ...open, bodyEnd: at, end, terminated: true });
-      open = { start: end > open.first ? end : 0, first: end, body: at + match.length };
-      at += match.length;
-    } else if (csv && standsAt(at, quote)) {
-      const escaped = quoted && standsAt(at + quote.length, quote);
-      const startsField = at === open.body ||
-        separators.some((part) =>
-          at - part.length >= open.body && standsAt(at - part.length, part)
-        );
-      quoted = escaped || (!quoted && startsField);
-      at += escaped ? 2 * quote.length : quote.length;
-    } else at += width;
+  for (let open = { start: 0, first: bom, body: bom };;) {
+    const { at, length, quoted, unclear } = endFrom(open.body);
+    const end = disposition === "prefix" || !length ? at : at + length;
+    const record = { ...open, bodyEnd: at, end, terminated: !!length, quoted, unclear };
+    if (end > open.first) records.push(record);
+    if (!length) return records;
+    open = { start: end > open.first ? end : 0, first: end, body: at + length };
   }
-  const end = bytes.length;
-  if (end > open.first) records.push({ ...open, bodyEnd: end, end, terminated: false, quoted });
-  return records;
 }
 
 /** The longest prefix that is well-formed, as a number of bytes. */
@@ -90,12 +84,16 @@ export function oracle(bytes, options = {}, saved = undefined) {
   const { start: from = 0, end: to = Infinity, maxRecordBytes: limit = Infinity } = options;
   const { disposition = "discard", unterminated = "keep", oversize = "error" } = options;
   return cut(bytes, options, encoding, bom).flatMap((record) => {
-    const { start, end, first, body, bodyEnd, quoted } = record;
-    const fault = (code, offset = start) => [{ start, end, quoted, fault: { code, offset } }];
+    const { start, end, first, body, bodyEnd, quoted, unclear } = record;
+    const fault = (
+      code,
+      offset = start,
+    ) => [{ start, end, quoted, unclear, fault: { code, offset } }];
     const tooLarge = bodyEnd - body > limit;
     const lacksEnd = !record.terminated && disposition !== "prefix";
     if (start < from || start >= to) return [];
     if (tooLarge && oversize === "error") return fault("record_too_large");
+    if (unclear) return fault("unsupported");
     if (quoted) return fault("unclosed_quote");
     if (lacksEnd && unterminated === "drop") return [];
     if (lacksEnd && unterminated === "error") return fault("unterminated");

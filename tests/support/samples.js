@@ -22,13 +22,23 @@ const ENCODINGS = ["utf-16le", "utf-16be", "utf-32le", "utf-32be", "latin1"];
 function randomText(rng, options, large, encoding) {
   const delimiter = options.delimiter ?? "\n";
   const quote = options.csv?.quote ?? '"';
-  const separator = options.csv?.separator ?? ",";
+  const separator = options.csv?.separator ?? rng.pick([...",;\t|"]);
   let parts = rng.chance(0.3) ? CHARS.filter((char) => char < "\x7f") : CHARS;
   if (rng.chance(0.3)) parts = parts.filter((char) => !char.includes("\r"));
   parts = [...parts, delimiter, delimiter, delimiter, ...delimiter];
-  if (options.csv) parts.push(quote, quote, quote + quote, separator + quote, quote + separator);
+  if (options.csv) {
+    const { escape = "\\" } = options.csv;
+    parts.push(quote, quote, quote + quote, separator + quote, quote + separator, "|", separator);
+    parts.push(escape, escape + quote, `${separator} ${quote}`, ` \t ${quote}`);
+  }
   if (encoding === "latin1") parts = parts.filter((part) => /^[\0-\xff]*$/.test(part));
   const short = (most) => Array.from({ length: rng.int(0, most) }, () => rng.pick(parts)).join("");
+  if (options.csv && !large && rng.chance(0.3)) {
+    // A table, perhaps with a second separator that fits as well, and so leaves a tie.
+    const row = `1${separator}2${rng.pick(["", ",3", ";3"])}${delimiter}`;
+    const top = rng.pick(["", "", `sep=${rng.pick([...",;|:§"])}${delimiter}`]);
+    return top + row.repeat(rng.pick([0, 2, 31, 33])) + short(30);
+  }
   if (!large) return short(rng.pick([3, 12, 60]));
   // Ordinary stretches, long records, and long runs of the delimiter, to cross every inner edge.
   return Array.from({ length: rng.int(2, 4) }, () =>
@@ -56,8 +66,10 @@ export function sample(rng, allow = {}) {
   if (rng.chance(0.3)) {
     options.unterminated = rng.pick(["keep", "drop", ...faults ? ["error"] : []]);
   }
-  if (csv && rng.chance(0.25)) {
+  if (csv && (csv === "always" || rng.chance(0.25))) {
     options.csv = rng.pick([true, true, { separator: ";" }, { separator: "§", quote: "«" }]);
+    if (rng.chance(0.3)) options.csv = { ...options.csv, escape: rng.pick(["\\", "¬"]) };
+    if (rng.chance(0.3)) options.csv = { ...options.csv, trim: true };
   }
   if (limit && rng.chance(0.35)) {
     options.maxRecordBytes = large ? rng.pick([500, 65_536, 150_000]) : rng.int(1, 14);

@@ -1,6 +1,7 @@
 import { runThenClose } from "../../base/puller.ts";
 import { readCheckpoint } from "../../blocks/checkpoint.ts";
 import { type Config, spansOnly, storableOptions } from "../../blocks/config.ts";
+import { withSeparator } from "../../blocks/csv_config.ts";
 import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
 import { inspectSeekable } from "../../blocks/inspect.ts";
 import type { LineOptions } from "../../blocks/options.ts";
@@ -48,7 +49,8 @@ export function buildIndex(handle: Handle, given: Config): Promise<IndexData> {
   const blocks = new ForwardBlocks(handle, config, (chunk) => pages.addBytes(chunk));
   return runThenClose(blocks, config.signal, async () => {
     const inspected = await inspectSeekable(handle, config);
-    const origin = await blocks.seek(inspected);
+    const format = await withSeparator(inspected.format, handle, inspected.size);
+    const origin = await blocks.seek({ ...inspected, format });
     for (let block; (block = blocks.poll() ?? await blocks.next());) {
       if (block.fault) throw block.fault;
       pages.addLines(block, origin);
@@ -56,8 +58,11 @@ export function buildIndex(handle: Handle, given: Config): Promise<IndexData> {
     const { sums, counts, firsts, length } = pages;
     const checkpoint = await readCheckpoint(handle, origin + length);
     // Nothing is left to recognition, which might judge otherwise once the source has grown.
-    const encoding = inspected.format.encoding.name;
-    const options = storableOptions({ ...given, encoding }) as LineOptions;
-    return { origin, checkpoint, options, sums, counts, firsts };
+    const encoding = format.encoding.name;
+    const options = storableOptions({ ...given, encoding, copy: false }) as LineOptions;
+    const { csv } = given;
+    const fitsVersion1 = !csv || (csv.separator && !csv.escape && !csv.trim);
+    const separators = fitsVersion1 ? undefined : format.csv!.separators;
+    return { origin, checkpoint, options, separators, sums, counts, firsts };
   });
 }

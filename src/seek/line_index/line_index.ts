@@ -11,7 +11,7 @@ import type { Seekable } from "../../sources/input.ts";
 import { openHandle } from "../../sources/open_handle.ts";
 import { buildIndex } from "./build_index.ts";
 import { firstTrue, pageFeed, staleIndex } from "./pages.ts";
-import { decodeIndex, encodeIndex, type IndexData, PAGE } from "./stored_format.ts";
+import { configOf, decodeIndex, encodeIndex, type IndexData, PAGE } from "./stored_format.ts";
 
 /** The options of {@linkcode LineIndex.read}: those that cannot be stored with an index. */
 export type IndexReadOptions = Pick<LineOptions, "signal" | "onOversize">;
@@ -81,11 +81,13 @@ export class LineIndex {
     const wanted = Math.min(most, this.count - before);
     const data = this.#data;
     const { signal, onOversize = this.#onOversize } = checkOptions(options, "signal onOversize");
-    const config = configFor("strings", { ...data.options, signal, onOversize });
+    const config = configOf(data, { signal, onOversize });
     const handle = openHandle(seekable);
     return await runThenClose(handle, config.signal, async () => {
       const { format, size } = await inspectSeekable(handle, config);
       if (!await belongsTo(data.checkpoint, handle, size)) {
+        // If it has been compressed since, that is the better reason to give.
+        await inspectSeekable(handle, { ...config, decompress: data.options.decompress });
         throw staleIndex("it was replaced or truncated");
       }
       if (wanted <= 0) return [];

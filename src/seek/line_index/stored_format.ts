@@ -3,12 +3,12 @@ import { hasAt } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { crc32 } from "../../base/crc32.ts";
 import { checkIntact, type Checkpoint } from "../../blocks/checkpoint.ts";
-import { configFor } from "../../blocks/config.ts";
+import { type Config, configFor } from "../../blocks/config.ts";
 import type { LineOptions } from "../../blocks/options.ts";
 
-/** The bytes in a page. It is a part of version 1 of the format. */
+/** The bytes in a page. It is a part of the format. */
 export const PAGE = 65536;
-const VERSION = 1;
+
 const MAGIC = [0x43, 0x57, 0x49, 0x58];
 const PREAMBLE = 12;
 const ENTRY = 12;
@@ -21,6 +21,8 @@ export interface IndexData {
   checkpoint: Checkpoint;
   /** What a line is. */
   options: LineOptions;
+  /** What the CSV separator was taken to be. With this, the stored index has version 2. */
+  separators: string[] | undefined;
   /** The CRC-32 of the page. */
   sums: number[];
   /** How many lines begin in it. */
@@ -30,12 +32,13 @@ export interface IndexData {
 }
 
 export function encodeIndex(data: IndexData): Uint8Array {
-  const { origin, checkpoint, options, sums, counts, firsts } = data;
-  const header = new TextEncoder().encode(JSON.stringify({ origin, checkpoint, options }));
+  const { origin, checkpoint, options, separators, sums, counts, firsts } = data;
+  const json = JSON.stringify({ origin, checkpoint, options, separators });
+  const header = new TextEncoder().encode(json);
   const bytes = new Uint8Array(PREAMBLE + header.length + ENTRY * sums.length + 4);
   const view = new DataView(bytes.buffer);
   bytes.set(MAGIC);
-  view.setUint32(4, VERSION, true);
+  view.setUint32(4, separators ? 2 : 1, true);
   view.setUint32(8, header.length, true);
   bytes.set(header, PREAMBLE);
   let at = PREAMBLE + header.length;
@@ -58,8 +61,8 @@ export function decodeIndex(bytes: Uint8Array): IndexData {
   if (end < PREAMBLE || !hasAt(bytes, 0, MAGIC)) throw badIndex("These bytes are not a line index");
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const version = view.getUint32(4, true);
-  if (version !== VERSION) {
-    throw badIndex(`The index has version ${version}, and this release reads version ${VERSION}`);
+  if (version !== 1 && version !== 2) {
+    throw badIndex(`The index has version ${version}, and this release reads versions 1 and 2`);
   }
   if (view.getUint32(end, true) !== crc32(bytes.subarray(0, end))) {
     throw badIndex("The index is damaged or cut short: its checksum is wrong");
@@ -74,9 +77,13 @@ export function decodeIndex(bytes: Uint8Array): IndexData {
 function parse(bytes: Uint8Array, view: DataView): IndexData {
   const entries = PREAMBLE + view.getUint32(8, true);
   const header = new TextDecoder().decode(bytes.subarray(PREAMBLE, entries));
-  const { origin, checkpoint, options } = JSON.parse(header) as IndexData;
+  const { origin, checkpoint, options, separators } = JSON.parse(header) as IndexData;
   checkIntact(checkpoint);
   if (!configFor("strings", options).encoding) throw new TypeError("The options are missing.");
+  const isChar = (item: unknown): boolean => typeof item === "string" && [...item].length === 1;
+  if (separators !== undefined && !(separators.length > 0 && separators.every(isChar))) {
+    throw new TypeError("The separators are not characters.");
+  }
   const length = Math.ceil((checkpoint.offset - origin) / PAGE);
   const isInside = Number.isSafeInteger(origin) && origin >= 0 && origin <= checkpoint.offset;
   if (!isInside || entries + ENTRY * length !== bytes.length) {
@@ -84,5 +91,16 @@ function parse(bytes: Uint8Array, view: DataView): IndexData {
   }
   const column = (at: number): number[] =>
     Array.from({ length }, (_, page) => view.getUint32(entries + ENTRY * page + at, true));
-  return { origin, checkpoint, options, sums: column(0), counts: column(4), firsts: column(8) };
+  const pages = { sums: column(0), counts: column(4), firsts: column(8) };
+  return { origin, checkpoint, options, separators, ...pages };
+}
+
+/** The config that reads the lines which an index was built with. */
+export function configOf({ options, separators }: IndexData, more: LineOptions): Config {
+  // Nothing is left to recognition: the checksums tell whether this is the indexed input.
+  const config = configFor("strings", { ...options, ...more, decompress: false });
+  if (!config.csv) return config;
+  // Without `separator`, version 1 was built taking a comma, a semicolon and a tab all for one.
+  separators ??= config.csv.recognises ? [",;\t"] : config.csv.separators;
+  return { ...config, csv: { ...config.csv, separators, recognises: false } };
 }

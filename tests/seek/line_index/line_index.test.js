@@ -40,7 +40,35 @@ test("a stored index of version 1 is read, options and all", async () => {
   ]);
 });
 
-test("an index is still written as version 1 was", async () => {
+const frozen = (name) => readFileSync(new URL(`../../fixtures/${name}.bin`, import.meta.url));
+const MIXED_SOURCE = bytes(`id\tnote\n${'1\tsee "A," p. 2\n2\t "5\\"\n"\n3\tx"\n'.repeat(3000)}`);
+
+test("a CSV index of version 1 still takes a comma, a semicolon and a tab for separators", async () => {
+  const stored = frozen("line_index_v1_csv");
+  const index = LineIndex.fromBytes(stored);
+  assert.equal(index.count, 6001);
+  assert.deepEqual(await index.read(MIXED_SOURCE, 6000, 9), [
+    '1\tsee "A," p. 2\n2\t "5\\"',
+    '"\n3\tx"',
+  ]);
+  assert(stored.equals(index.toBytes()));
+});
+
+test("a stored index of version 2 has its separator, escape and trim, and is still written so", async () => {
+  const stored = frozen("line_index_v2");
+  const index = LineIndex.fromBytes(stored);
+  assert.equal(stored.toString("latin1", 0, 8), "CWIX\x02\0\0\0");
+  assert.equal(index.count, 9001);
+  assert.deepEqual(await index.read(MIXED_SOURCE, 8999, 9), [
+    '1\tsee "A," p. 2',
+    '2\t "5\\"\n"',
+    '3\tx"',
+  ]);
+  const built = await LineIndex.build(MIXED_SOURCE, { csv: { escape: "\\", trim: true } });
+  assert(stored.equals(built.toBytes()));
+});
+
+test("an index that version 1 can describe is still written as it was", async () => {
   assert(FROZEN.equals((await LineIndex.build(FROZEN_SOURCE, FROZEN_OPTIONS)).toBytes()));
 });
 
@@ -76,8 +104,8 @@ test("any flipped bit, truncation or addition is bad_format", () => {
 test("an unknown version, or nonsense under a right checksum, is bad_format", () => {
   const edited = (from, to) =>
     resealed(Buffer.from(FROZEN.latin1Slice().replace(from, to), "latin1"));
-  const future = edited("CWIX\x01", "CWIX\x02");
-  assert.throws(() => LineIndex.fromBytes(future), { ...badFormat, message: /version 2/ });
+  const future = edited("CWIX\x01", "CWIX\x03");
+  assert.throws(() => LineIndex.fromBytes(future), { ...badFormat, message: /version 3/ });
   const edits = [["{", "["], ["truncate", "truncatx"], ["228009", "228008"], [
     "options",
     "optionz",
