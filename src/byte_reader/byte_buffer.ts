@@ -10,6 +10,9 @@ export const NEEDS_MORE: unique symbol = Symbol();
 /** Tries to serve a call from the buffer. It is called again whenever that has grown. */
 export type Attempt<T> = () => T | typeof NEEDS_MORE;
 
+/** Room for up to this many bytes is kept for later calls. Reading a file needs a little over 1 MiB. */
+const KEPT_ROOM = 4 * 1024 * 1024;
+
 /** The bytes that have been read but not consumed, and the queue of calls that wait for them. */
 export class ByteBuffer {
   /** The unconsumed bytes are those of `bytes` from `at` on. */
@@ -17,11 +20,15 @@ export class ByteBuffer {
   at = 0;
   /** Whether no more will come. */
   ended = false;
-  readonly #feed: RawFeed;
+  /** Dropped once it is closed, with the input and the buffers that it holds. */
+  #feed: RawFeed | undefined;
+  #feedClosed: Promise<void> = Promise.resolve();
   readonly #signal: AbortSignal | undefined;
   readonly #stop = new AbortController();
   readonly #abort = (): unknown => this.close(this.#signal!.reason);
   #joiner: ChunkJoiner;
+  /** The most bytes that `#joiner` has had to make room for. That room never shrinks. */
+  #room = 0;
   /** How many calls are in the queue. `#last` is the latest of them. */
   #waiting = 0;
   #last: Promise<unknown> = Promise.resolve();
@@ -67,8 +74,9 @@ export class ByteBuffer {
   /** Serves a call, after all earlier ones. */
   serve<T>(attempt: Attempt<T>): Promise<T> {
     const result = this.isIdle ? attempt() : NEEDS_MORE;
-    if (result !== NEEDS_MORE) return Promise.resolve(result);
-    return this.enqueue(() => this.fillUntil(attempt));
+    if (result === NEEDS_MORE) return this.enqueue(() => this.fillUntil(attempt));
+    this.#shrink();
+    return Promise.resolve(result);
   }
 
   /** Runs `work` after all earlier calls. */
@@ -79,18 +87,24 @@ export class ByteBuffer {
       this.#signal?.throwIfAborted();
       return abortable(work(), this.#stop.signal);
     }).catch(async (error) => {
-      if (this.#failure) await this.#feed.close(error);
+      if (this.#failure) await this.#feedClosed;
       throw error;
     }).finally(() => this.#waiting--);
-    this.#last = result.catch(ignore);
+    // It must not keep the result alive.
+    this.#last = result.then(ignore, ignore);
     return result;
   }
 
   /** Reads on until an attempt succeeds. Call it only from within `enqueue`. */
   async fillUntil<T>(attempt: Attempt<T>): Promise<T> {
     for (let result = attempt();; result = attempt()) {
-      if (result !== NEEDS_MORE) return result;
+      if (result !== NEEDS_MORE) {
+        this.#shrink();
+        return result;
+      }
       await this.#readMore();
+      // `close` empties the buffer, which an attempt that is under way does not expect.
+      this.#stop.signal.throwIfAborted();
     }
   }
 
@@ -98,11 +112,9 @@ export class ByteBuffer {
   async skip(length: number): Promise<number> {
     const from = this.offset;
     const isFar = length - this.length > FIRST_READ && !this.ended && !this.#failure;
-    const offset = isFar ? await this.#fromFeed(() => this.#feed.seek(from + length)) : undefined;
-    if (offset !== undefined) {
-      this.#joiner = new ChunkJoiner(offset);
-      [this.bytes, this.at] = [EMPTY, 0];
-    }
+    const offset = isFar ? await this.#fromFeed((feed) => feed.seek(from + length)) : undefined;
+    this.#stop.signal.throwIfAborted();
+    if (offset !== undefined) this.#restart(offset, EMPTY);
     return await this.fillUntil(() => {
       this.at += Math.min(this.length, from + length - this.offset);
       return this.ended || this.offset === from + length ? this.offset - from : NEEDS_MORE;
@@ -111,22 +123,46 @@ export class ByteBuffer {
 
   async #readMore(): Promise<void> {
     if (this.#failure) throw this.#failure.error;
-    const { offset } = this;
+    this.#shrink();
+    const { offset, length } = this;
     this.#joiner.release(offset);
     [this.bytes, this.at] = [this.#joiner.view(offset, this.#joiner.end), 0];
-    const chunk = await this.#fromFeed(() => this.#feed.next());
+    const chunk = await this.#fromFeed((feed) => feed.next());
     this.#stop.signal.throwIfAborted();
     if (chunk) this.#joiner.push(chunk);
     this.bytes = this.#joiner.view(offset, this.#joiner.end);
+    if (length > 0) this.#room = Math.max(this.#room, this.length);
     this.ended = !chunk;
     if (!this.ended) return;
     this.#signal?.removeEventListener("abort", this.#abort);
-    await this.#feed.close();
+    await this.#closeFeed();
   }
 
-  async #fromFeed<T>(call: () => Promise<T>): Promise<T> {
+  /** Gives back the room that a large read needed, once most of it has been consumed. */
+  #shrink(): void {
+    if (this.#room > KEPT_ROOM && this.length < this.#room / 4) this.#keepOnlyUnconsumed();
+  }
+
+  #keepOnlyUnconsumed(): void {
+    this.#restart(this.offset, this.bytes.slice(this.at));
+  }
+
+  /** Drops all that is buffered, and holds `bytes`, which lie at `offset` of the input, instead. */
+  #restart(offset: number, bytes: Uint8Array): void {
+    this.#joiner = new ChunkJoiner(offset);
+    this.#joiner.push(bytes);
+    [this.bytes, this.at, this.#room] = [bytes, 0, bytes.length];
+  }
+
+  #closeFeed(reason?: unknown): Promise<void> {
+    const feed = this.#feed;
+    this.#feed = undefined;
+    return feed ? this.#feedClosed = feed.close(reason) : this.#feedClosed;
+  }
+
+  async #fromFeed<T>(call: (feed: RawFeed) => Promise<T>): Promise<T> {
     try {
-      return await call();
+      return await call(this.#feed!);
     } catch (error) {
       throw this.cancelWith(error);
     }
@@ -137,8 +173,8 @@ export class ByteBuffer {
     if (this.#failure) return error;
     this.#failure = { error };
     // The feed may reuse its chunk once it is closed.
-    [this.bytes, this.at] = [this.bytes.slice(this.at), 0];
-    this.#feed.close(error);
+    this.#keepOnlyUnconsumed();
+    this.#closeFeed(error);
     return error;
   }
 
@@ -147,6 +183,7 @@ export class ByteBuffer {
     this.#signal?.removeEventListener("abort", this.#abort);
     this.#waiting = Infinity;
     this.#stop.abort(reason);
-    return this.#feed.close(reason);
+    this.#restart(this.offset, EMPTY);
+    return this.#closeFeed(reason);
   }
 }

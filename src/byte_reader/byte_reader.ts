@@ -178,7 +178,8 @@ export class ByteReader {
         const chunk = await buffer.serve(this.#whenBuffered(1, () => buffer.take(Infinity)));
         if (!chunk) return undefined;
         const end = buffer.offset;
-        return { values: [chunk], span: (_, edge) => edge ? end : end - chunk.length };
+        const start = end - chunk.length;
+        return { values: [chunk], span: (_, edge) => edge ? end : start };
       },
       close: (reason) => buffer.close(reason),
     }, this.#config.signal);

@@ -189,3 +189,66 @@ test("an abort is honoured when the rest of the input is already buffered", asyn
   await assert.rejects(reader.readLine(), reason);
   await assert.rejects(reader.readByte(), reason);
 });
+
+test("all bytes that it gives can be transferred, with no harm to later reads", () =>
+  forSeeds(100, async (rng) => {
+    const data = Uint8Array.from({ length: rng.pick([20, 6000]) }, () => rng.int(0, 9));
+    const [input, options] = rng.pick([
+      () => [anyInput(data.slice(), rng)],
+      () => [[Buffer.from(data)]],
+      () => [gzipSync(data), { decompress: "gzip" }],
+    ])();
+    const reader = new ByteReader(input, options);
+    function checkAndTransfer(value, start) {
+      assert.equal(value.buffer.byteLength, value.length);
+      const moved = structuredClone(value, { transfer: [value.buffer] });
+      assert.deepEqual(moved, data.slice(start, start + moved.length));
+    }
+    for (let i = 0; i < 12; i++) {
+      const start = reader.offset;
+      const n = rng.int(0, Math.min(data.length - start, rng.pick([1, 900])));
+      const value = await rng.pick([
+        () => reader.read(n + 1),
+        () => reader.peek(n),
+        () => reader.readExactly(n),
+        () => reader.readUntil(Uint8Array.of(7)),
+      ])();
+      if (value) checkAndTransfer(value, start);
+    }
+    let at = reader.offset;
+    for await (const { value, start, end } of reader.rest().withOffsets()) {
+      assert.deepEqual([start, end], [at, at += value.length]);
+      checkAndTransfer(value, start);
+    }
+    assert.equal(at, data.length);
+  }));
+
+test("no byte is lost when it gives back the room of a large read", () =>
+  forSeeds(4, async (rng) => {
+    const data = new Uint8Array(24_000_000);
+    for (let at = 0; at < data.length; at += 97) data[at] = at % 251;
+    const reader = new ByteReader(anyInput(data, rng));
+    for (let at = 0; at < data.length;) {
+      const n = Math.min(data.length - at, rng.pick([5, 70_000, 2_000_000, 6_000_000]));
+      const call = rng.pick(["peek", "readExactly"]);
+      assert.equal(Buffer.compare(await reader[call](n), data.subarray(at, at + n)), 0);
+      if (call !== "peek") at += n;
+      assert.equal(reader.offset, at);
+    }
+    assert.equal(await reader.atEnd(), true);
+  }));
+
+test("close may come at any moment of a call, and leaves the offset where it was", async () => {
+  for (const call of [(reader) => reader.readLine(), (reader) => reader.skip(150_000)]) {
+    for (let ticks = 0; ticks < 100; ticks++) {
+      const reader = over("a".repeat(200_000));
+      await reader.readByte();
+      const outcome = call(reader).catch((error) => error.message);
+      for (let i = 0; i < ticks; i++) await undefined;
+      const { offset } = reader;
+      await Promise.all([reader.close(), reader.close()]);
+      assert(["a".repeat(199_999), 150_000, "The ByteReader is closed."].includes(await outcome));
+      assert.equal(reader.offset, offset);
+    }
+  }
+});
