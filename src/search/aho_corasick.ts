@@ -3,6 +3,12 @@ import type { DecodedLines } from "./block_lines.ts";
 /** Called once for each line and each needle that it holds, by their indexes and in any order. */
 export type OnNeedle = (line: number, needle: number) => void;
 
+/**
+ * A search stops at the end of the line that takes it past this many finds, and leaves the rest of
+ * the block for later. Otherwise its memory would grow with lines times terms.
+ */
+export const MOST_FINDS = 1 << 17;
+
 /** The state of the empty prefix. No edge leads to it, so it also stands for "none". */
 const ROOT = 0;
 /** The symbol of every character that is in no needle. */
@@ -28,6 +34,8 @@ export class AhoCorasick {
   /** For each such state, the line in which it was last reported. */
   readonly #reportedIn: Float64Array;
   #lineSerial = 0;
+  /** How many needles the current `find` has reported. */
+  #finds = 0;
   /**
    * Steps that have been taken before and report nothing. A state's row begins at `rowOf(state)`,
    * and holds the row of the next state for each symbol, or 0. Only the shortest states have a row,
@@ -68,11 +76,14 @@ export class AhoCorasick {
     this.#table = new Int32Array(rows * this.#width);
   }
 
-  find({ text, positions }: DecodedLines, report: OnNeedle): void {
-    for (let line = 0; line < positions.count; line++) {
+  /** Tells how many lines it has searched: see {@linkcode MOST_FINDS}. */
+  find({ text, positions }: DecodedLines, report: OnNeedle): number {
+    let line = 0;
+    for (this.#finds = 0; line < positions.count && this.#finds <= MOST_FINDS; line++) {
       this.#lineSerial++;
       this.#findIn(text, positions.start(line), positions.end(line), line, report);
     }
+    return line;
   }
 
   #findIn(text: string, at: number, end: number, line: number, report: OnNeedle): void {
@@ -109,7 +120,9 @@ export class AhoCorasick {
     while ((state = this.#spelled[state]!) !== ROOT) {
       if (this.#reportedIn[state] === this.#lineSerial) return;
       this.#reportedIn[state] = this.#lineSerial;
-      for (const needle of this.#needles.get(state)!) report(line, needle);
+      const needles = this.#needles.get(state)!;
+      for (const needle of needles) report(line, needle);
+      this.#finds += needles.length;
       state = this.#fallback[state]!;
     }
   }

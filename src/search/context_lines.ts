@@ -1,20 +1,19 @@
-import { type Block, copyBlock, sliceBlock } from "../scan/block.ts";
-import type { Findings } from "./block_search.ts";
+import { type Block, sliceBlock } from "../scan/block.ts";
+import { HeldLines, type NumberedBlock } from "./held_lines.ts";
 
-/** Takes record `index` of a block, which has the number `line` and matches the queries `ids`. */
-type Deliver = (block: Block, index: number, line: number, ids?: number[]) => void;
-
-/** Picks the matches out of one block after another, with the lines around them, each once. */
+/**
+ * Picks the selected lines out of one block after another, with the lines around them, each once.
+ * For each block, `selected` has the indexes of those lines, ascending.
+ */
 export class ContextPicker {
   readonly #before: number;
   readonly #after: number;
   /** The number of the next block's first line. */
   #line = 1;
-  /** The last line that is wanted for coming after a match. */
+  /** The last line that is wanted for coming after a selected one. */
   #wantedTo = 0;
-  /** The bytes of undelivered lines that a later match may want, from index `#oldest` on. */
-  #held: { block: Block; line: number }[] = [];
-  #oldest = 0;
+  /** Undelivered lines that a later block may want. */
+  readonly #held = new HeldLines();
 
   constructor(before: number, after: number) {
     this.#before = before;
@@ -26,41 +25,30 @@ export class ContextPicker {
     this.#line++;
   }
 
-  take(block: Block, { matches, lines, count }: Findings, deliver: Deliver): void {
+  /** The lines of earlier blocks that the next block wants. Go through them before `take`. */
+  release(selected: number[]): Iterable<NumberedBlock> {
+    if (selected.length === 0 || this.#before === 0) return [];
+    return this.#held.takeFrom(this.#line + selected[0]! - this.#before);
+  }
+
+  /** Tells `deliver` the index and the number of each line that is wanted from the next block. */
+  take(block: Block, selected: number[], deliver: (index: number, line: number) => void): void {
+    const { count } = block;
     const first = this.#line;
     let next = 0;
     const deliverUpTo = (end: number): void => {
-      for (; next < end; next++) deliver(block, next, first + next, matches[next]);
+      for (; next < end; next++) deliver(next, first + next);
     };
-    for (const match of lines) {
-      deliverUpTo(Math.min(match, this.#wantedTo + 1 - first));
-      if (this.#held.length > 0) this.#release(first + match - this.#before, deliver);
-      next = Math.max(next, match - this.#before);
-      deliverUpTo(match + 1);
-      this.#wantedTo = first + match + this.#after;
+    for (const index of selected) {
+      deliverUpTo(Math.min(index, this.#wantedTo + 1 - first));
+      next = Math.max(next, index - this.#before);
+      deliverUpTo(index + 1);
+      this.#wantedTo = first + index + this.#after;
     }
     deliverUpTo(Math.min(count, this.#wantedTo + 1 - first));
     this.#line += count;
     const from = Math.max(next, count - this.#before);
-    if (from < count) this.#hold(sliceBlock(block, from, count), first + from);
-  }
-
-  #release(from: number, deliver: Deliver): void {
-    for (const { block, line } of this.#held) {
-      for (let i = Math.max(0, from - line); i < block.count; i++) deliver(block, i, line + i);
-    }
-    this.#held = [];
-    this.#oldest = 0;
-  }
-
-  #hold(block: Block, line: number): void {
-    const held = this.#held;
-    held.push({ block: copyBlock(block), line });
-    const from = this.#line - this.#before;
-    while (held[this.#oldest]!.line + held[this.#oldest]!.block.count <= from) this.#oldest++;
-    // Dropping one at a time would move all the others each time.
-    if (8 * this.#oldest < held.length) return;
-    held.splice(0, this.#oldest);
-    this.#oldest = 0;
+    if (from < count) this.#held.add(sliceBlock(block, from, count), first + from);
+    this.#held.dropBefore(this.#line - this.#before);
   }
 }

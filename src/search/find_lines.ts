@@ -4,12 +4,13 @@ import { configFor } from "../blocks/config.ts";
 import { decodeRecord } from "../blocks/decode.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import type { LineOptions } from "../blocks/options.ts";
-import { spanStart } from "../scan/block.ts";
+import { type Block, spanStart } from "../scan/block.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import { createRecords, type Records } from "../streams/records.ts";
 import { BlockSearch, type Findings } from "./block_search.ts";
 import { ContextPicker } from "./context_lines.ts";
+import type { NumberedBlock } from "./held_lines.ts";
 import { queriesFor, type Term } from "./terms.ts";
 
 /** The options of every search. */
@@ -20,13 +21,15 @@ export interface SearchOptions extends LineOptions {
 
 /** The options of {@linkcode findLines}. */
 export interface FindOptions extends SearchOptions {
-  /** How many lines before each match are delivered too. The default is 0. */
+  /** Finds the lines that match none of the terms, as `grep -v` does. */
+  invert?: boolean | undefined;
+  /** How many lines before each line that is found are delivered too. The default is 0. */
   before?: number | undefined;
-  /** How many lines after each match are delivered too. The default is 0. */
+  /** How many lines after each line that is found are delivered too. The default is 0. */
   after?: number | undefined;
 }
 
-/** A line that matches, or stands near one that does. */
+/** A line that is found, or stands near one that is. */
 export interface FoundLine<T extends Term = Term> {
   /** The line, as a reader of lines gives it. */
   value: string;
@@ -36,7 +39,10 @@ export interface FoundLine<T extends Term = Term> {
   start: number;
   /** The byte after its span. */
   end: number;
-  /** The terms that it matches, in the order given. Empty for a context line. */
+  /**
+   * The terms that it matches, in the order given. Empty for a context line; with `invert`, empty
+   * for all but the context lines.
+   */
   terms: T[];
 }
 
@@ -63,37 +69,67 @@ export function findLines<T extends Term>(
 ): Records<FoundLine<T>> {
   const config = configFor("strings", options, "ignoreCase invert before after");
   const queries = queriesFor(terms, checkBoolean("ignoreCase", options?.ignoreCase) ?? false);
+  const invert = checkBoolean("invert", options?.invert) ?? false;
   const context = new ContextPicker(
     checkInteger("before", options?.before, 0) ?? 0,
     checkLimit("after", options?.after, 0) ?? 0,
   );
   const blocks = new ForwardBlocks(openHandle(input), config);
   const search = new BlockSearch(queries, config);
-  let failure: Findings["failure"];
+
+  function resultFor(block: Block, index: number, line: number, ids?: number[]): FoundLine<T> {
+    return {
+      value: decodeRecord(block, index, blocks.format),
+      line,
+      start: spanStart(block, index),
+      end: spanStart(block, index + 1),
+      terms: ids ? ids.map((id) => queries[id]!.term) : [],
+    };
+  }
+
+  function* heldResults({ block, line }: NumberedBlock): Generator<FoundLine<T>[]> {
+    // With `invert`, context lines match. Their terms are found again, as holding them costs memory.
+    const parts = invert ? search.run(block, blocks.format) : [{ block, matches: [] }];
+    for (const { block, matches } of parts) {
+      yield Array.from({ length: block.count }, (_, i) => resultFor(block, i, line++, matches[i]));
+    }
+  }
+
+  /** One match may bring millions of lines before it, so results are made a batch at a time. */
+  function* resultsOf(whole: Block): Generator<FoundLine<T>[]> {
+    for (const findings of search.run(whole, blocks.format)) {
+      const { block, matches } = findings;
+      const selected = invert ? linesWithoutMatch(findings) : findings.lines;
+      for (const held of context.release(selected)) yield* heldResults(held);
+      const values: FoundLine<T>[] = [];
+      context.take(
+        block,
+        selected,
+        (i, line) => values.push(resultFor(block, i, line, matches[i])),
+      );
+      if (values.length > 0) yield values;
+    }
+  }
+
+  let results: Iterator<FoundLine<T>[], undefined> | undefined;
   return createRecords<FoundLine<T>>({
     async next() {
-      if (failure) throw failure.error;
-      const block = await blocks.next();
-      if (!block) return undefined;
-      if (!shouldDeliver(block, config)) {
-        context.skip();
-        return { values: [] };
+      let values = results?.next().value;
+      if (!values) {
+        const block = await blocks.next();
+        if (!block) return undefined;
+        if (shouldDeliver(block, config)) results = resultsOf(block);
+        else context.skip();
+        values = results?.next().value ?? [];
       }
-      const { format } = blocks;
-      const findings = search.run(block, format);
-      failure = findings.failure;
-      const values: FoundLine<T>[] = [];
-      context.take(block, findings, (from, index, line, ids = []) => {
-        values.push({
-          value: decodeRecord(from, index, format),
-          line,
-          start: spanStart(from, index),
-          end: spanStart(from, index + 1),
-          terms: ids.map((id) => queries[id]!.term),
-        });
-      });
       return { values, span: (i, edge) => edge ? values[i]!.end : values[i]!.start };
     },
     close: (reason) => blocks.close(reason),
   }, config.signal);
+}
+
+function linesWithoutMatch({ block, matches }: Findings): number[] {
+  const lines: number[] = [];
+  for (let line = 0; line < block.count; line++) if (!matches[line]) lines.push(line);
+  return lines;
 }

@@ -44,12 +44,14 @@ export async function missingTerms<T extends Term>(
         search = new BlockSearch(queries = [...missing], config);
         matched = 0;
       }
-      const { matches, lines, failure } = search.run(block, blocks.format);
-      for (const line of lines) {
-        matched += matches[line]!.length;
-        for (const id of matches[line]!) missing.delete(queries[id]!);
+      for (const { matches, lines } of search.run(block, blocks.format)) {
+        for (const line of lines) {
+          matched += matches[line]!.length;
+          for (const id of matches[line]!) missing.delete(queries[id]!);
+        }
+        // Going on could raise the error of a later line.
+        if (missing.size === 0) break;
       }
-      if (failure && missing.size > 0) throw failure.error;
     }
     return Array.from(missing, ({ term }) => term);
   });

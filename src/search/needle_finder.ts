@@ -3,10 +3,10 @@ import type { BlockLines } from "./block_lines.ts";
 import { type ByteCheck, byteCheckFor, ByteNeedle } from "./byte_search.ts";
 
 /**
- * Finds needles, none of them empty, in the lines of a block. It either decodes the block, or has
- * made sure that all of it can be decoded.
+ * Finds needles, none of them empty, in the lines of a block, and tells how many lines it got
+ * through. It either decodes the block, or has made sure that all of it can be decoded.
  */
-export type NeedleFinder = (lines: BlockLines, report: OnNeedle) => void;
+export type NeedleFinder = (lines: BlockLines, report: OnNeedle) => number;
 
 /** Up to this many needles, a quick pass for each beats one slow pass for all. */
 const MOST_SEPARATE_NEEDLES = 12;
@@ -61,5 +61,6 @@ export function needleFinderFor(needles: string[], foldsCase: boolean): NeedleFi
       if (asBytes && bytes) bytes.find(lines, found);
       else findInText(lines, inText[needle]!, needles[needle]!.length, found);
     });
+    return lines.block.count;
   };
 }

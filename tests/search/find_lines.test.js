@@ -135,6 +135,54 @@ test("a skipped line keeps its number and its place in the context", async () =>
   assert.deepEqual(await numbersOf("1\n2\nxxxxxx\nx\n", "x", options), [2, 4]);
 });
 
+test("context keeps its offsets past 4 GiB", async () => {
+  const start = 2 ** 40;
+  const text = bytes("1\n2\nx\n");
+  const source = {
+    size: () => start + text.length,
+    read: (at) => at < start ? bytes("\n") : text.subarray(at - start, at - start + 1),
+  };
+  const found = await findLines(source, "x", { start, before: 2, encoding: "utf-8" }).toArray();
+  assert.deepEqual(found.map((line) => line.start - start), [0, 2, 4]);
+});
+
+fewAndMany("invert gives the lines that match no term", async (terms) => {
+  const text = "a\nB\n\nc1\nd";
+  assert.deepEqual(await valuesOf(text, terms("a", "b", /\d/), { invert: true }), ["B", "", "d"]);
+  const options = { invert: true, ignoreCase: true };
+  assert.deepEqual(await valuesOf(text, terms("b", /^$/, /C\d/), options), ["a", "d"]);
+  assert.deepEqual(await valuesOf(text, terms(""), options), []);
+  assert.deepEqual(await valuesOf(text, terms(), options), ["a", "B", "", "c1", "d"]);
+});
+
+fewAndMany("with invert, the context lines are those that have terms", async (terms) => {
+  for (const input of [bytes("a\nab\nb\nx\na\nb\n"), chunks(..."a\nab\nb\nx\na\nb\n")]) {
+    const found = findLines(input, terms("a", "b"), { invert: true, before: 2, after: 1 });
+    assert.deepEqual((await found.toArray()).map(({ line, terms }) => [line, terms]), [
+      [2, ["a", "b"]],
+      [3, ["b"]],
+      [4, []],
+      [5, ["a"]],
+    ]);
+  }
+});
+
+test("invert does not take a skipped or malformed line for one that fails to match", async () => {
+  const options = { invert: true, maxRecordBytes: 3, before: 1, after: 1 };
+  assert.deepEqual(await numbersOf("a\nxxxxa\na\n", "a", { ...options, oversize: "skip" }), []);
+  const truncated = await valuesOf("a\nxxxxa\na\n", "a", { ...options, oversize: "truncate" });
+  assert.deepEqual(truncated, ["a", "xxx", "a"]);
+  const { items, fault } = await drain(findLines(hex("62 0A 61 0A 61 0A E9 0A 62"), "a", options));
+  assert.deepEqual(items.map((found) => found.line), [1, 2]);
+  assert.deepEqual(fault, { code: "invalid_encoding", offset: 6 });
+});
+
+test("a pattern is listed once, though the line holds several of its literals", async () => {
+  const terms = [/b|a|b/, "a", /a$/, "a"];
+  const [found] = await findLines(bytes("ab\n"), terms).toArray();
+  assert.deepEqual(found.terms, [terms[0], "a", "a"]);
+});
+
 test("a match does not wait for later input, and leaving cancels the input", async () => {
   const { stream, seen } = watched(["boot\nmatch\n"], { hang: true });
   for await (const found of findLines(stream, "match", { after: 2 })) {
@@ -182,6 +230,7 @@ test("bad terms and options are refused by the call itself", async () => {
     await assert.rejects(missingTerms(input, terms), { name: "TypeError", message: /`terms`/ });
   }
   assert.throws(() => findLines(input, "a", { ignoreCase: 1 }), TypeError);
+  assert.throws(() => findLines(input, "a", { invert: "yes" }), /`invert`/);
   assert.throws(() => findLines(input, "a", { before: Infinity }), RangeError);
   assert.throws(() => findLines(input, "a", { after: -1 }), RangeError);
   assert.throws(() => findLines(input, "a", { delimiter: bytes("\n") }), TypeError);

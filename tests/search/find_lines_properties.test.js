@@ -67,16 +67,17 @@ function randomTerms(rng, { data, options, saved }) {
   );
 }
 
-async function checkFind(given, terms, search, rng) {
+async function checkFind(given, terms, search, rng, input = anyInput(given.data, rng)) {
   const { data, options, saved } = given;
-  const { before = 0, after = 0, ignoreCase } = search;
+  const { before = 0, after = 0, ignoreCase, invert = false } = search;
   const records = matched(given, terms, ignoreCase);
+  const isSelected = (record) => "value" in record && record.terms.length > 0 !== invert;
   const expected = records.filter((record, i) =>
     "value" in record &&
-    records.slice(Math.max(0, i - after), i + before + 1).some((near) => near.terms.length > 0)
+    records.slice(Math.max(0, i - after), i + before + 1).some(isSelected)
   );
   const oversize = [];
-  const { items, fault } = await drain(findLines(anyInput(data, rng), terms, {
+  const { items, fault } = await drain(findLines(input, terms, {
     ...options,
     ...search,
     onOversize: (span) => oversize.push(span),
@@ -90,12 +91,12 @@ async function checkFind(given, terms, search, rng) {
   assert.deepEqual([oversize, fault], [outcome.oversize, outcome.fault]);
 }
 
-for (const [runs, large, where] of [[900, false, ""], [15, true, ", across blocks"]]) {
+for (const [runs, large, where] of [[1200, false, ""], [21, true, ", across blocks"]]) {
   test(`findLines agrees with the oracle${where}`, () =>
     forSeeds(runs, (rng) => {
       const given = sample(rng, { large });
-      const [before, after] = [0, 0].map(() => rng.pick([0, 0, 1, 2, 7]));
-      const search = { before, after, ignoreCase: rng.chance(0.3) };
+      const [before, after] = [0, 0].map(() => rng.pick([0, 0, 1, 2, 7, 400]));
+      const search = { before, after, ignoreCase: rng.chance(0.3), invert: rng.chance(0.4) };
       return checkFind(given, randomTerms(rng, given), search, rng);
     }));
 
@@ -147,6 +148,21 @@ test("a pattern matches the same lines as when it is tested against each", () =>
     const parts = [..."aaaabbbA1,-.|(]{}\\cp😀", "ab"];
     const lines = Array.from({ length: 25 }, () => word(rng, parts, 0, 6));
     return checkFind(utf8Lines(lines), terms, {}, rng);
+  }));
+
+test("a block with more matches than are held at once gives the same lines", () =>
+  forSeeds(6, (rng) => {
+    // Different strings are cut short by the finder of needles, and repeated terms after it.
+    const long = "abcdefghijklmnopqrstuvwxyz0123456789";
+    const parts = [...long].flatMap((_, from) =>
+      Array.from(long.slice(from), (_, i) => long.slice(from, from + i + 1))
+    );
+    const terms = [...parts, ...Array(rng.pick([0, 300])).fill(rng.pick([/A/i, /\d/]))];
+    const lines = Array.from({ length: 500 }, () => rng.chance(0.9) ? long : rng.pick(["", "z"]));
+    const given = utf8Lines(lines);
+    if (rng.chance(0.5)) given.data[given.data.length - rng.int(1, 3000)] = 0xff;
+    const search = { before: rng.pick([0, 3, 400]), after: rng.int(0, 1), invert: rng.chance(0.5) };
+    return checkFind(given, terms, search, rng, given.data);
   }));
 
 test("terms of thousands of different characters are all found", () =>

@@ -14,20 +14,22 @@ const folder = mkdtempSync(join(tmpdir(), "chunkwise-grep-"));
 after(() => rmSync(folder, { recursive: true }));
 
 /** Compares line numbers, offsets, text, and which lines are only context. */
-async function assertAgrees(path, terms, { ignoreCase = false, before = 0, after = 0 } = {}) {
+async function assertAgrees(path, terms, search) {
+  const { ignoreCase = false, invert = false, before = 0, after = 0 } = search;
   const { stdout, status } = spawnSync(pathOf("grep"), [
     ...["-anb", typeof terms[0] === "string" ? "-F" : "-E", "-B", before, "-A", after],
     ...ignoreCase ? ["-i"] : [],
+    ...invert ? ["-v"] : [],
     ...terms.flatMap((term) => ["-e", term.source ?? term]),
     path,
   ], { encoding: "utf8", env: { LC_ALL: "C" }, maxBuffer: 2 ** 28 });
   assert(status <= 1);
   const expected = stdout.split("\n").filter((line) => line !== "" && line !== "--");
   // To grep, only LF ends a line.
-  const options = { delimiter: "\n", ignoreCase, before, after };
+  const options = { delimiter: "\n", ...search };
   let i = 0;
   for await (const found of findLines(fromFile(path), terms, options)) {
-    const mark = found.terms.length > 0 ? ":" : "-";
+    const mark = found.terms.length > 0 !== invert ? ":" : "-";
     assert.equal([found.line, found.start, found.value].join(mark), expected[i++]);
   }
   assert.equal(i, expected.length);
@@ -48,7 +50,8 @@ test(
         ? [/^net[0-9]{2}$/, /k1+ .*7$|^$/s]
         : Array.from({ length: rng.pick([1, 3, 200]) }, word);
       const [before, after] = [0, 0].map(() => rng.pick([0, 1, 4, 2500]));
-      await assertAgrees(path, terms, { before, after, ignoreCase: rng.chance(0.4) });
+      const search = { before, after, ignoreCase: rng.chance(0.4) };
+      for (const invert of [false, true]) await assertAgrees(path, terms, { ...search, invert });
     }),
 );
 
@@ -57,4 +60,5 @@ test("findLines agrees with grep on the TypeScript compiler", needs("grep"), asy
   assert(await assertAgrees(path, ["createSourceFile("], { before: 2, after: 3 }) > 0);
   assert(await assertAgrees(path, ["todo", "fixme"], { ignoreCase: true }) > 0);
   assert(await assertAgrees(path, [/^function is[A-Z][a-z]+\(/], { after: 1 }) > 0);
+  assert(await assertAgrees(path, [/^ /, /^[}f]/], { invert: true, before: 3, after: 1 }) > 0);
 });
