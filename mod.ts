@@ -21,7 +21,14 @@ export {
   type ChunkwiseErrorCode,
   type ChunkwiseErrorDetails,
 } from "./src/base/chunkwise_error.ts";
-export type { Input, Seekable, SeekableSource } from "./src/sources/input.ts";
+export type {
+  Input,
+  InputOf,
+  Seekable,
+  SeekableBytes,
+  SeekableSource,
+  TextInput,
+} from "./src/sources/input.ts";
 export { fromR2, type R2BucketLike, type R2ObjectLike } from "./src/sources/remote/from_r2.ts";
 export { fromUrl, type FromUrlOptions } from "./src/sources/remote/from_url.ts";
 export type { Decompressor } from "./src/compress/decompress.ts";

@@ -23,6 +23,11 @@ export function concat(pieces: readonly Uint8Array[]): Uint8Array {
   return joined;
 }
 
+/** A few bytes as a string with a character for each, for a pattern to be tested on. */
+export function latin1(bytes: Uint8Array): string {
+  return String.fromCharCode.apply(null, bytes as unknown as number[]);
+}
+
 /** Whether all of `expected` stands in `bytes` at index `at`. */
 export function hasAt(bytes: Uint8Array, at: number, expected: ArrayLike<number>): boolean {
   if (at < 0 || at + expected.length > bytes.length) return false;

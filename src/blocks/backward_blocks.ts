@@ -44,7 +44,7 @@ export class BackwardBlocks implements Blocks {
       // Fail early only if `start` is 0: otherwise the long record may begin before the range.
       const length = this.#earliestStart - this.#position - longestMatch(format) - format.bom;
       if (length > config.maxRecordBytes && config.oversize === "error" && config.start === 0) {
-        throw recordTooLarge(this.#position, config.maxRecordBytes);
+        throw recordTooLarge({ start: this.#position, line: 0 }, config.maxRecordBytes);
       }
       const end = this.#position;
       const cached = await this.#cache.reach(end - 1 - this.#margin);

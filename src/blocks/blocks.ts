@@ -20,10 +20,10 @@ export class FeedBlocks implements Blocks {
   readonly splitter: Splitter;
   readonly #feed: Feed;
 
-  /** The feed begins at `offset` of the input: just after the BOM, or outside any delimiter. */
-  constructor(feed: Feed, config: Config, format: Format, offset: number) {
+  /** `offset`, where the feed begins, and `line` are those of a {@linkcode Splitter}. */
+  constructor(feed: Feed, config: Config, format: Format, offset: number, line = 0) {
     this.format = format;
-    this.splitter = new Splitter(config, format, offset);
+    this.splitter = new Splitter(config, format, offset, line);
     this.#feed = feed;
   }
 

@@ -54,6 +54,7 @@ export function checkInputOptions(options: InputOptions): Present<InputOptions> 
   }
   return {
     decompress,
+    trailing: checkChoice("trailing", options.trailing, ["error", "ignore"]),
     signal: checkSignal(options.signal),
     onProgress: checkFunction("onProgress", options.onProgress),
   };

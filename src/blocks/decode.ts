@@ -1,7 +1,7 @@
 // Turns the records of a block into values: strings, or arrays of bytes.
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { RUNTIME } from "../base/runtime.ts";
-import { type Block, recordBytes } from "../scan/block.ts";
+import { type Block, lineOf, recordBytes } from "../scan/block.ts";
 import { kernel } from "../scan/kernel.ts";
 import { type Encoding, REPLACEMENT } from "../text/encoding.ts";
 import { utf8 } from "../text/utf8.ts";
@@ -13,6 +13,7 @@ export function decodeBytes(
   { encoding, strict }: Format,
   offset: number,
   start: number,
+  line?: number,
 ): string {
   const text = encoding.decode(bytes);
   const at = strict && text.includes(REPLACEMENT) ? encoding.firstInvalid(bytes) : -1;
@@ -25,7 +26,7 @@ export function decodeBytes(
       'pass `invalid: "replace"`.',
     options: { encoding: [], invalid: ["replace"] },
   };
-  throw new ChunkwiseError("invalid_encoding", what, { offset: offset + at, advice });
+  throw new ChunkwiseError("invalid_encoding", what, { offset: offset + at, line, advice });
 }
 
 /** Record `i` of a block as a string of its own, which keeps no other memory alive. */
@@ -33,7 +34,7 @@ export function decodeRecord(block: Block, i: number, format: Format): string {
   const from = block.marks[2 * i]!;
   const bytes = block.bytes.subarray(from, block.marks[2 * i + (format.keepDelimiter ? 2 : 1)]);
   const offset = block.offset + from;
-  return decodeBytes(bytes, format, offset, i === 0 ? block.start : offset);
+  return decodeBytes(bytes, format, offset, i === 0 ? block.start : offset, lineOf(block, i));
 }
 
 /** A block as one string. `marks[i] - marks[0]` is an index into `text`. */

@@ -2,10 +2,11 @@ import { isBytes } from "../base/bytes.ts";
 import { describe } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { findSignature } from "../base/find_signature.ts";
+import { notText, refuseBinary, refuseCompressed } from "../compress/signatures.ts";
 import type { ScanFormat } from "../scan/config.ts";
 import type { Encoding } from "../text/encoding.ts";
 import { encodingFor } from "../text/labels.ts";
-import { BOMS, recogniseEncoding } from "../text/recognise.ts";
+import { BOMS, isNoText, recogniseEncoding, recogniseIso2022 } from "../text/recognise.ts";
 import { utf8 } from "../text/utf8.ts";
 import type { Config } from "./config.ts";
 import { csvFormatFor } from "./csv_config.ts";
@@ -24,8 +25,8 @@ export interface Format extends ScanFormat {
 /** The error for ISO-2022, where what a byte means depends on escapes anywhere before it. */
 function statefulEncoding(name: string): ChunkwiseError {
   const label = name.toUpperCase();
-  const what = `The encoding ${label} is unsupported: its lines cannot be found by their bytes.`;
-  const wayOut = `Convert the input first, as with \`iconv -f ${label} -t UTF-8\`.`;
+  const what = `The input's encoding, ${label}, is unsupported.`;
+  const wayOut = `Convert it to UTF-8 first, as \`iconv -f ${label} -t UTF-8\` does.`;
   return new ChunkwiseError("unsupported", `${what} ${wayOut}`);
 }
 
@@ -82,4 +83,24 @@ export function recogniseFormat(
   if ((delimiter as string | undefined)?.includes("\0")) return formatFor("utf-8", 0, config);
   const name = recogniseEncoding(head, ended, recordEndChars(config));
   return name === undefined ? undefined : formatFor(name, 0, config);
+}
+
+/**
+ * Refuses input whose first bytes show that it is not text which can be read. What a short `head` is
+ * refused for, a longer one is too. `last` says that no more of the first KiB will come.
+ */
+export function refuseUnlessText(head: Uint8Array, last: boolean, config: Config): void {
+  const { decompress, encoding, delimiter, strict } = config;
+  const stateful = !encoding && recogniseIso2022(head);
+  if (decompress !== false) {
+    refuseCompressed(head);
+    refuseBinary(head);
+  }
+  if (stateful) throw statefulEncoding(stateful);
+  // Brotli and deflate have no signature. A caller who says what to expect is taken at their word.
+  const expectsLines = !delimiter || delimiter === "\n" || delimiter === "\r\n";
+  if (decompress === false || encoding || !expectsLines || !strict || !isNoText(head)) return;
+  const format = recogniseFormat(head, last, config);
+  if (format?.encoding !== utf8 || format.bom > 0) return;
+  throw notText("binary data, not text", "If it is compressed, as with brotli, unpack it");
 }

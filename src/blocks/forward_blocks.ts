@@ -9,6 +9,9 @@ import { hasNoRecords, type InspectedInput, inspectInput, inspectSeekable } from
 import { openAndRecognise } from "./open_and_recognise.ts";
 import { ScanStarts } from "./scan_starts.ts";
 
+/** Records are numbered only if the scan begins with the first. */
+const firstLine = ({ start }: Config): number => start === 0 ? 1 : 0;
+
 /** The blocks of any input, first to last. It seeks to the start of a range where it can. */
 export class ForwardBlocks implements Blocks {
   readonly #handle: Handle;
@@ -33,7 +36,9 @@ export class ForwardBlocks implements Blocks {
 
   async next(): Promise<Block | undefined> {
     if (!this.#blocks) await this.#open();
-    return this.#blocks!.next();
+    const block = await this.#blocks!.next();
+    if (!block && this.#feed.faultAtEnd) throw this.#feed.faultAtEnd;
+    return block;
   }
 
   poll(): Block | undefined {
@@ -53,7 +58,7 @@ export class ForwardBlocks implements Blocks {
     const offset = await new ScanStarts(input).before(config.start);
     await this.#feed.open(offset, config.end);
     this.#feed.setProgressRange(config.start, config.end);
-    this.#blocks = new FeedBlocks(this.#feed, config, format, offset);
+    this.#blocks = new FeedBlocks(this.#feed, config, format, offset, firstLine(config));
     return offset;
   }
 
@@ -63,7 +68,7 @@ export class ForwardBlocks implements Blocks {
     const input = (config.start > 0 || config.resume) && await inspect(this.#handle, config);
     if (input) return void await this.seek(input);
     const format = await openAndRecognise(this.#feed, config);
-    this.#blocks = new FeedBlocks(this.#feed, config, format, format.bom);
+    this.#blocks = new FeedBlocks(this.#feed, config, format, format.bom, firstLine(config));
   }
 
   close(reason?: unknown): Promise<void> {

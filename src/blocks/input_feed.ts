@@ -1,3 +1,4 @@
+import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { sleep } from "../base/waiting.ts";
 import { decompressed, type Decompressor } from "../compress/decompress.ts";
 import { closedError, type Feed, type Handle } from "../sources/handle.ts";
@@ -16,6 +17,10 @@ export class InputFeed implements Feed {
   feed!: Feed;
   /** Whether the bytes come from a stream, where a read may wait for a long time. */
   streamed = false;
+  /** Set once the bytes have ended, whole, if an error is to follow the last record. */
+  faultAtEnd: ChunkwiseError | undefined;
+  #trailingData: ChunkwiseError | undefined;
+  readonly #ignoresTrailing: boolean;
   readonly #handle: Handle;
   readonly #onProgress: InputOptions["onProgress"];
   readonly #signal: AbortSignal | undefined;
@@ -31,7 +36,13 @@ export class InputFeed implements Feed {
     this.#handle = handle;
     this.#onProgress = options.onProgress;
     this.#signal = options.signal;
+    this.#ignoresTrailing = options.trailing === "ignore";
     this.#onChunk = onChunk;
+  }
+
+  /** As {@linkcode Handle.gaveStrings}. */
+  get gaveStrings(): boolean {
+    return this.#handle.gaveStrings ?? false;
   }
 
   /** Starts at `offset`, or starts again there. See {@linkcode Handle.stream}. */
@@ -61,7 +72,9 @@ export class InputFeed implements Feed {
   /** Adds the stage that decompresses. */
   decompress(how: "gzip" | Decompressor): void {
     if (this.#closed) throw closedError();
-    this.feed = decompressed(this.feed, how);
+    this.feed = decompressed(this.feed, how, (error) => {
+      if (!this.#ignoresTrailing) this.#trailingData ??= error;
+    });
   }
 
   async next(): Promise<Uint8Array | undefined> {
@@ -81,6 +94,7 @@ export class InputFeed implements Feed {
       });
     }
     if (chunk) this.#onChunk?.(chunk);
+    else this.faultAtEnd = this.#trailingData;
     return chunk;
   }
 

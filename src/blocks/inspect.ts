@@ -6,7 +6,7 @@ import { RECOGNITION_BYTES } from "../text/recognise.ts";
 import { belongsTo, checkIntact, foreignCheckpoint } from "./checkpoint.ts";
 import type { Config } from "./config.ts";
 import { withSeparator } from "./csv_config.ts";
-import { type Format, recogniseFormat } from "./format.ts";
+import { type Format, recogniseFormat, refuseUnlessText } from "./format.ts";
 
 /** A seekable input whose size and first bytes are known, so that it can be read from any place. */
 export interface InspectedInput {
@@ -26,6 +26,7 @@ async function inspect(handle: Handle, config: Config): Promise<InspectedInput |
   if (size === undefined) return notSeekable(handle.whyNotSeekable);
   const head = isText ? await readRange(handle, 0, Math.min(size, RECOGNITION_BYTES)) : EMPTY;
   if (decompress !== false && isGzip(head, true)) return notSeekable("it is compressed with gzip");
+  refuseUnlessText(head, true, config);
   if (resume && !await belongsTo(resume, handle, size)) throw foreignCheckpoint(resume);
   let format = recogniseFormat(head, true, config)!;
   // A checkpoint just after the BOM means 0: the first record's span includes the BOM.

@@ -1,31 +1,50 @@
 import { concat, EMPTY } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { isGzip } from "../compress/signatures.ts";
+import { isGzip, notText } from "../compress/signatures.ts";
 import type { Feed } from "../sources/handle.ts";
-import { plainTextLength } from "../text/recognise.ts";
+import { plainTextLength, RECOGNITION_BYTES } from "../text/recognise.ts";
 import type { Config } from "./config.ts";
-import { type Format, formatFor, recogniseFormat, recordEndChars } from "./format.ts";
+import {
+  type Format,
+  formatFor,
+  recogniseFormat,
+  recordEndChars,
+  refuseUnlessText,
+} from "./format.ts";
 import type { InputFeed } from "./input_feed.ts";
+
+/** A server may compress a file that is compressed already. A file may also unpack to itself. */
+const MOST_LAYERS = 2;
 
 /**
  * Opens an input at its first byte, and recognises how it is compressed and encoded. The feed then
  * gives what follows the BOM.
  */
 export async function openAndRecognise(inputFeed: InputFeed, config: Config): Promise<Format> {
-  let { decompress } = config;
+  const { decompress } = config;
   // `end` counts decompressed bytes. Here it only limits reading ahead, so gzip still works.
   await inputFeed.open(0, decompress ? Infinity : config.end);
-  if (config.isText && decompress === undefined) {
-    const peek = inputFeed.feed = new PeekableFeed(inputFeed.feed);
-    while (isGzip(peek.head, peek.ended) === undefined) await peek.more();
-    decompress = isGzip(peek.head, peek.ended) ? "gzip" : false;
-  }
   if (decompress) inputFeed.decompress(decompress);
-  else inputFeed.setProgressRange(0, config.end);
+  let layers = decompress ? 1 : 0;
+  while (config.isText) {
+    const peek = inputFeed.feed = new PeekableFeed(inputFeed.feed);
+    do await peek.more(); while (
+      decompress !== false && isGzip(peek.head, peek.ended) === undefined
+    );
+    if (decompress === false || !isGzip(peek.head, peek.ended)) break;
+    if (++layers > MOST_LAYERS) throw notText("compressed three times or more", "Unpack it once");
+    inputFeed.decompress("gzip");
+  }
+  if (layers === 0) inputFeed.setProgressRange(0, config.end);
   if (!config.isText) return recogniseFormat(EMPTY, true, config)!;
+  if (inputFeed.gaveStrings) config = { ...config, encoding: "utf-8" };
+
+  inputFeed.feed = refusingUnlessText(inputFeed.feed, config);
 
   const peek = inputFeed.feed = new PeekableFeed(inputFeed.feed);
   for (;;) {
+    // Short input is refused before its first line is, which would blame the encoding.
+    if (peek.ended) refuseUnlessText(peek.head, true, config);
     const format = recogniseFormat(peek.head, peek.ended, config);
     peek.taken = format?.bom ?? 0;
     if (format) return format;
@@ -36,6 +55,21 @@ export async function openAndRecognise(inputFeed: InputFeed, config: Config): Pr
     }
     await peek.more();
   }
+}
+
+/** Checks the first KiB of a feed as it passes, so that a live stream need not wait for all of it. */
+function refusingUnlessText(feed: Feed, config: Config): Feed {
+  let head = EMPTY;
+  async function checkNext(): Promise<Uint8Array | undefined> {
+    const chunk = await feed.next();
+    if (chunk) head = concat([head, chunk.subarray(0, RECOGNITION_BYTES - head.length)]);
+    refuseUnlessText(head, !chunk || head.length === RECOGNITION_BYTES, config);
+    return chunk;
+  }
+  return {
+    next: () => head.length < RECOGNITION_BYTES ? checkNext() : feed.next(),
+    close: (reason) => feed.close(reason),
+  };
 }
 
 /**

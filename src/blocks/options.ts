@@ -24,6 +24,8 @@ export interface InputOptions {
    * themselves; readers of bytes decompress only when told to.
    */
   decompress?: false | "gzip" | Decompressor | undefined;
+  /** Whether other data after the last member of gzip is an error (the default), after every record. */
+  trailing?: "error" | "ignore" | undefined;
   /** Stops the reading, also while it waits for input. The error is `signal.reason`. */
   signal?: AbortSignal | undefined;
   /** Called as bytes are read. */

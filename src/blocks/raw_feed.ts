@@ -1,3 +1,4 @@
+import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Feed, Handle } from "../sources/handle.ts";
 import { InputFeed } from "./input_feed.ts";
 import type { InputOptions } from "./options.ts";
@@ -20,6 +21,11 @@ export class RawFeed implements Feed {
     this.#decompress = options.decompress;
     this.offset = this.#start = start;
     this.#end = end;
+  }
+
+  /** As {@linkcode InputFeed.faultAtEnd}. */
+  get faultAtEnd(): ChunkwiseError | undefined {
+    return this.#inputFeed.faultAtEnd;
   }
 
   /** The size of the input, if it can be read by position. */

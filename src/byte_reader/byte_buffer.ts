@@ -34,6 +34,8 @@ export class ByteBuffer {
   #last: Promise<unknown> = Promise.resolve();
   /** Why the input was cancelled. What is buffered can still be read. */
   #failure: { error: unknown } | undefined;
+  /** The error that takes the place of a clean end, once every byte has been consumed. */
+  #faultAtEnd: unknown;
 
   constructor(feed: RawFeed, signal: AbortSignal | undefined) {
     this.#feed = feed;
@@ -73,7 +75,7 @@ export class ByteBuffer {
 
   /** Serves a call, after all earlier ones. */
   serve<T>(attempt: Attempt<T>): Promise<T> {
-    const result = this.isIdle ? attempt() : NEEDS_MORE;
+    const result = this.isIdle && !this.#faultAtEnd ? attempt() : NEEDS_MORE;
     if (result === NEEDS_MORE) return this.enqueue(() => this.fillUntil(attempt));
     this.#shrink();
     return Promise.resolve(result);
@@ -97,7 +99,9 @@ export class ByteBuffer {
 
   /** Reads on until an attempt succeeds. Call it only from within `enqueue`. */
   async fillUntil<T>(attempt: Attempt<T>): Promise<T> {
-    for (let result = attempt();; result = attempt()) {
+    for (;;) {
+      if (this.#faultAtEnd && this.length === 0) throw this.#faultAtEnd;
+      const result = attempt();
       if (result !== NEEDS_MORE) {
         this.#shrink();
         return result;
@@ -134,6 +138,7 @@ export class ByteBuffer {
     if (length > 0) this.#room = Math.max(this.#room, this.length);
     this.ended = !chunk;
     if (!this.ended) return;
+    this.#faultAtEnd = this.#feed!.faultAtEnd;
     this.#signal?.removeEventListener("abort", this.#abort);
     await this.#closeFeed();
   }

@@ -1,14 +1,16 @@
-import { EMPTY, isBytes, plainView } from "../base/bytes.ts";
-import { wrongType } from "../base/checks.ts";
+import { EMPTY } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { builtinModule } from "../base/runtime.ts";
 import { ignore, sleep, waitForOutput } from "../base/waiting.ts";
 import type { Feed } from "../sources/handle.ts";
+import type { Input } from "../sources/input.ts";
+import { openHandle } from "../sources/open_handle.ts";
+import { feedFrom } from "../sources/range_feed.ts";
 import { gunzipWeb } from "./gunzip_web.ts";
 import { gunzipZlib, type Zlib } from "./gunzip_zlib.ts";
 
 /**
- * Turns a stream of compressed bytes into a stream of the original bytes.
+ * Turns a stream of compressed bytes into the original bytes: a stream of them, or any other input.
  *
  * @example
  * ```ts
@@ -23,20 +25,21 @@ import { gunzipZlib, type Zlib } from "./gunzip_zlib.ts";
  */
 export type Decompressor = (
   compressed: ReadableStream<Uint8Array<ArrayBuffer>>,
-) => ReadableStream<Uint8Array>;
-
-/** Gives decompressed bytes, as the reader of a stream does. */
-interface Reader {
-  read(): Promise<{ done?: boolean; value?: unknown }>;
-  cancel(reason: unknown): Promise<unknown>;
-}
+) => Input;
 
 /** A caller's decompressor gets no more than this at a time: it may expand a whole chunk at once. */
 const SLICE = 1 << 16;
 
-/** The decompressed bytes of `feed`. Nothing is read before the first pull. */
-export function decompressed(feed: Feed, how: "gzip" | Decompressor): Feed {
-  let reader: Reader | undefined;
+/**
+ * The decompressed bytes of `feed`. Nothing is read before the first pull. If other data follows
+ * gzip, `onTrailing` gets the error for that, and the bytes end as usual.
+ */
+export function decompressed(
+  feed: Feed,
+  how: "gzip" | Decompressor,
+  onTrailing: (error: ChunkwiseError) => void,
+): Feed {
+  let reader: Feed | undefined;
   let closed = false;
   // To the decompressor, a failure of the feed is the end of its input. So it gives up the output
   // that it holds, and can neither wrap nor swallow the error.
@@ -52,11 +55,12 @@ export function decompressed(feed: Feed, how: "gzip" | Decompressor): Feed {
     async next() {
       try {
         while (!closed) {
-          reader ??= how === "gzip" ? gunzip(pull) : callDecompressor(how, pull, () => !!failure);
-          const { done, value } = await reader.read();
-          if (done) break;
-          if (!isBytes(value)) throw wrongType("decompress() chunk", "a Uint8Array", value);
-          if (value.length > 0) return plainView(value);
+          reader ??= how === "gzip"
+            ? gunzip(pull, onTrailing)
+            : callDecompressor(how, pull, () => !!failure);
+          const chunk = await reader.next();
+          if (!chunk) break;
+          if (chunk.length > 0) return chunk;
         }
       } catch (error) {
         failure ??= [error];
@@ -65,7 +69,7 @@ export function decompressed(feed: Feed, how: "gzip" | Decompressor): Feed {
     },
     close(reason) {
       closed = true;
-      reader?.cancel(reason).catch(ignore);
+      reader?.close(reason).catch(ignore);
       return feed.close(reason);
     },
   };
@@ -76,7 +80,7 @@ function callDecompressor(
   decompressor: Decompressor,
   pull: Feed["next"],
   failed: () => boolean,
-): Reader {
+): Feed {
   let rest: Uint8Array | undefined = EMPTY;
   let end: (() => void) | undefined;
   let reading = false;
@@ -90,39 +94,45 @@ function callDecompressor(
     const { signal } = endTimer = new AbortController();
     (failed() ? waitForOutput(signal) : sleep(0, signal)).then(end, ignore);
   };
-  const output = decompressor(
-    new ReadableStream({
-      async pull(controller) {
-        if (!rest?.length) rest = await pull();
-        if (rest) {
-          controller.enqueue(rest.slice(0, SLICE));
-          rest = rest.subarray(SLICE);
-          return;
-        }
-        await new Promise<void>((resolve) => {
-          end = resolve;
-          scheduleEnd(reading);
-        });
-        controller.close();
-      },
-    }, { highWaterMark: 0 }),
-  );
-  if (!output?.getReader) throw wrongType("decompress()", "a ReadableStream", output);
-  const reader = output.getReader();
-  return {
-    read() {
-      scheduleEnd(true);
-      return reader.read().finally(() => scheduleEnd(false));
+  const compressed = new ReadableStream({
+    async pull(controller) {
+      if (!rest?.length) rest = await pull();
+      if (rest) {
+        controller.enqueue(rest.slice(0, SLICE));
+        rest = rest.subarray(SLICE);
+        return;
+      }
+      await new Promise<void>((resolve) => {
+        end = resolve;
+        scheduleEnd(reading);
+      });
+      controller.close();
     },
-    cancel(reason) {
+  }, { highWaterMark: 0 });
+  const output = decompressor(compressed);
+  const handle = openHandle(output, false, "decompress()");
+  // A transform stream that is returned as it is would be waited on for ever.
+  const unconnected = Object(output).writable && sleep(0).then(() => {
+    if (compressed.locked) return new Promise<never>(ignore);
+    throw new TypeError("`decompress` must pipe its argument into the stream that it returns.");
+  });
+  let feed: Feed | undefined;
+  const read = async () => (feed ??= (await feedFrom(handle, 0, Infinity)).feed).next();
+  return {
+    next() {
+      scheduleEnd(true);
+      const reading = feed || !unconnected ? read() : Promise.race([read(), unconnected]);
+      return reading.finally(() => scheduleEnd(false));
+    },
+    close(reason) {
       end?.();
-      return reader.cancel(reason);
+      return handle.close(reason);
     },
   };
 }
 
 /** Decompresses gzip, with `node:zlib` where the runtime has it. `pull` must never reject. */
-function gunzip(pull: Feed["next"]): Reader {
+function gunzip(pull: Feed["next"], onTrailing: (error: ChunkwiseError) => void): Feed {
   let offset = 0;
   function corrupt(why: string): ChunkwiseError {
     const what = `Cannot read gzip past decompressed byte ${offset} (${why}).`;
@@ -133,13 +143,23 @@ function gunzip(pull: Feed["next"]): Reader {
   const output = zlib?.crc32 ? gunzipZlib(pull, corrupt, zlib as Zlib) : gunzipWeb(pull, corrupt);
   let ahead = output.next();
   return {
-    async read() {
-      const result = await ahead;
-      offset += result.value?.length ?? 0;
+    async next() {
+      const { done, value } = await ahead;
+      if (done && value) onTrailing(trailingData(offset));
+      if (done) return undefined;
+      offset += value.length;
       // The next piece is inflated on the thread pool while the caller works on this one.
       (ahead = output.next()).catch(ignore);
-      return result;
+      return value;
     },
-    cancel: () => output.return(),
+    close: () => output.return(false).then(ignore),
   };
+}
+
+function trailingData(offset: number): ChunkwiseError {
+  const what =
+    `The gzip data is whole, with ${offset} decompressed bytes, but other data follows it.`;
+  const text = 'Pass `trailing: "ignore"` to accept that.';
+  const advice = { text, options: { trailing: ["ignore"] } };
+  return new ChunkwiseError("corrupt_gzip", what, { offset, advice });
 }

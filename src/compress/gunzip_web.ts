@@ -10,11 +10,14 @@ const SLICE = 1 << 14;
  * They do not tell where it ends, so that is inferred: where the bytes before a signature, or before
  * the end, spell the length of the output so far. Closing the stream there checks the inference, so
  * a wrong one is an error, never a short result.
+ *
+ * The result is whether other data follows the last member. That is so if the bytes spell the length
+ * before something else, and the stream then makes no more output.
  */
 export async function* gunzipWeb(
   pull: Feed["next"],
   corrupt: (why: string) => Error,
-): AsyncGenerator<Uint8Array, void> {
+): AsyncGenerator<Uint8Array, boolean> {
   let input: Uint8Array | undefined = EMPTY;
   while (input) {
     const stream = new DecompressionStream("gzip");
@@ -23,6 +26,9 @@ export async function* gunzipWeb(
     let read: ReturnType<typeof reader.read> | undefined;
     let mayHaveMore = false;
     let size = 0;
+    let written = 0;
+    /** The size at which the member last seemed to end before other data. */
+    let sizeAtTrailer = -1;
     // Zeros may be padding, so they are held back. `lastFour` is the four bytes before them.
     let zeros = 0;
     let lastFour = 0;
@@ -51,6 +57,9 @@ export async function* gunzipWeb(
       }
     };
     const write = (bytes: Uint8Array) => drain(writer.write(bytes.slice()).catch(ignore));
+    const writeZeros = async function* (count: number): AsyncGenerator<Uint8Array, void> {
+      for (; count > 0; count -= SLICE) yield* write(new Uint8Array(Math.min(count, SLICE)));
+    };
     // How many of the zeros complete a trailer that fits the output, if any number does. In an empty
     // member they take in the checksum too, and the end of the block unless that is a stored one.
     const trailerZeros = () => {
@@ -73,13 +82,18 @@ export async function* gunzipWeb(
 
         const count = trailerZeros();
         const last = count <= zeros && (!input || startsMember(input, 0));
-        for (let left = last ? count : zeros; left > 0; left -= SLICE) {
-          yield* write(new Uint8Array(Math.min(left, SLICE)));
-        }
-        if (last || !input) break;
+        const needed = Math.min(count, zeros);
+        yield* writeZeros(needed);
+        if (last) break;
+        if (count <= zeros) sizeAtTrailer = size;
+        yield* writeZeros(zeros - needed);
+        if (!input) break;
 
-        end = sliceEnd(input.subarray(0, SLICE));
         for (; zeros > 0; zeros--) lastFour >>>= 8;
+        // Deflate expands 1032 times at most. Allowing for that throughout would make writes short.
+        const ratio = Math.min(1032, 8 * (size + 2 ** 20) / (written + 1024));
+        end = sliceEnd(upToLength(input.subarray(0, SLICE), lastFour, size, ratio));
+        written += end;
         for (let i = Math.max(end - 4, 0); i < end; i++) {
           lastFour = lastFour >>> 8 | input[i]! << 24;
         }
@@ -94,14 +108,30 @@ export async function* gunzipWeb(
       }
       writer.close().catch(ignore);
       yield* drain();
+    } catch (error) {
+      if (sizeAtTrailer !== size) throw error;
     } finally {
       reader.cancel().catch(ignore);
     }
+    if (sizeAtTrailer === size) return true;
     // Some runtimes stop reading at a zero after a member, or accept input that is cut short.
     if (trailerZeros() > zeros) {
       throw corrupt("cut short, or this runtime cannot read a second member");
     }
   }
+  return false;
+}
+
+/**
+ * The bytes up to the first four that may be the member's length: from `size`, the output so far, to
+ * what the bytes before them can add to it. `lastFour` is the four bytes that came before.
+ */
+function upToLength(bytes: Uint8Array, lastFour: number, size: number, ratio: number): Uint8Array {
+  for (let i = 0, most = 4096; i < bytes.length; i++, most += ratio) {
+    lastFour = lastFour >>> 8 | bytes[i]! << 24;
+    if ((lastFour - size) >>> 0 <= most) return bytes.subarray(0, i + 1);
+  }
+  return bytes;
 }
 
 function startsMember(bytes: Uint8Array, at: number): boolean {

@@ -20,12 +20,13 @@ export interface Zlib {
 /**
  * Inflates with `node:zlib`. The framing is read here, because `createGunzip` stops silently at a
  * zero after a member, and drops its last output when a checksum fails or other data follows.
+ * The result is whether other data follows the last member.
  */
 export async function* gunzipZlib(
   pull: Feed["next"],
   corrupt: (why: string) => Error,
   zlib: Zlib,
-): AsyncGenerator<Uint8Array, void> {
+): AsyncGenerator<Uint8Array, boolean> {
   let input = EMPTY;
   let at = 0;
   const refill = async () => {
@@ -46,10 +47,15 @@ export async function* gunzipZlib(
     return value;
   };
 
-  for (let ifNoHeader = "not gzip", chunkSize = PIECE;; ifNoHeader = "other data follows") {
-    for (const byte of [0x1f, 0x8b, 8]) if (await readNumber(1) !== byte) throw corrupt(ifNoHeader);
+  for (let isFirst = true, chunkSize = PIECE;; isFirst = false) {
+    for (const byte of [0x1f, 0x8b]) {
+      if (await readNumber(1) === byte) continue;
+      if (isFirst) throw corrupt("not gzip");
+      return true;
+    }
+    const method = await readNumber(1);
     const flags = await readNumber(1);
-    if (flags > 31) throw corrupt(ifNoHeader);
+    if (method !== 8 || flags > 31) throw corrupt(isFirst ? "not gzip" : "a damaged header");
     // Time and system, then the optional extra field, name, comment and header checksum.
     await readNumber(6);
     if (flags & 4) await readNumber(await readNumber(2));
@@ -101,6 +107,6 @@ export async function* gunzipZlib(
     // Each inflater allocates a whole piece, which is costly when the members are small.
     chunkSize = Math.min(size + (1 << 14), PIECE);
 
-    while (!input[at]) if (++at >= input.length && !await refill()) return;
+    while (!input[at]) if (++at >= input.length && !await refill()) return false;
   }
 }

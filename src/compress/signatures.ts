@@ -1,29 +1,84 @@
-// Tells by its first bytes whether input is compressed, and how.
+// deno-lint-ignore-file no-control-regex
+// Tells by its first bytes whether input is compressed or binary, and in which format.
+import { latin1 } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { findSignature, type Signatures } from "../base/find_signature.ts";
-
-/** Compressed formats. Text may begin with "PK" or "BZh", so the whole signature is needed. */
-const COMPRESSED: Signatures = [
-  ["gzip", "\x1f\x8b"],
-  ["xz", "\xfd7zXZ\0"],
-  ["zstd", "(\xb5/\xfd"],
-  ["zstd", "P*M\x18"],
-  ["bzip2", "BZh?1AY&SY"],
-  ["bzip2", "BZh?\x17rE8P\x90"],
-  ["zip", "PK\x03\x04"],
-  ["zip", "PK\x05\x06"],
-  ["zip", "PK\x07\x08"],
-];
 
 /**
- * Whether input that begins with `head` is gzip; `undefined` if that depends on bytes still to come,
- * of which there are none if `ended`. It refuses other compressed formats by name.
+ * Formats by how they begin, as patterns for Latin-1 text. A line may well begin with "PK", "BZh" or
+ * "%PDF", so each pattern goes on to where no text would.
  */
-export function isGzip(head: Uint8Array, ended: boolean): boolean | undefined {
-  const found = findSignature(COMPRESSED, head, ended);
-  if (found === undefined) return undefined;
-  if (found === null || found[0] === "gzip") return found !== null;
-  const text = "Unpack it first, or pass a function that does so as `decompress`.";
+type Formats = Record<string, RegExp>;
+
+const COMPRESSED: Formats = {
+  "gzip, and has been decoded as text on the way": /^\x1f(\xef\xbf\xbd|\xc2\x8b)\x08/,
+  xz: /^\xfd7zXZ\0/,
+  zstd: /^(\(\xb5\/\xfd|[P-_]\*M\x18)/,
+  bzip2: /^BZh\d(1AY&SY|\x17rE8P\x90)/,
+  zip: /^PK(\x03\x04|\x05\x06|\x07\x08)/,
+  lz4: /^(\x04"M|\x02!L)\x18/,
+  "7z": /^7z\xbc\xaf'\x1c/,
+  rar: /^Rar!\x1a\x07/,
+  lzma: /^]\0\0..\xff{4}/s,
+  lzip: /^LZIP\x01/,
+  lzop: /^\x89LZO\0/,
+  snappy: /^(\xff\x06\0\0sNaPpY|\x82SNAPPY\0)/,
+  "compress (.Z)": /^\x1f\x9d[\x89-\x90]/,
+};
+
+const BINARY: Formats = {
+  Parquet: /^PAR1\x15/,
+  Avro: /^Obj\x01/,
+  Arrow: /^ARROW1\0\0/,
+  SQLite: /^SQLite format 3\0[^\n\r -~]/,
+  PDF: /^%PDF-\d\.\d\s+(%.*[\r\n]\s*)*?(%.?[\x80-\xff]{4}|\d+ \d+ obj\s*<<)/,
+  "Excel or Word (OLE)": /^\xd0\xcf\x11\xe0/,
+  "Windows event log": /^ElfFile\0\0/,
+  "systemd journal": /^LPKSHHRH.\0/s,
+  cpio: /^07070[127][\dA-F]{70}/i,
+  ar: /^!<arch>\n.{58}`\n/,
+  ELF: /^\x7fELF/,
+  PNG: /^\x89PNG\r/,
+  JPEG: /^\xff\xd8\xff/,
+};
+
+/** Tar begins with a file name. What gives it away is the checksum in its header of 512 bytes. */
+function isTar(head: Uint8Array): boolean {
+  const digits = /^ *([0-7]+)[\0 ]+$/.exec(latin1(head.subarray(148, 156)));
+  if (!digits || head.length < 512 || !head.includes(0)) return false;
+  const sum = head.subarray(0, 512).reduce(
+    (sum, byte, i) => sum + (i >= 148 && i < 156 ? 32 : byte),
+    0,
+  );
+  return sum === parseInt(digits[1]!, 8);
+}
+
+function nameIn(formats: Formats, head: Uint8Array): string | undefined {
+  const text = latin1(head.subarray(0, 256));
+  return Object.keys(formats).find((name) => formats[name]!.test(text));
+}
+
+/** The error for input that a reader of text cannot read as it is. */
+export function notText(what: string, wayOut = "Unpack it"): ChunkwiseError {
+  const text = `${wayOut} first, or pass a function that does so as \`decompress\`.`;
   const details = { offset: 0, advice: { text, options: { decompress: [] } } };
-  throw new ChunkwiseError("unsupported", `The input is compressed with ${found[0]}.`, details);
+  return new ChunkwiseError("unsupported", `The input is ${what}.`, details);
+}
+
+/** Whether input that begins with `head` is gzip; `undefined` if that depends on the next byte. */
+export function isGzip(head: Uint8Array, ended: boolean): boolean | undefined {
+  if (head.length < 2 && (head[0] ?? 0x1f) === 0x1f && !ended) return undefined;
+  return head[0] === 0x1f && head[1] === 0x8b;
+}
+
+/** Refuses, by name, input whose first bytes are those of a compressed format other than gzip. */
+export function refuseCompressed(head: Uint8Array): void {
+  const name = nameIn(COMPRESSED, head);
+  if (name) throw notText(`compressed with ${name}`);
+}
+
+/** Refuses, by name, input whose first bytes are those of an archive or another binary format. */
+export function refuseBinary(head: Uint8Array): void {
+  if (isTar(head)) throw notText("a tar archive");
+  const name = nameIn(BINARY, head);
+  if (name) throw notText(`in the ${name} format, not text`, "Convert it");
 }

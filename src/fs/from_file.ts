@@ -3,7 +3,7 @@ import { builtinSource } from "../sources/builtin_source.ts";
 import type { SeekableSource } from "../sources/input.ts";
 import { LocalFileHandle } from "./local_file_handle.ts";
 import type { NodeFile } from "./node.ts";
-import { isPath } from "./paths.ts";
+import { checkPath, isPath } from "./paths.ts";
 
 /** A `FileHandle` of `node:fs/promises`, as far as it is used. */
 export interface OpenFile {
@@ -38,6 +38,7 @@ export function fromFile(file: string | URL | OpenFile): SeekableSource {
   if (!isPath(file) && (typeof file?.read !== "function" || typeof file.fd !== "number")) {
     throw wrongType("file", "a path, a file: URL or a FileHandle of node:fs/promises", file);
   }
+  if (typeof file === "string") file = checkPath("file", file);
   if (file instanceof URL && file.protocol !== "file:") {
     throw new TypeError(`fromFile takes file: URLs only. For ${file.protocol} use fromUrl.`);
   }

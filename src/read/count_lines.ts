@@ -2,7 +2,7 @@ import { runThenClose } from "../base/puller.ts";
 import { configFor } from "../blocks/config.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import type { RecordOptions } from "../blocks/options.ts";
-import type { Input } from "../sources/input.ts";
+import type { TextInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 
 /**
@@ -17,9 +17,9 @@ import { openHandle } from "../sources/open_handle.ts";
  * assert.equal(await countLines(new Blob(["a\n\nb"])), 3);
  * ```
  */
-export async function countLines(input: Input, options?: RecordOptions): Promise<number> {
+export async function countLines(input: TextInput, options?: RecordOptions): Promise<number> {
   const config = configFor("spans", options);
-  const blocks = new ForwardBlocks(openHandle(input), config);
+  const blocks = new ForwardBlocks(openHandle(input, config.isText), config);
   return await runThenClose(blocks, config.signal, async () => {
     let count = 0;
     for (let block; (block = blocks.poll() ?? await blocks.next()); count += block.count) {

@@ -4,7 +4,7 @@ import { configFor } from "../blocks/config.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import type { LineOptions } from "../blocks/options.ts";
 import { takeLines } from "../blocks/pick_lines.ts";
-import type { Input } from "../sources/input.ts";
+import type { TextInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 
 /**
@@ -18,9 +18,9 @@ import { openHandle } from "../sources/open_handle.ts";
  * assert.deepEqual(await head(new Blob(["a\nb\nc\n"]), 2), ["a", "b"]);
  * ```
  */
-export async function head(input: Input, n = 10, options?: LineOptions): Promise<string[]> {
+export async function head(input: TextInput, n = 10, options?: LineOptions): Promise<string[]> {
   checkLimit("n", n, 0);
   const config = configFor("strings", options);
-  const blocks = new ForwardBlocks(openHandle(input), config);
+  const blocks = new ForwardBlocks(openHandle(input, config.isText), config);
   return await runThenClose(blocks, config.signal, () => takeLines(blocks, config, n));
 }

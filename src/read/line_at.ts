@@ -4,7 +4,7 @@ import { configFor } from "../blocks/config.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import type { LineOptions } from "../blocks/options.ts";
 import { linesByNumber } from "../blocks/pick_lines.ts";
-import type { Input } from "../sources/input.ts";
+import type { TextInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 
 /**
@@ -20,13 +20,13 @@ import { openHandle } from "../sources/open_handle.ts";
  * ```
  */
 export async function lineAt(
-  input: Input,
+  input: TextInput,
   n: number,
   options?: LineOptions,
 ): Promise<string | undefined> {
   const config = configFor("strings", options);
   const before = requireInteger("n", n, 1) - 1;
-  const blocks = new ForwardBlocks(openHandle(input), config);
+  const blocks = new ForwardBlocks(openHandle(input, config.isText), config);
   const read = () => linesByNumber(blocks, config, before, 1);
   return (await runThenClose(blocks, config.signal, read))[0];
 }

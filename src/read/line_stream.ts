@@ -4,7 +4,7 @@ import { copyChunks, replaceReadable } from "../streams/transform.ts";
 import { readLines } from "./read_lines.ts";
 
 /**
- * {@linkcode readLines} as a transform stream.
+ * {@linkcode readLines} as a transform stream. It takes bytes, or strings.
  *
  * @example
  * ```ts
@@ -18,13 +18,13 @@ import { readLines } from "./read_lines.ts";
  * assert.deepEqual(lines, ["a", "b"]);
  * ```
  */
-export class LineStream extends TransformStream<Uint8Array, string> {
+export class LineStream extends TransformStream<Uint8Array | string, string> {
   /** The lines. */
   declare readonly readable: Records<string>;
 
   /** Takes the options of {@linkcode readLines}. */
   constructor(options?: LineOptions) {
     super(copyChunks());
-    replaceReadable(this, (chunks: ReadableStream<Uint8Array>) => readLines(chunks, options));
+    replaceReadable(this, (chunks) => readLines(chunks, options));
   }
 }

@@ -1,5 +1,5 @@
-import { concat, EMPTY } from "../base/bytes.ts";
-import { checkChoice, checkInteger, checkOptions } from "../base/checks.ts";
+import { EMPTY } from "../base/bytes.ts";
+import { checkBoolean, checkChoice, checkInteger, checkOptions } from "../base/checks.ts";
 import { shortRemainder } from "../base/chunkwise_error.ts";
 import { checkInputOptions, checkRange, INPUT_OPTIONS } from "../blocks/config.ts";
 import type { InputOptions } from "../blocks/options.ts";
@@ -20,6 +20,8 @@ export interface ChunkOptions extends InputOptions {
   start?: number | undefined;
   /** The byte after the last one to read. */
   end?: number | undefined;
+  /** Gives each chunk a buffer of its own, to keep or transfer. From a `size` of 4 KiB on, it has one. */
+  copy?: boolean | undefined;
 }
 
 /**
@@ -40,8 +42,9 @@ export function readChunks(input: Input, options?: ChunkOptions): Records<Uint8A
   const remainder = checkChoice("remainder", given.remainder, ["keep", "drop", "error"]);
   const { start, end } = checkRange(given);
   const common = checkInputOptions(given);
+  const copy = checkBoolean("copy", given.copy) ?? false;
   const feed = new RawFeed(openHandle(input), common, start, end);
-  const chunker = size === undefined ? undefined : new Chunker(size);
+  const chunker = size === undefined ? undefined : new Chunker(size, copy || size >= 4096);
   let offset = start;
   let rest: Uint8Array | undefined = EMPTY;
 
@@ -59,7 +62,10 @@ export function readChunks(input: Input, options?: ChunkOptions): Records<Uint8A
       rest = rest.subarray(part.length);
       return batchOf(chunker ? chunker.push(part) : [part.slice()]);
     }
-    if (!chunker?.held || remainder === "drop") return undefined;
+    if (!chunker?.held || remainder === "drop") {
+      if (feed.faultAtEnd) throw feed.faultAtEnd;
+      return undefined;
+    }
     if (remainder === "keep") return batchOf([chunker.flush()]);
     const what = `${chunker.held} of the ${size} bytes of the chunk at byte ${offset}`;
     throw shortRemainder(what, offset);
@@ -67,35 +73,56 @@ export function readChunks(input: Input, options?: ChunkOptions): Records<Uint8A
   return createRecords({ next, close: (reason) => feed.close(reason) }, common.signal);
 }
 
+/** A piece of up to this size gets all its room at once. Pages that are never written cost nothing. */
+const FIRST_ROOM = 16 * 1024 * 1024;
+
 /** Cuts chunks into pieces of one size. The pieces are copies. */
 class Chunker {
   /** The number of bytes that wait for the rest of their piece. */
   held = 0;
   readonly #size: number;
-  #parts: Uint8Array[] = [];
+  readonly #ownBuffers: boolean;
+  /** Those bytes, and room for more. It doubles up to the size, which the input may never reach. */
+  #piece = EMPTY;
 
-  constructor(size: number) {
+  /** Without `ownBuffers`, the pieces of one chunk share a buffer, which is far faster for small ones. */
+  constructor(size: number, ownBuffers: boolean) {
     this.#size = size;
+    this.#ownBuffers = ownBuffers;
   }
 
   /** The pieces that this chunk completes. */
   push(chunk: Uint8Array): Uint8Array[] {
     const size = this.#size;
-    const total = this.held + chunk.length;
-    const used = Math.max(0, chunk.length - total % size);
     const pieces: Uint8Array[] = [];
-    if (total >= size) {
-      const { buffer, length } = concat([...this.#parts.splice(0), chunk.subarray(0, used)]);
-      for (let at = 0; at < length; at += size) pieces.push(new Uint8Array(buffer, at, size));
+    let at = this.held > 0 ? Math.min(size - this.held, chunk.length) : 0;
+    this.#hold(chunk.subarray(0, at));
+    if (this.held === size) pieces.push(this.flush());
+    const end = chunk.length - (chunk.length - at) % size;
+    const shared = this.#ownBuffers || end === at ? undefined : chunk.slice(0, end).buffer;
+    for (; at < end; at += size) {
+      pieces.push(shared ? new Uint8Array(shared, at, size) : chunk.slice(at, at + size));
     }
-    if (used < chunk.length) this.#parts.push(chunk.slice(used));
-    this.held = total % size;
+    this.#hold(chunk.subarray(end));
     return pieces;
   }
 
-  /** The bytes that are held, as a short last piece. */
+  #hold(bytes: Uint8Array): void {
+    const needed = this.held + bytes.length;
+    if (needed > this.#piece.length) {
+      const piece = new Uint8Array(Math.min(this.#size, Math.max(2 * needed, FIRST_ROOM)));
+      piece.set(this.#piece.subarray(0, this.held));
+      this.#piece = piece;
+    }
+    this.#piece.set(bytes, this.held);
+    this.held = needed;
+  }
+
+  /** The bytes that are held, as a piece. */
   flush(): Uint8Array {
+    const piece = this.held === this.#piece.length ? this.#piece : this.#piece.slice(0, this.held);
+    this.#piece = EMPTY;
     this.held = 0;
-    return concat(this.#parts.splice(0));
+    return piece;
   }
 }

@@ -3,7 +3,7 @@ import { toLines } from "../blocks/decode.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import type { LineOptions } from "../blocks/options.ts";
 import { toRecords } from "../blocks/to_records.ts";
-import type { Input } from "../sources/input.ts";
+import type { TextInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Records } from "../streams/records.ts";
 
@@ -20,7 +20,7 @@ import type { Records } from "../streams/records.ts";
  * assert.deepEqual(lines, ["one", "two"]);
  * ```
  */
-export function readLines(input: Input, options?: LineOptions): Records<string> {
+export function readLines(input: TextInput, options?: LineOptions): Records<string> {
   const config = configFor("strings", options);
-  return toRecords(new ForwardBlocks(openHandle(input), config), config, toLines);
+  return toRecords(new ForwardBlocks(openHandle(input, config.isText), config), config, toLines);
 }

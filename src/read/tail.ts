@@ -7,21 +7,32 @@ import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import { inspectInput } from "../blocks/inspect.ts";
 import type { LineOptions } from "../blocks/options.ts";
 import { takeLines } from "../blocks/pick_lines.ts";
-import { type Block, copyBlock, sliceBlock } from "../scan/block.ts";
-import type { Input } from "../sources/input.ts";
+import { type Block, copyBlock, joinBlocks, sliceBlock } from "../scan/block.ts";
+import type { TextInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
+
+/** A block costs hundreds of bytes, and a slow stream has one for each line. So many small ones become one. */
+const JOINED_BLOCKS = 256;
 
 /** Reads to the end, and gives the last blocks again, last first. Nothing is decoded on the way. */
 async function lastBlocks(blocks: Blocks, config: Config, n: number): Promise<Blocks> {
   const kept: (Block | undefined)[] = [];
   let first = 0;
   let count = 0;
+  /** How many of the last blocks are small, and have ordinary records with no gap between them. */
+  let small = 0;
   for (let block; (block = await blocks.next());) {
     if (block.oversize === "skip" && !shouldDeliver(block, config)) continue;
     const last = copyBlock(sliceBlock(block, Math.max(0, block.count - n), block.count));
+    const isSmall = last.bytes.length < 1024 && !last.oversize && !last.fault;
+    small = !isSmall ? 0 : last.start === kept.at(-1)?.end ? small + 1 : 1;
     kept.push(last);
     for (count += last.count; count - kept[first]!.count >= n; kept[first++] = undefined) {
       count -= kept[first]!.count;
+    }
+    if (Math.min(small, kept.length - first) >= JOINED_BLOCKS) {
+      kept.push(joinBlocks(kept.splice(-JOINED_BLOCKS) as Block[]));
+      small = 0;
     }
     if (first > kept.length / 2) first -= kept.splice(0, first).length;
   }
@@ -41,10 +52,10 @@ async function lastBlocks(blocks: Blocks, config: Config, n: number): Promise<Bl
  * assert.deepEqual(await tail(new Blob(["a\nb\nc\n"]), 2), ["b", "c"]);
  * ```
  */
-export async function tail(input: Input, n = 10, options?: LineOptions): Promise<string[]> {
+export async function tail(input: TextInput, n = 10, options?: LineOptions): Promise<string[]> {
   checkLimit("n", n, 0);
   const config = configFor("strings", options);
-  const handle = openHandle(input);
+  const handle = openHandle(input, config.isText);
   const forward = new ForwardBlocks(handle, config);
   return await runThenClose(forward, config.signal, async () => {
     if (n === 0) return [];

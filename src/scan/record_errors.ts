@@ -1,19 +1,32 @@
 // The errors for a record that cannot be delivered.
 import { describe } from "../base/checks.ts";
-import { type Advice, ChunkwiseError } from "../base/chunkwise_error.ts";
+import { type Advice, ChunkwiseError, type ChunkwiseErrorCode } from "../base/chunkwise_error.ts";
+import { type Block, lineOf } from "./block.ts";
+
+/** Where a record starts, and its number as in a block. */
+type Place = Pick<Block, "start" | "line">;
+
+function errorAt(
+  record: Place,
+  code: ChunkwiseErrorCode,
+  what: string,
+  advice: Advice,
+): ChunkwiseError {
+  return new ChunkwiseError(code, what, { offset: record.start, line: lineOf(record), advice });
+}
 
 const tooLong = (offset: number, limit: number): string =>
   `The record at byte ${offset} is longer than ${limit} bytes.`;
 
-/** A record past `maxRecordBytes`. In reverse, `offset` is the earliest byte seen of it. */
-export function recordTooLarge(offset: number, limit: number, quoted = false): ChunkwiseError {
+/** A record past `maxRecordBytes`. In reverse, its `start` is the earliest byte seen of it. */
+export function recordTooLarge(record: Place, limit: number, quoted = false): ChunkwiseError {
   const note = quoted ? " It has a quoted field that is still open there." : "";
   const advice = {
     text:
       'Check the `delimiter`, raise `maxRecordBytes`, or pass `oversize: "skip"` or "truncate".',
     options: { delimiter: [], maxRecordBytes: [], oversize: ["skip", "truncate"] },
   };
-  return new ChunkwiseError("record_too_large", tooLong(offset, limit) + note, { offset, advice });
+  return errorAt(record, "record_too_large", tooLong(record.start, limit) + note, advice);
 }
 
 /** A record past `maxRecordBytes` in a `ByteReader`, which has no `oversize` option. */
@@ -24,29 +37,30 @@ export function tooLargeToRead(offset: number, limit: number): ChunkwiseError {
 }
 
 /** A last record with no delimiter, where the caller asked for one. */
-export function unterminatedRecord(offset: number): ChunkwiseError {
-  const what = `The last record, at byte ${offset}, has no delimiter: the input may be cut short.`;
+export function unterminatedRecord(record: Place): ChunkwiseError {
+  const what =
+    `The last record, at byte ${record.start}, has no delimiter: the input may be cut short.`;
   const text = 'Pass `unterminated: "keep"` or "drop" to accept it.';
   const advice = { text, options: { unterminated: ["keep", "drop"] } };
-  return new ChunkwiseError("unterminated", what, { offset, advice });
+  return errorAt(record, "unterminated", what, advice);
 }
 
 /** Input that ends inside a quoted field. */
-export function unclosedQuote(offset: number): ChunkwiseError {
-  const what = `The record at byte ${offset} opens a quoted field that never closes.`;
+export function unclosedQuote(record: Place): ChunkwiseError {
+  const what = `The record at byte ${record.start} opens a quoted field that never closes.`;
   const text = "If quotes are plain text in this file, leave out `csv`.";
   const advice = { text, options: { csv: [false] } };
-  return new ChunkwiseError("unclosed_quote", what, { offset, advice });
+  return errorAt(record, "unclosed_quote", what, advice);
 }
 
 /** A CSV record that ends at one place or another, as one or the other of these is the separator. */
-export function unclearSeparator(offset: number, separators: string[]): ChunkwiseError {
+export function unclearSeparator(record: Place, separators: string[]): ChunkwiseError {
   const what =
-    `Where the record at byte ${offset} ends depends on the CSV separator, and the first ` +
+    `Where the record at byte ${record.start} ends depends on the CSV separator, and the first ` +
     `rows fit each of ${separators.map(describe).join(", ")}.`;
   const text = "Pass the right one as `csv: { separator }`.";
   const advice = { text, options: { separator: separators } };
-  return new ChunkwiseError("unsupported", what, { offset, advice });
+  return errorAt(record, "unsupported", what, advice);
 }
 
 /** A range of CSV that starts at `offset`, inside a record, where open quotes cannot be known. */

@@ -1,6 +1,6 @@
 import { EMPTY } from "../base/bytes.ts";
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { type Block, blockOf, blockWithoutBytes, SCAN_WINDOW } from "./block.ts";
+import { type Block, blockOf, blockWithoutBytes, lineOf, SCAN_WINDOW } from "./block.ts";
 import { ChunkJoiner } from "./chunk_joiner.ts";
 import type { ScanConfig, ScanFormat } from "./config.ts";
 import { CsvMatcher } from "./csv_matcher.ts";
@@ -78,14 +78,18 @@ export class Splitter {
   #matches: Int32Array = NO_MATCHES;
   #matchesAreShared = false;
 
-  /** The first chunk begins at `offset`: just after the BOM, or anywhere outside a delimiter. */
-  constructor(config: ScanConfig, format: ScanFormat, offset: number) {
+  /**
+   * The first chunk begins at `offset`: just after the BOM, or anywhere outside a delimiter. `line` is
+   * the number of the record there, if that is known.
+   */
+  constructor(config: ScanConfig, format: ScanFormat, offset: number, line = 0) {
     this.done = config.start >= config.end;
     this.#config = config;
     this.#format = format;
     this.#matcher = createMatcher(format, Math.max(0, config.start - offset));
     this.#joiner = new ChunkJoiner(offset);
-    this.#record = new UnfinishedRecord(config, offset === format.bom ? 0 : offset, offset, offset);
+    const start = offset === format.bom ? 0 : offset;
+    this.#record = new UnfinishedRecord(config, start, offset, offset, line);
     this.#scanned = offset;
   }
 
@@ -141,7 +145,7 @@ export class Splitter {
   /** The usual case: one block for all next records that are in range, in view and not too long. */
   #takeOrdinaryRecords(): Block | undefined {
     const { maxRecordBytes, end, disposition } = this.#config;
-    const { start, first, bodyStart, asideEnd, unwanted } = this.#record;
+    const { start, first, bodyStart, asideEnd, unwanted, line } = this.#record;
     const matches = this.#matches;
     const at = this.#viewAt;
     const prefix = disposition === "prefix";
@@ -164,7 +168,7 @@ export class Splitter {
     if (prefix) marks[1] = bodyStart - at;
     marks.set(matches.subarray(0, prefix ? length - 1 : length), prefix ? 2 : 1);
     this.#consumeMatches(length);
-    return blockOf(this.#view, at, marks, start, at + marks[length]!);
+    return blockOf(this.#view, at, marks, start, at + marks[length]!, line);
   }
 
   /** The record that the next match ends, if it is out of range, too long or partly set aside. */
@@ -193,7 +197,8 @@ export class Splitter {
     const start = this.#config.disposition === "prefix"
       ? this.#viewAt + matches[length - 2]!
       : bodyStart;
-    this.#record = new UnfinishedRecord(this.#config, start, start, bodyStart);
+    const line = lineOf(this.#record, length >> 1) ?? 0;
+    this.#record = new UnfinishedRecord(this.#config, start, start, bodyStart, line);
     this.done = start >= this.#config.end;
     this.#matches = length === matches.length ? NO_MATCHES : matches.subarray(length);
   }
@@ -212,7 +217,7 @@ export class Splitter {
       record.setAside(this.#joiner.view(record.asideEnd, spare));
     }
     const fault = this.#tooLarge(record, reach, this.#matcher.quoted);
-    if (unclear && !fault && !this.done) throw unclearSeparator(record.start, unclear.separators);
+    if (unclear && !fault && !this.done) throw unclearSeparator(record, unclear.separators);
     return fault;
   }
 
@@ -224,7 +229,7 @@ export class Splitter {
     this.done = true;
     if (end === record.first) return undefined;
     if (this.#matcher.quoted && record.start >= this.#config.start) {
-      this.unclosedQuote = unclosedQuote(record.start);
+      this.unclosedQuote = unclosedQuote(record);
     }
     if (record.unwanted) return this.#passOver(record, end, end);
     const tooLarge = this.#tooLarge(record, end);
@@ -233,7 +238,7 @@ export class Splitter {
     if (disposition === "prefix" || unterminated === "keep") {
       return record.toBlock(this.#joiner.view(record.asideEnd, end), end, this.#format);
     }
-    if (unterminated === "error") return faultBlock(record, unterminatedRecord(record.start));
+    if (unterminated === "error") return faultBlock(record, unterminatedRecord(record));
     this.droppedAt = record.start;
   }
 
@@ -258,12 +263,12 @@ export class Splitter {
     if (record.unwanted || oversize !== "error" || reach - record.bodyStart <= maxRecordBytes) {
       return undefined;
     }
-    return faultBlock(record, recordTooLarge(record.start, maxRecordBytes, quoted));
+    return faultBlock(record, recordTooLarge(record, maxRecordBytes, quoted));
   }
 }
 
 /** A fault stands in for its record, so that a reader which does not want that one can go on. */
 function faultBlock(record: UnfinishedRecord, fault: ChunkwiseError): Block {
   record.unwanted = true;
-  return { ...blockWithoutBytes(record.start, record.start), fault };
+  return { ...blockWithoutBytes(record.start, record.start, record.line), fault };
 }

@@ -17,10 +17,13 @@ export class UnfinishedRecord {
   asideEnd: number;
   /** Whether it is outside the range, or has already been reported as a fault. */
   unwanted: boolean;
+  /** As {@linkcode Block.line}. */
+  readonly line: number;
   readonly #config: ScanConfig;
   #pieces: Uint8Array[] = [];
 
-  constructor(config: ScanConfig, start: number, first: number, bodyStart: number) {
+  constructor(config: ScanConfig, start: number, first: number, bodyStart: number, line: number) {
+    this.line = line;
     this.#config = config;
     this.start = start;
     this.first = this.asideEnd = first;
@@ -43,8 +46,10 @@ export class UnfinishedRecord {
     const { keepsBytes, maxRecordBytes, oversize, disposition } = this.#config;
     const end = this.asideEnd + rest.length;
     const tooLarge = bodyEnd - this.bodyStart > maxRecordBytes;
-    if (!keepsBytes) return blockWithoutBytes(this.start, end);
-    if (tooLarge && oversize === "skip") return { ...blockWithoutBytes(this.start, end), oversize };
+    if (!keepsBytes) return blockWithoutBytes(this.start, end, this.line);
+    if (tooLarge && oversize === "skip") {
+      return { ...blockWithoutBytes(this.start, end, this.line), oversize };
+    }
 
     const bytes = concat([...this.#pieces, rest]);
     const lead = this.bodyStart - this.first;
@@ -54,7 +59,7 @@ export class UnfinishedRecord {
       bytes.set(rest.subarray(bodyEnd - this.asideEnd), cut);
     }
     const marks = Int32Array.of(0, disposition === "prefix" ? lead : cut, cut + end - bodyEnd);
-    const block = blockOf(bytes, this.first, marks, this.start, end);
+    const block = blockOf(bytes, this.first, marks, this.start, end, this.line);
     return tooLarge ? { ...block, oversize: "truncate" } : block;
   }
 }

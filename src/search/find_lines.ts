@@ -5,7 +5,7 @@ import { decodeRecord } from "../blocks/decode.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import type { LineOptions } from "../blocks/options.ts";
 import { type Block, spanStart } from "../scan/block.ts";
-import type { Input } from "../sources/input.ts";
+import type { TextInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import { createRecords, type Records } from "../streams/records.ts";
 import { BlockSearch, type Findings } from "./block_search.ts";
@@ -63,7 +63,7 @@ export interface FoundLine<T extends Term = Term> {
  * ```
  */
 export function findLines<T extends Term>(
-  input: Input,
+  input: TextInput,
   terms: T | readonly T[],
   options?: FindOptions,
 ): Records<FoundLine<T>> {
@@ -74,7 +74,7 @@ export function findLines<T extends Term>(
     checkInteger("before", options?.before, 0) ?? 0,
     checkLimit("after", options?.after, 0) ?? 0,
   );
-  const blocks = new ForwardBlocks(openHandle(input), config);
+  const blocks = new ForwardBlocks(openHandle(input, config.isText), config);
   const search = new BlockSearch(queries, config);
 
   function resultFor(block: Block, index: number, line: number, ids?: number[]): FoundLine<T> {

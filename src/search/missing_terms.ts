@@ -3,7 +3,7 @@ import { runThenClose } from "../base/puller.ts";
 import { shouldDeliver } from "../blocks/blocks.ts";
 import { configFor } from "../blocks/config.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
-import type { Input } from "../sources/input.ts";
+import type { TextInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import { BlockSearch } from "./block_search.ts";
 import type { SearchOptions } from "./find_lines.ts";
@@ -26,13 +26,13 @@ const SETUP_COST = 64;
  * ```
  */
 export async function missingTerms<T extends Term>(
-  input: Input,
+  input: TextInput,
   terms: T | readonly T[],
   options?: SearchOptions,
 ): Promise<T[]> {
   const config = configFor("strings", options, "ignoreCase");
   let queries = queriesFor(terms, checkBoolean("ignoreCase", options?.ignoreCase) ?? false);
-  const blocks = new ForwardBlocks(openHandle(input), config);
+  const blocks = new ForwardBlocks(openHandle(input, config.isText), config);
   return await runThenClose(blocks, config.signal, async () => {
     const missing = new Set(queries);
     let search = new BlockSearch(queries, config);

@@ -1,8 +1,9 @@
 import { checkOptions, requireInteger } from "../base/checks.ts";
 import { runThenClose } from "../base/puller.ts";
-import { type Checkpoint, readCheckpoint } from "../blocks/checkpoint.ts";
-import { configFor } from "../blocks/config.ts";
-import { inspectSeekable } from "../blocks/inspect.ts";
+import { type Checkpoint, HEAD_BYTES, readCheckpoint } from "../blocks/checkpoint.ts";
+import { checkInputOptions } from "../blocks/config.ts";
+import { isGzip, refuseCompressed } from "../compress/signatures.ts";
+import { notSeekable, readRange, requireSize } from "../sources/handle.ts";
 import type { Seekable } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 
@@ -34,11 +35,17 @@ export async function checkpointAt(
   options?: CheckpointOptions,
 ): Promise<Checkpoint> {
   requireInteger("offset", offset, 0);
-  const { decompress, signal } = checkOptions(options, "decompress signal");
-  const config = configFor("spans", { decompress, signal });
+  const { decompress, signal } = checkInputOptions(checkOptions(options, "decompress signal"));
   const handle = openHandle(input);
   return await runThenClose(handle, signal, async () => {
-    const { size } = await inspectSeekable(handle, config);
+    if (decompress) throw notSeekable("it is compressed");
+    const size = await requireSize(handle);
+    if (decompress !== false) {
+      // Other binary formats pass: the checkpoint may be for a reader of bytes.
+      const head = await readRange(handle, 0, Math.min(size, HEAD_BYTES));
+      if (isGzip(head, true)) throw notSeekable("it is compressed with gzip");
+      refuseCompressed(head);
+    }
     if (offset <= size) return readCheckpoint(handle, offset);
     throw new RangeError(
       `\`offset\` ${offset} is past the end of the input, which has ${size} bytes. If a reader ` +

@@ -34,6 +34,8 @@ export interface Handle {
   readonly serial?: boolean;
   /** Why `size` gave `undefined`, as a clause for an error message: "it is a pipe". */
   readonly whyNotSeekable?: string | undefined;
+  /** Set once its chunks have turned out to be strings. Its bytes are then UTF-8. */
+  readonly gaveStrings?: boolean | undefined;
   /** As {@linkcode Puller.close}. It also ends every feed that `stream` gave, and any wait. */
   close(reason?: unknown): Promise<void>;
 }

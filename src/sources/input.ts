@@ -9,13 +9,23 @@ export interface SeekableSource {
 }
 
 /** Input that can be read at any position, and so also backward. */
-export type Seekable = SeekableSource | Blob | Uint8Array;
+export type Seekable = SeekableBytes | PromiseLike<SeekableBytes>;
 
-/** Everything that can be read. */
-export type Input =
-  | Seekable
-  | ReadableStream<Uint8Array>
+/** What a {@linkcode Seekable} is, or is a promise of. */
+export type SeekableBytes = SeekableSource | Blob | Uint8Array | ArrayBuffer;
+
+/** What an {@linkcode Input} is, or is a promise of. `Chunk` is what its streams may give. */
+export type InputOf<Chunk> =
+  | SeekableBytes
+  | ReadableStream<Chunk>
+  | { readonly readable: ReadableStream<Chunk> }
   | Response
   | Request
-  | AsyncIterable<Uint8Array>
+  | AsyncIterable<Chunk>
   | Iterable<Uint8Array>;
+
+/** Everything that can be read. */
+export type Input = InputOf<Uint8Array> | PromiseLike<InputOf<Uint8Array>>;
+
+/** Everything that a reader of text can read: also streams of strings, which are pieces of the text. */
+export type TextInput = InputOf<Uint8Array | string> | PromiseLike<InputOf<Uint8Array | string>>;

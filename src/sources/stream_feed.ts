@@ -1,32 +1,66 @@
-import { isBytes, plainView } from "../base/bytes.ts";
+import { concat, EMPTY, isBytes, plainView } from "../base/bytes.ts";
 import { describe } from "../base/checks.ts";
 import { RUNTIME } from "../base/runtime.ts";
 import type { Feed } from "./handle.ts";
 import { type Items, readItems } from "./read_items.ts";
 
 /** A chunk as a plain `Uint8Array`, or a `TypeError` that says what to pass instead. */
-export function checkChunk(chunk: unknown): Uint8Array {
+export function checkChunk(chunk: unknown, name = "input"): Uint8Array {
   if (isBytes(chunk)) return plainView(chunk);
-  throw new TypeError(
-    typeof chunk === "string"
-      ? "A chunk is a string, but must be a Uint8Array. Pass the bytes before they are decoded " +
-        "(no TextDecoderStream, no encoding on a Node stream), or encode them with TextEncoder."
-      : `A chunk must be a Uint8Array, not ${describe(chunk)}.`,
-  );
+  const hint = typeof chunk !== "string"
+    ? ""
+    : " Only readers of text take strings, and only from " +
+      "a stream, as pieces of the text. Use TextEncoder for others, or fromFile(path) for a path.";
+  throw new TypeError(`\`${name}\` gave ${describe(chunk)}: a chunk must be a Uint8Array.${hint}`);
 }
 
-/** A stream or iterable of chunks as a feed. */
-export function streamFeed(chunks: Items<Uint8Array>): Feed {
+/** The feed of a stream. */
+export interface StreamFeed extends Feed {
+  /** As {@linkcode Handle.gaveStrings}. */
+  gaveStrings?: boolean;
+}
+
+/** A stream or iterable of chunks as a feed. With `takesStrings`, they may all be strings. */
+export function streamFeed(
+  chunks: Items<unknown>,
+  takesStrings = false,
+  name?: string,
+): StreamFeed {
   const reader = readItems(chunks);
-  return {
+  /** The first half of a surrogate pair, whose second half is in the next chunk. */
+  let half = "";
+  let ended = false;
+  const feed: StreamFeed = {
     async next() {
-      for (let step = await reader.next(); !step.done; step = await reader.next()) {
-        const chunk = checkChunk(step.value);
-        if (chunk.length > 0) return chunk;
+      while (!ended) {
+        const { done, value } = await reader.next();
+        if (done) {
+          ended = true;
+          return half ? encodeText(half) : undefined;
+        }
+        const isString = takesStrings && typeof value === "string";
+        let chunk = isString ? EMPTY : checkChunk(value, name);
+        if (isString) {
+          const text = half + value;
+          half = text.charCodeAt(text.length - 1) >> 10 === 0xd800 >> 10 ? text.slice(-1) : "";
+          chunk = encodeText(half ? text.slice(0, -1) : text);
+        }
+        if (chunk.length === 0) continue;
+        if ((feed.gaveStrings ??= isString) === isString) return chunk;
+        throw new TypeError("The chunks of an input must be all bytes, or all strings.");
       }
     },
     close: reader.close,
   };
+  return feed;
+}
+
+/** UTF-8, in which a lone surrogate is malformed: `TextEncoder` would hide it behind U+FFFD. */
+function encodeText(text: string): Uint8Array {
+  const encoder = new TextEncoder();
+  const parts = text.split(/\p{Cs}/u).map((part) => encoder.encode(part));
+  if (parts.length === 1) return parts[0]!;
+  return concat(parts.flatMap((part) => [Uint8Array.of(0xf0, 0x90, 0x80), part]).slice(1));
 }
 
 type Body = ReadableStream<Uint8Array>;

@@ -3,6 +3,10 @@ import type { DirectReader } from "./direct_reader.ts";
 
 type Result<T> = IteratorResult<T, undefined>;
 
+/** Where the runtime lacks `await using`, compilers that rewrite it look for the second symbol. */
+const ASYNC_DISPOSE: symbol = (Symbol as { asyncDispose?: symbol }).asyncDispose ??
+  /* @__PURE__ */ Symbol.for("Symbol.asyncDispose");
+
 /** The base of both iterators. Steps that have to wait run in order, even if their calls overlap. */
 abstract class QueueingIterator<T, Value> {
   /** How many steps are pending. It starts at 1, so that the first step takes the slow path. */
@@ -49,6 +53,10 @@ abstract class QueueingIterator<T, Value> {
       this.reader.release();
     } else await this.reader.close(reason);
     return { value: undefined, done: true };
+  }
+
+  async [ASYNC_DISPOSE](): Promise<void> {
+    await this.return();
   }
 
   [Symbol.asyncIterator](): this {

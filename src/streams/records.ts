@@ -83,8 +83,8 @@ export class Records<T> extends ReadableStream<T> {
   }
 
   /** Iterates over arrays of values, as many as each block held, never none. The fastest way. */
-  batches(): AsyncIterableIterator<T[]> {
-    return new BatchIterator(readDirectly(this), false);
+  batches(): AsyncIterableIterator<T[]> & AsyncIteratorObject<T[]> {
+    return new BatchIterator(readDirectly(this), false) as never;
   }
 
   /** The same values with their spans. This stream is locked from then on. */

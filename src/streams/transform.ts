@@ -16,12 +16,12 @@ export function replaceReadable<In, Out>(
 
 /**
  * The transformer of the streams that take bytes. A writer may fill its buffer again as soon as the
- * write has resolved, so the reader gets a copy. What is not bytes is left for the reader to refuse.
+ * write has resolved, so the reader gets a copy. What is not bytes is left to the reader.
  */
-export function copyChunks<Out>(): Transformer<Uint8Array, Out> {
+export function copyChunks<In, Out>(): Transformer<In, Out> {
   return {
     transform(chunk, controller) {
-      controller.enqueue((isBytes(chunk) ? new Uint8Array(chunk) : chunk) as Out);
+      controller.enqueue((isBytes(chunk) ? new Uint8Array(chunk) : chunk) as unknown as Out);
     },
   };
 }

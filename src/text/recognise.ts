@@ -1,6 +1,6 @@
 // Text without a BOM is UTF-8, unless its NUL bytes show it to be UTF-16 or UTF-32. How many
 // bytes are looked at depends only on those bytes, so the answer is the same however they arrive.
-import { unitAt } from "../base/bytes.ts";
+import { latin1, unitAt } from "../base/bytes.ts";
 import type { Signatures } from "../base/find_signature.ts";
 import { utf8 } from "./utf8.ts";
 
@@ -43,6 +43,13 @@ const isControl = (byte: number): boolean => byte < 9 || (byte > 13 && byte < 27
 /** Whether bytes are plain UTF-8, apart from their NULs. */
 function isPlain(bytes: Uint8Array, endChars: number[]): boolean {
   return !isMalformed(bytes) && !bytes.some((b) => b > 0 && isControl(b) && !endChars.includes(b));
+}
+
+/** Whether bytes spell words or numbers in ASCII, as those of Chinese in UTF-16 hardly ever do. */
+function isWords(bytes: Uint8Array): boolean {
+  const text = latin1(bytes).replaceAll("\0", " ");
+  return /[a-z]{2}|[A-Z]{2}|\d{2}/.test(text) &&
+    !/[^\w\s.,:;!?=/-]|[a-z][A-Z]|[a-zA-Z]0/.test(text);
 }
 
 /** What the code units of one byte order say. */
@@ -105,7 +112,7 @@ export function recogniseEncoding(
   }
   if (!last) return undefined;
   const order = likelier();
-  const looksPlain = pairs.size >= FEW_PLAIN_PAIRS && 2 * order.narrow <= units;
+  const looksPlain = (pairs.size >= FEW_PLAIN_PAIRS || isWords(head)) && 2 * order.narrow <= units;
   return looksPlain && isPlain(head, endChars) || !isUtf16(head, order, endChars)
     ? "utf-8"
     : order.name;
@@ -148,4 +155,25 @@ export function plainTextLength(head: Uint8Array, endChars: number[], strict: bo
   // In UTF-16LE, a NUL comes next. That byte is worth waiting for unless the record is plain.
   const odd = end === 0 || malformed || record.some(isControl);
   return odd && end % 2 === 0 && plain.length === end + 1 ? 0 : plain.length;
+}
+
+/**
+ * The name of the ISO-2022 encoding whose escape to a two-byte set comes before any byte over 127.
+ * Terminals have escapes too, but none with a dollar sign in that place.
+ */
+export function recogniseIso2022(head: Uint8Array): string | undefined {
+  if (!head.includes(0x1b)) return undefined;
+  // deno-lint-ignore no-control-regex
+  const escape = /^[^\x80-\xff]*?\x1b\$(\(?[@BDOQ][!-~]{2}|\)[ACG])/.exec(latin1(head))?.[1];
+  return escape && `iso-2022-${escape === ")C" ? "kr" : escape[0] === ")" ? "cn" : "jp"}`;
+}
+
+/**
+ * Whether the first KiB of what would be read as UTF-8 is no text in any encoding: it is malformed
+ * from the first line on, and has many different control characters. Compressed data has nearly all.
+ */
+export function isNoText(head: Uint8Array): boolean {
+  const lineEnd = head.findIndex((byte, i) => i >= 16 && (byte === 10 || byte === 13));
+  return isMalformed(head.subarray(0, lineEnd < 0 ? head.length : lineEnd + 1)) &&
+    new Set(head.filter(isControl)).size >= 8;
 }

@@ -1,4 +1,5 @@
 import { unitAt } from "../base/bytes.ts";
+import { RUNTIME } from "../base/runtime.ts";
 import { type Encoding, REPLACEMENT } from "./encoding.ts";
 import { nativeUtf16 } from "./native_decoders.ts";
 
@@ -44,7 +45,9 @@ export function utf16OrUtf32(width: 2 | 4, bigEndian: boolean): Encoding {
       // Runtimes disagree on how many U+FFFD a character that is cut off is worth.
       const whole = bytes.subarray(0, wholeLength(bytes));
       const units = width === 2 ? whole : toUtf16(whole);
-      const text = nativeUtf16(units, width === 2 && bigEndian) ?? decoder.decode(units);
+      let text = nativeUtf16(units, width === 2 && bigEndian) ?? decoder.decode(units);
+      // workerd's decoder lets lone surrogates through, at some compatibility dates.
+      if (RUNTIME === "workerd") text = text.replace(/\p{Cs}/gu, REPLACEMENT);
       return whole.length < bytes.length ? text + REPLACEMENT : text;
     },
     firstInvalid(bytes) {

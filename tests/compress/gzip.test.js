@@ -5,7 +5,7 @@ import { setImmediate } from "node:timers";
 import zlib from "node:zlib";
 import { decompressed } from "#src/compress/decompress";
 import { bomb, cases, check, flushed, numbered, sizesFor } from "../support/gzip_cases.js";
-import { lend, outcome, takenFor, whileSilent } from "../support/gzip_feeds.js";
+import { lend, outcome, raise, takenFor, whileSilent } from "../support/gzip_feeds.js";
 
 const pause = () => new Promise((resolve) => setTimeout(resolve, 2));
 const onNode = !process.versions.deno && !process.versions.bun;
@@ -37,7 +37,7 @@ for (const [engine, using] of [["zlib", (run) => run()], ["DecompressionStream",
     it(`${row.name} is ${row.fault ? "corrupt_gzip" : "read whole"}`, async () => {
       await Promise.all(
         sizesFor(row).map(async (size) => {
-          const result = await outcome(decompressed(lend(row.bytes, size), "gzip"));
+          const result = await outcome(decompressed(lend(row.bytes, size), "gzip", raise));
           // Node's output lags behind its writes, which hides where a member ends.
           const refused = !exact && onNode && row.several && result.error && !row.fault;
           const mayBeJunk = !exact && onLaterNode && (row.several || /padding/.test(row.name));
@@ -57,7 +57,7 @@ for (const [engine, using] of [["zlib", (run) => run()], ["DecompressionStream",
     await Promise.all(lengths.map(async (length) => {
       const cut = bytes.subarray(0, length);
       const text = `${zlib.gunzipSync(cut, { finishFlush: zlib.constants.Z_SYNC_FLUSH })}`;
-      const result = await outcome(decompressed(lend(cut, 50), "gzip"));
+      const result = await outcome(decompressed(lend(cut, 50), "gzip", raise));
       check({ name: `cut at ${length}`, text, fault: /cut short/ }, result, exact);
     }));
   });
@@ -68,7 +68,7 @@ for (const [engine, using] of [["zlib", (run) => run()], ["DecompressionStream",
     const input = lend(cut, 10, blockSoon);
     check(
       { name: "blocked", text, fault: /cut short/ },
-      await outcome(decompressed(input, "gzip")),
+      await outcome(decompressed(input, "gzip", raise)),
     );
   });
 
@@ -77,7 +77,7 @@ for (const [engine, using] of [["zlib", (run) => run()], ["DecompressionStream",
     const text = numbered(20_000);
     for (const bytes of [flushed(text), zlib.gzipSync(text)]) {
       const input = lend(bytes, 30_000, () => Promise.reject(failure));
-      const result = await outcome(decompressed(input, "gzip"), pause);
+      const result = await outcome(decompressed(input, "gzip", raise), pause);
       assert.equal(result.error, failure);
       assert.equal(result.text.length, text.length);
     }
@@ -98,7 +98,7 @@ for (const [engine, using] of [["zlib", (run) => run()], ["DecompressionStream",
 
   it("nothing is read before the first pull, or after closing", async () => {
     const input = lend(zlib.gzipSync(numbered(20_000)), 100);
-    const feed = decompressed(input, "gzip");
+    const feed = decompressed(input, "gzip", raise);
     await pause();
     assert.equal(input.taken, 0);
     await feed.next();

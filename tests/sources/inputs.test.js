@@ -59,7 +59,7 @@ test("a Node stream is destroyed when reading stops, also before it began", asyn
 test("a string is refused with what to pass instead", async () => {
   assert.throws(() => readLines("app.log"), { name: "TypeError", message: /fromFile.*Blob/ });
   await assert.rejects(countLines(["a\n"]), { name: "TypeError", message: /TextEncoder/ });
-  for (const input of [undefined, 5, {}, new ArrayBuffer(1), new Uint16Array(1)]) {
+  for (const input of [undefined, 5, {}, { readable: true }, new Uint16Array(1)]) {
     assert.throws(() => readLines(input), TypeError);
   }
 });

@@ -246,3 +246,14 @@ test("an abort ends the batches of a chunk that has already arrived", async () =
   controller.abort("enough");
   await assert.rejects(batches.next(), (reason) => reason === "enough");
 });
+
+test("an iterator is disposed of as a native one is, which cancels the input", async () => {
+  const dispose = Symbol.asyncDispose ?? Symbol.for("Symbol.asyncDispose");
+  for (const method of ["values", "batches"]) {
+    const { stream, seen } = watched(forever("a\n"));
+    const iterator = readLines(stream)[method]();
+    await iterator.next();
+    assert.equal(await iterator[dispose](), undefined);
+    assert.deepEqual([seen.cancelled, (await iterator.next()).done], [true, true]);
+  }
+});

@@ -31,6 +31,8 @@ function withEveryField(text) {
 const short = numbered(40);
 const long = numbered(60_000);
 const nested = "a\x1f\0\0\0\x1f" + "\0".repeat(40);
+// Its eighth byte completes the number 8, as if the member ended there.
+const length = "abcd\x08\0\0\0efgh";
 const signature = join("abcd", [0x1f, 0x8b, 8], "efgh");
 
 /** A flushed stream that holds `text` and has not ended. */
@@ -81,6 +83,16 @@ export const cases = [
   { name: "a wrong length", bytes: flipped(gzip(short), -4), text: short, fault: /length/ },
   { name: "a wrong high length", bytes: flipped(gzip(short), -1), text: short, fault: /length/ },
   { name: "garbage", bytes: join(gzip(long), "garbage"), text: long, fault: /other data/ },
+  { name: "a line end after it", bytes: join(gzip(short), "\n"), text: short, fault: /other data/ },
+  { name: "a long text after it", bytes: join(gzip(long), long), text: long, fault: /other data/ },
+  { name: "garbage after nothing", bytes: join(gzip(""), "\x1fx"), text: "", fault: /other data/ },
+  {
+    name: "garbage after a wrong checksum",
+    bytes: join(flipped(gzip(long), -6), "garbage"),
+    text: long,
+    fault: /checksum/,
+  },
+  { name: "a stored length", bytes: gzip(length, { level: 0 }), text: length },
   {
     name: "garbage after zeros",
     bytes: join(gzip(short), zeros(9), "x"),

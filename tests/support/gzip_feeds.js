@@ -21,6 +21,11 @@ export function lend(bytes, size, atEnd = () => {}) {
   };
 }
 
+/** For the stage's `onTrailing`: other data after gzip becomes an error like any other. */
+export function raise(error) {
+  throw error;
+}
+
 /** Reads a feed, as text, to its end or its error, and closes it. */
 export async function outcome(feed, afterEach = () => {}) {
   let text = "";

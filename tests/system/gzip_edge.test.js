@@ -16,13 +16,13 @@ const job = {
 const program = `
   import { builtinModule } from "./src/base/runtime.ts";
   import { decompressed } from "./src/compress/decompress.ts";
-  import { lend, outcome, takenFor, whileSilent } from "./tests/support/gzip_feeds.js";
+  import { lend, outcome, raise, takenFor, whileSilent } from "./tests/support/gzip_feeds.js";
 
   const bytes = (base64) => Uint8Array.from(atob(base64), (c) => c.charCodeAt(0));
   async function run(job) {
     const results = [];
     for (const [input, size] of job.runs) {
-      const { text, error } = await outcome(decompressed(lend(bytes(input), size), "gzip"));
+      const { text, error } = await outcome(decompressed(lend(bytes(input), size), "gzip", raise));
       results.push({ text, error: error && { ...error, message: error.message } });
     }
     return {

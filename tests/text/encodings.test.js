@@ -233,3 +233,59 @@ test("legacy encodings decode alike on every runtime", async () => {
     assert.equal(hash.digest("hex").slice(0, 16), expected);
   }
 });
+
+test("ISO-2022 is refused by name, and the escapes of a terminal are text", async () => {
+  const samples = [
+    ["\x1b$BF|K\\8l\x1b(B\n", /ISO-2022-JP/],
+    ["Subject: test\n\n\x1b$@F|K\\\x1b(J\n", /ISO-2022-JP/],
+    ["\x1b$)C\x0elm\\be^\x0f\n", /ISO-2022-KR/],
+  ];
+  for (const [text, message] of samples) {
+    for (const input of [bytes(text), byteByByte(bytes(text))]) {
+      await assert.rejects(countLines(input), { code: "unsupported", message });
+    }
+    await assert.rejects(tail(bytes(text), 1), { code: "unsupported", message });
+    assert.deepEqual(
+      await lines(bytes(text), { encoding: "utf-8" }),
+      text.split("\n").slice(0, -1),
+    );
+  }
+  for (const encoding of ["iso-2022-jp", "csISO2022JP", "iso2022_kr"]) {
+    await assert.rejects(lines(bytes("a"), { encoding }), /is unsupported\. Convert it to UTF-8/);
+  }
+  const coloured = "\x1b[1;32m$ ok\x1b(B\x1b[m \x1b]0;title\x07\x1b[0m$Bash";
+  await assertLines(bytes(`${coloured}\n`), {}, [coloured]);
+});
+
+test("short lines that each end with a NUL are UTF-8, and short lines of Chinese are UTF-16", async () => {
+  for (const word of ["done", "ok", "OK", "1234", "Failed", "exit 1", "yes"]) {
+    await assertLines(bytes(`${word}\n\0`.repeat(3)), {}, [word, `\0${word}`, `\0${word}`, "\0"]);
+    assert.equal((await lines(bytes(`${word}\n\0`.repeat(900))))[0], word);
+  }
+  for (const word of ["你好", "汉字", "です", "江湖"]) {
+    assert.deepEqual(await lines(encode(`${word}\n`.repeat(3), "utf-16le")), [word, word, word]);
+  }
+});
+
+test("the names that Windows and Python have for encodings are accepted", async () => {
+  const texts = {
+    "cp932": ["93 fa", "日"],
+    "cp936": ["c8 d5", "日"],
+    "CP949": ["c7 d1", "한"],
+    "cp950": ["a4 e9", "日"],
+    "cp874": ["a1", "ก"],
+    "latin-1": ["e9", "é"],
+    "latin_9": ["a4", "€"],
+    "utf16le": ["e9 00", "é"],
+    "utf_16_be": ["00 e9", "é"],
+    "utf16": ["fe ff 00 e9", "é"],
+    "utf-8-sig": ["ef bb bf c3 a9", "é"],
+    "macroman": ["8e", "é"],
+    "mac_roman": ["8e", "é"],
+    "euc_kr": ["c7 d1", "한"],
+    "iso8859_2": ["b1", "ą"],
+  };
+  for (const [encoding, [digits, text]] of Object.entries(texts)) {
+    assert.deepEqual(await lines(hex(digits), { encoding }), [text], encoding);
+  }
+});

@@ -43,7 +43,7 @@ export async function withJobFile<T>(
   const workers = checkInteger("workers", options.workers, 1) ??
     nodeModule("os").availableParallelism();
   const { signal } = config;
-  const handle = new LocalFileHandle(file);
+  const handle = new LocalFileHandle(checkPath("path", file));
   // No signal here: the file has to stay open until `use` has stopped the threads that share it.
   return await runThenClose(handle, undefined, async () => {
     signal?.throwIfAborted();

@@ -95,8 +95,9 @@ export class LineIndex {
       const feed = pageFeed(handle, data, page, this.#pageOf(before + wanted));
       // A line is known to begin here, so even in CSV nothing before it matters.
       const offset = data.origin + page * PAGE + data.firsts[page]!;
-      const blocks = new FeedBlocks(feed, config, format, offset);
-      return linesByNumber(blocks, config, before - (this.#linesThrough[page - 1] ?? 0), wanted);
+      const passed = this.#linesThrough[page - 1] ?? 0;
+      const blocks = new FeedBlocks(feed, config, format, offset, passed + 1);
+      return linesByNumber(blocks, config, before - passed, wanted);
     });
   }
 
