@@ -10,7 +10,7 @@ export { fromFile, type OpenFile } from "./from_file.ts";
 export { mapFile, type MapFileOptions } from "./threads/map_file.ts";
 export type { Mapper } from "./threads/mapper.ts";
 export type { WorkerOptions } from "./threads/job_file.ts";
-export { deleteLines } from "./edit/delete_lines.ts";
+export { deleteLines, type DeleteLinesOptions } from "./edit/delete_lines.ts";
 export { followFile } from "./follow/follow_file.ts";
 export type { FollowedLine, FollowOptions, Reset } from "./follow/follow_options.ts";
 export { splitFile } from "./edit/split_file.ts";

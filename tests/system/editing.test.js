@@ -1,12 +1,13 @@
-// splitFile and deleteLines in a process that is killed, or that runs out of room.
+// splitFile and deleteLines in a process that is killed, runs out of room or lacks a permission.
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { test } from "node:test";
 import { deleteLines } from "@chunkwise/core/fs";
-import { root } from "../../scripts/runtimes.js";
+import { root, runtimes } from "../../scripts/runtimes.js";
 import { inFolder } from "../support/folders.js";
-import { run } from "../support/run.js";
+import { run, succeed } from "../support/run.js";
+import { asOrdinaryUser, needsOrdinaryUser } from "../support/ordinary_user.js";
 
 const content = `${"x".repeat(99)}\n`.repeat(50_000);
 
@@ -57,3 +58,33 @@ test("deleteLines syncs the whole new file before the rename, and the folder aft
     await deleteLines(path, (line) => line === "x");
     assert.deepEqual(syncs, [[5, "x\nkept\n"], ["folder", "kept\n"]]);
   }));
+
+/** Prints the result of a call on `path`, or its error's code, without root's privileges. */
+function printUnprivileged(runtime, call, path) {
+  const code = `import { deleteLines } from "@chunkwise/core/fs";
+    const path = ${JSON.stringify(path)};
+    console.log(await ${call}.catch((error) => error.code));`;
+  const flags = { node: ["--input-type=module", "-e"], bun: ["-e"], deno: ["eval"] }[runtime];
+  const [program, ...args] = [...asOrdinaryUser, runtime, ...flags, code];
+  return succeed(program, args, { cwd: root });
+}
+
+for (const runtime of Object.keys(runtimes)) {
+  test(
+    `${runtime}: dryRun needs no write access`,
+    needsOrdinaryUser,
+    () =>
+      inFolder(async (path, folder) => {
+        writeFileSync(path, "x\na\nx\n", { mode: 0o444 });
+        chmodSync(folder, 0o555);
+        const call = (dryRun) => `deleteLines(path, (line) => line === "x", { dryRun: ${dryRun} })`;
+        try {
+          assert.equal(await printUnprivileged(runtime, call(true), path), "2\n");
+          assert.equal(await printUnprivileged(runtime, call(false), path), "EACCES\n");
+        } finally {
+          chmodSync(folder, 0o700);
+        }
+        assert.equal(readFileSync(path, "utf8"), "x\na\nx\n");
+      }),
+  );
+}

@@ -1,13 +1,19 @@
-import { requireFunction } from "../../base/checks.ts";
+import { checkBoolean, requireFunction } from "../../base/checks.ts";
 import { configFor } from "../../blocks/config.ts";
 import type { LineOptions } from "../../blocks/options.ts";
-import { linesWhere } from "../../blocks/pick_lines.ts";
+import { linesWhere, type LineTest } from "../../blocks/pick_lines.ts";
 import { spanStart } from "../../scan/block.ts";
 import { nodeModule } from "../node.ts";
 import { checkPath } from "../paths.ts";
-import { withOriginalFile } from "./original_file.ts";
+import { type OriginalFile, withOriginalFile } from "./original_file.ts";
 import { RangeCopier } from "./range_copier.ts";
 import { ReplacementFile } from "./replacement_file.ts";
+
+/** Options for {@linkcode deleteLines}. */
+export interface DeleteLinesOptions extends LineOptions {
+  /** Only counts the lines that would be deleted. It writes nothing, and needs only read access. */
+  dryRun?: boolean | undefined;
+}
 
 /**
  * Deletes the lines for which `shouldDelete` is true, and tells how many that was. Every other byte
@@ -28,12 +34,15 @@ import { ReplacementFile } from "./replacement_file.ts";
 export async function deleteLines(
   path: string | URL,
   shouldDelete: (line: string, number: number) => boolean,
-  options?: LineOptions,
+  options?: DeleteLinesOptions,
 ): Promise<number> {
   requireFunction("shouldDelete", shouldDelete);
   const config = configFor("strings", options, "dryRun");
+  const dryRun = checkBoolean("dryRun", options?.dryRun);
   const target = await nodeModule("fs").promises.realpath(checkPath("path", path));
-  return await withOriginalFile(target, config, async ({ inspected, stats, next }) => {
+  return await withOriginalFile(target, config, async (original) => {
+    if (dryRun) return await countMatches(original, shouldDelete);
+    const { inspected, stats, next, close } = original;
     const replacement = new ReplacementFile(target, stats);
     const copier = new RangeCopier(inspected, "Delete one of those lines too");
     let deleted = 0;
@@ -54,6 +63,8 @@ export async function deleteLines(
       if (deleted === 0) return 0;
       await copier.copy(done, inspected.size);
       await copier.flush();
+      // Windows refuses a rename over a file that is open.
+      await close();
       await replacement.commit(config.signal);
       return deleted;
     } finally {
@@ -61,4 +72,12 @@ export async function deleteLines(
       await replacement.discard();
     }
   });
+}
+
+async function countMatches({ inspected, next }: OriginalFile, test: LineTest): Promise<number> {
+  let count = 0;
+  for (let block, number = 1; (block = await next()); number += block.count) {
+    count += linesWhere("shouldDelete", test, block, number, inspected).length;
+  }
+  return count;
 }

@@ -8,12 +8,14 @@ import { LocalFileHandle } from "../local_file_handle.ts";
 import { nodeModule, type Stats } from "../node.ts";
 
 /** A file that is being split or edited. */
-interface OriginalFile {
+export interface OriginalFile {
   inspected: InspectedInput;
   /** Its metadata, from before any of it was read. */
   stats: Stats;
   /** Its next block. A fault is raised. */
   next(): Promise<Block | undefined>;
+  /** Closes it before the work is over. */
+  close(): Promise<void>;
 }
 
 /**
@@ -38,7 +40,7 @@ export async function withOriginalFile<T>(
     const stats = await nodeModule("fs").promises.stat(path, { bigint: true });
     if (!stats.isFile()) throw notSeekable("it is not a regular file");
     const inspected = await inspectSeekable(handle, config);
-    return await work({ inspected, stats, next });
+    return await work({ inspected, stats, next, close: () => blocks.close() });
   } finally {
     await blocks.close();
   }

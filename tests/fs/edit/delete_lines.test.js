@@ -57,6 +57,27 @@ test("lines are deleted with their line ends, and the rest stays as it is", asyn
   assert.deepEqual(await edit("", isX), [0, ""]);
 });
 
+test("dryRun counts, and touches neither the file nor its folder", () =>
+  inFolder(async (path, folder) => {
+    const content = "x\nkept\n".repeat(40_000);
+    write(path, content);
+    for (const entry of [path, folder]) utimesSync(entry, 1000, 1000);
+    const dryRun = true;
+    assert.equal(await deleteLines(path, isX, { dryRun }), 40_000);
+    assert.equal(await deleteLines(path, (_, number) => number > 79_990, { dryRun }), 10);
+    assert.equal(await deleteLines(path, isX, { dryRun, start: 1, end: 15 }), 2);
+    assert.deepEqual([path, folder].map((entry) => statSync(entry).mtimeMs), [1e6, 1e6]);
+    assert(read(path, "utf8") === content);
+    assert.equal(await deleteLines(path, isX, { dryRun: false }), 40_000);
+    assert(read(path, "utf8") === "kept\n".repeat(40_000));
+  }));
+
+test("dryRun must be a boolean, and reports the faults of the input", async () => {
+  for (const dryRun of ["true", 1, null]) await assertFails("x\n", isX, { dryRun }, TypeError);
+  await assertFails(hex("78 0A E9 0A"), isX, { dryRun: true }, { code: "invalid_encoding" });
+  await assertFails(gzipSync("x\n"), isX, { dryRun: true }, { code: "not_seekable" });
+});
+
 test("the BOM stays when line 1 is deleted", async () => {
   const content = encode("\ufeffx\n✊\n", "utf-16le");
   assert.deepEqual(await edit(content, isX, {}, "utf16le"), [1, "\ufeff✊\n"]);
@@ -155,6 +176,27 @@ test(
       await deleteLines(path, isX);
       assert.deepEqual(openIn(folder), []);
     }),
+);
+
+test(
+  "nothing holds either file open at the rename, as Windows demands",
+  seesDescriptors,
+  async () => {
+    const fs = process.getBuiltinModule("node:fs");
+    const rename = fs.renameSync;
+    const long = `x\n${"kept\n".repeat(700_000)}`;
+    // With `end`, the reader stops early, and the rest is copied without it.
+    for (const [content, options] of [["x\nb\n", {}], [long, {}], [long, { end: 1_500_000 }]]) {
+      await inFolder(async (path, folder) => {
+        write(path, content);
+        const seen = [];
+        fs.renameSync = (from, to) => (seen.push(openIn(folder)), rename(from, to));
+        await deleteLines(path, isX, options).finally(() => fs.renameSync = rename);
+        assert.deepEqual(seen, [[]]);
+        assert(read(path, "utf8") === content.slice(2));
+      });
+    }
+  },
 );
 
 test("a file larger than the buffers keeps the right lines", async () => {
