@@ -8,22 +8,46 @@ function cannotCopy(error: unknown): never {
   throw new Error(`Cannot keep a temporary copy in ${os.tmpdir()}: ${why}`);
 }
 
+/** Who may use a file. */
+interface Access {
+  mode: number;
+  gid: number;
+}
+
+/** The access to an input that is a regular file. A pipe or a URL has none to hand on. */
+function accessOf({ operand, path }: CommandInput): Access | undefined {
+  const stats = path ? fs.statSync(path) : operand === "-" ? fs.fstatSync(0) : undefined;
+  return stats?.isFile() ? stats : undefined;
+}
+
+/** Gives a private file this access. Where that is refused, the file is left with less. */
+async function grant(file: NodeFile, { mode, gid }: Access): Promise<void> {
+  await file.chown((await file.stat()).uid, gid).catch(() => {});
+  // Under another group, only what the original allows both its group and others is safe.
+  const shared = mode & (mode >> 3) & 0o6;
+  const allowed = (await file.stat()).gid === gid ? mode & 0o066 : shared << 3 | shared;
+  await file.chmod(0o600 | allowed).catch(() => {});
+}
+
 /**
  * Copies an input that cannot seek, decompressed, to a temporary file for `use`. Unless it has to be
- * `named`, the file loses its path before it has any content, so that not even a kill leaves it.
+ * `named`, the file loses its path before it has any content, so that not even a kill leaves it. A
+ * named copy of a file has that file's mode and group, which `splitFile` hands on to the parts.
  */
 export async function withTempCopy<T>(
   source: CommandInput,
   { named = false, signal }: { named?: boolean; signal?: AbortSignal },
   use: (copy: { file: NodeFile; path: string }) => Promise<T>,
 ): Promise<T> {
+  const access = named ? accessOf(source) : undefined;
   const prefix = paths.join(os.tmpdir(), "chunkwise-");
   const folder = await fs.promises.mkdtemp(prefix).catch(cannotCopy);
   const remove = () => fs.promises.rm(folder, { recursive: true, force: true });
   const path = paths.join(folder, "input");
   let file: NodeFile | undefined;
   try {
-    file = await fs.promises.open(path, "wx+").catch(cannotCopy);
+    file = await fs.promises.open(path, "wx+", access ? 0o600 : 0o666).catch(cannotCopy);
+    if (access) await grant(file, access);
     // Windows may refuse while the file is open.
     if (!named) await remove().catch(() => {});
     const reader = new ByteReader(source.input, { signal, onProgress: source.options.onProgress });

@@ -9,6 +9,12 @@ import { withTempCopy } from "../temp_copy.ts";
 /** The text of a part's path before and after its number. */
 type Template = [before: string, after: string];
 
+/** A part's number as in the default names of `splitFile`, which sort: `99999`, `a_100000`. */
+export function partNumber(index: number): string {
+  const digits = String(index).padStart(5, "0");
+  return digits.length > 5 ? `${"abcdefghijk"[digits.length - 6]}_${digits}` : digits;
+}
+
 function cutsFor(flags: Flags): SplitOptions {
   if (["--lines", "--bytes", "--pattern"].filter((flag) => flags.has(flag)).length !== 1) {
     throw new Error("split needs exactly one of --lines, --bytes and --pattern.");
@@ -78,7 +84,7 @@ export const splitCommand: Command = {
       const [before, after] = beside ?? chosen ?? ["part.", ""];
       let part: string | undefined;
       const name = (index: number) =>
-        part = before + String(beside ? index : partsSoFar + index).padStart(5, "0") + after;
+        part = before + partNumber(beside ? index : partsSoFar + index) + after;
       const written = await splitSource(source, { ...source.options, ...given, name })
         .catch((error) => Promise.reject(part ? blamePart(error, part) : error));
       if (!beside) partsSoFar += written.length;

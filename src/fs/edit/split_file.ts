@@ -1,10 +1,9 @@
-import { ignore } from "../../base/waiting.ts";
 import type { InspectedInput } from "../../blocks/inspect.ts";
 import { linesWhere, type LineTest } from "../../blocks/pick_lines.ts";
 import { type Block, spanStart } from "../../scan/block.ts";
-import { type NodeFile, nodeModule } from "../node.ts";
 import { checkPath } from "../paths.ts";
 import { withOriginalFile } from "./original_file.ts";
+import { PartFiles } from "./part_files.ts";
 import { RangeCopier } from "./range_copier.ts";
 import { type SplitConfig, splitConfigFor, type SplitOptions } from "./split_options.ts";
 
@@ -65,7 +64,7 @@ export async function splitFile(path: string | URL, options: SplitOptions): Prom
   return await withOriginalFile(source, split.config, async ({ inspected, stats, next }) => {
     if (inspected.size === 0) return [];
     const copier = new RangeCopier(inspected, "Split it elsewhere");
-    const parts = new PartFiles(copier, split.name, Number(stats.mode));
+    const parts = new PartFiles(copier, split.name, stats);
     const cutsIn = cutFinder(split, inspected);
     let headerEnd = 0;
     let done = 0;
@@ -90,44 +89,4 @@ export async function splitFile(path: string | URL, options: SplitOptions): Prom
       throw error;
     }
   });
-}
-
-/** The files that a split writes, one after another. */
-class PartFiles {
-  readonly paths: string[] = [];
-  readonly #copier: RangeCopier;
-  readonly #name: (index: number) => string | URL;
-  readonly #mode: number;
-  #file: NodeFile | undefined;
-
-  /** `mode` is the original's, so that the parts give nobody access who had none. */
-  constructor(copier: RangeCopier, name: (index: number) => string | URL, mode: number) {
-    this.#copier = copier;
-    this.#name = name;
-    this.#mode = mode & 0o666 | 0o600;
-  }
-
-  /** Ends the current part, and starts the next. */
-  async begin(): Promise<void> {
-    await this.end();
-    const path = checkPath("name(index)", this.#name(this.paths.length));
-    this.#file = await nodeModule("fs").promises.open(path, "wx", this.#mode);
-    this.paths.push(path);
-    this.#copier.begin(this.#file);
-  }
-
-  /** Ends the current part, if there is one. */
-  async end(): Promise<void> {
-    if (!this.#file) return;
-    await this.#copier.flush();
-    await this.#file.close();
-    this.#file = undefined;
-  }
-
-  /** Removes every part. It never rejects. */
-  async discard(): Promise<void> {
-    await this.#copier.settle();
-    await this.#file?.close().catch(ignore);
-    for (const path of this.paths) await nodeModule("fs").promises.unlink(path).catch(ignore);
-  }
 }

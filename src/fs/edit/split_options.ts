@@ -28,10 +28,19 @@ export interface SplitConfig {
   header: boolean;
 }
 
+/**
+ * A part's number as text that sorts in order: `99999`, `a_100000`, `b_1000000`. A letter sorts
+ * after every digit, in any locale. Without the `_`, `ls -v` would take it for an extension.
+ */
+function partNumber(index: number): string {
+  const digits = String(index).padStart(5, "0");
+  return digits.length > 5 ? `${"abcdefghijk"[digits.length - 6]}_${digits}` : digits;
+}
+
 function besideOriginal(path: string): (index: number) => string {
   const extension = nodeModule("path").extname(path);
   const stem = path.slice(0, path.length - extension.length);
-  return (index) => `${stem}.${String(index).padStart(5, "0")}${extension}`;
+  return (index) => `${stem}.${partNumber(index)}${extension}`;
 }
 
 /** Checks the options of `splitFile`: a `TypeError` or `RangeError` for a bad one. */

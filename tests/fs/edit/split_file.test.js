@@ -1,6 +1,10 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import {
+  chmodSync,
+  chownSync,
+  fstatSync,
+  mkdirSync,
   readdirSync,
   readFileSync as read,
   statSync,
@@ -14,9 +18,11 @@ import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { splitFile } from "@chunkwise/core/fs";
+import { splitConfigFor } from "#src/fs/edit/split_options";
 import { inFolder, openIn, seesDescriptors } from "../../support/folders.js";
 import { hex } from "../../support/inputs.js";
 import { oracle } from "../../support/oracle.js";
+import { needsRoot } from "../../support/ordinary_user.js";
 import { forSeeds } from "../../support/random.js";
 import { sample } from "../../support/samples.js";
 
@@ -54,6 +60,23 @@ test("parts are named beside the original, or by a function", () =>
     const name = (index) => pathToFileURL(join(folder, `p${index}`));
     assert.deepEqual(await splitFile(path, { lines: 1, name }), inside("p0", "p1"));
   }));
+
+test("default names sort in order past 100,000 parts", () => {
+  const { name } = splitConfigFor("app.log", { lines: 1 });
+  assert.deepEqual([0, 99_999, 100_000, 1_000_000].map(name), [
+    "app.00000.log",
+    "app.99999.log",
+    "app.a_100000.log",
+    "app.b_1000000.log",
+  ]);
+  const indexes = [1e1, 1e4, 1e5, 2e5, 1e6, 1e7, 1e9, 1e15].flatMap((n) => [n - 1, n, n + 1]);
+  const collators = [{}, { numeric: true }, { ignorePunctuation: true }]
+    .map((options) => new Intl.Collator("en", options).compare);
+  for (const path of ["app.log", "app", "app.7z", "app.zone"]) {
+    const names = indexes.map(splitConfigFor(path, { lines: 1 }).name);
+    for (const order of [undefined, ...collators]) assert.deepEqual(names.toSorted(order), names);
+  }
+});
 
 test("the header and its BOM are in every part; bytes count them, lines do not", async () => {
   const text = "\ufeffid\n1\n2\n3\n";
@@ -135,6 +158,80 @@ test(
       write(path, "a\n", { mode: 0o600 });
       const [part] = await splitFile(path, { lines: 1 });
       assert.equal(statSync(part).mode & 0o777, 0o600);
+    }),
+);
+
+/** Runs `work(path, folder)` with a file of two lines that has this mode, and the group 5678. */
+const withGroupFile = (mode, work) =>
+  inFolder(async (path, folder) => {
+    write(path, "a\nb\n");
+    chownSync(path, 0, 5678);
+    chmodSync(path, mode);
+    const umask = process.umask(0o022);
+    await work(path, folder).finally(() => process.umask(umask));
+  });
+
+const accessTo = (path) => [statSync(path).mode & 0o777, statSync(path).gid];
+
+test("parts get the group of the original, and its mode less the umask", needsRoot, async () => {
+  for (const [mode, expected] of [[0o640, 0o640], [0o770, 0o640], [0o604, 0o604]]) {
+    await withGroupFile(mode, async (path) => {
+      const parts = await splitFile(path, { lines: 1 });
+      assert.deepEqual(parts.map(accessTo), [[expected, 5678], [expected, 5678]]);
+      assert.deepEqual(parts.map((part) => read(part, "utf8")), ["a\n", "b\n"]);
+    });
+  }
+});
+
+test(
+  "a set-group-ID folder does not give the parts to its group",
+  needsRoot,
+  () =>
+    withGroupFile(0o640, async (path, folder) => {
+      const shared = join(folder, "shared");
+      mkdirSync(shared);
+      chownSync(shared, 0, 4321);
+      chmodSync(shared, 0o2775);
+      chownSync(path, 0, 0);
+      const parts = await splitFile(path, { lines: 2, name: (index) => join(shared, `${index}`) });
+      assert.deepEqual(parts.map(accessTo), [[0o640, 0]]);
+    }),
+);
+
+test(
+  "no byte goes to a file that the wrong group could ever open",
+  needsRoot,
+  () =>
+    withGroupFile(0o640, async (path) => {
+      const { promises, openSync, closeSync } = process.getBuiltinModule("node:fs");
+      const { open } = promises;
+      const exposed = [];
+      let created = 0;
+      promises.open = async (name, flags, mode) => {
+        const file = await open(name, flags, mode);
+        if (flags === "r") return file;
+        created++;
+        const [bits, gid] = accessTo(name);
+        if (bits & 0o040 && gid !== 5678) exposed.push(openSync(name, "r"));
+        return file;
+      };
+      await splitFile(path, { lines: 1 }).finally(() => promises.open = open);
+      const sizes = exposed.map((fd) => fstatSync(fd).size);
+      for (const fd of exposed) closeSync(fd);
+      assert(created >= 2);
+      assert.deepEqual(sizes.filter(Boolean), []);
+    }),
+);
+
+test(
+  "a split that fails also removes parts that were given a group",
+  needsRoot,
+  () =>
+    withGroupFile(0o640, async (path, folder) => {
+      await assert.rejects(splitFile(path, { lines: 1, name: () => `${path}.x` }), {
+        code: "EEXIST",
+      });
+      assert.deepEqual(readdirSync(folder), ["app.log"]);
     }),
 );
 
