@@ -2,15 +2,16 @@
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, readFileSync, renameSync, rmSync, truncateSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
-import { buildSync } from "esbuild";
 import { env, root, runtimes } from "../../scripts/runtimes.js";
-import { mapper, withFolder } from "../support/thread_files.js";
+import { nodeBundlers } from "../support/node_bundlers.js";
+import { succeed } from "../support/run.js";
+import { mapper, MiB, withFolder } from "../support/thread_files.js";
 
 const COUNT = mapper("return [(await lines.toArray()).length, threadId > 0];");
 const ON_THREADS = [[15_000, true], [15_000, true]];
@@ -68,11 +69,57 @@ test("Node's flags do not stop a thread, and its preloads reach one", () =>
     assert.deepEqual(JSON.parse(await run("node", "--require", preload, "main.js")), [1, 1]);
   }));
 
-test("a bundle maps in the calling thread, and does not start itself again", () =>
-  withProject(async (run, _, folder) => {
-    const [entry, outfile] = ["main.js", "worker.js"].map((name) => join(folder, name));
-    buildSync({ entryPoints: [entry], outfile, bundle: true, format: "esm", platform: "node" });
-    assert.deepEqual(JSON.parse(await run("node", outfile)), [[30_000, false]]);
+/** Bundles `main.js`, moves the result to where the project is gone, and runs it there. */
+async function runMoved(bundler, format, folder) {
+  // A thread that took a bundle of this name for its own code would start the program again.
+  const name = format === "esm" ? "worker.mjs" : "worker.cjs";
+  const warnings = await bundler(join(folder, "main.js"), join(folder, "out", name), format);
+  assert.deepEqual(warnings, []);
+  renameSync(join(folder, "out"), join(folder, "moved"));
+  rmSync(join(folder, "node_modules"), { recursive: true });
+  return JSON.parse(await succeed("node", [join("moved", name)], { cwd: folder }));
+}
+
+for (const [name, bundler] of Object.entries(nodeBundlers)) {
+  for (const format of ["esm", "cjs"]) {
+    test(`mapFile and countFile work in a moved bundle: ${name}, ${format}`, () =>
+      withProject(async (_, write, folder) => {
+        // Large enough for two counting threads, and sparse.
+        truncateSync(write("large", "text\n".repeat(10_000)), 130 * MiB);
+        write(
+          "main.js",
+          `import { countFile, mapFile } from "@chunkwise/core/fs";
+          const jobs = [mapFile("input", "job.mjs", { workers: 2 }), countFile("large", { workers: 2 })];
+          Promise.all(jobs).then((results) => console.log(JSON.stringify(results)));`,
+        );
+        const keepsWorker = name.includes("preserveModules") && format === "esm";
+        const mapped = keepsWorker ? ON_THREADS : [[30_000, false]];
+        assert.deepEqual(await runMoved(bundler, format, folder), [mapped, 10_001]);
+      }));
+  }
+
+  test(`fromFile alone bundles without a warning: ${name}`, () =>
+    withProject(async (_, write, folder) => {
+      write(
+        "main.js",
+        `import { countLines } from "@chunkwise/core";
+          import { fromFile } from "@chunkwise/core/fs";
+          countLines(fromFile("input")).then((count) => console.log(String(count)));`,
+      );
+      assert.equal(await runMoved(bundler, "cjs", folder), 30_000);
+    }));
+}
+
+test("webpack carries a module that is named by new URL along", () =>
+  withProject(async (_, write, folder) => {
+    const url = 'new URL("./job.mjs", import.meta.url)';
+    write("main.js", program("@chunkwise/core/fs").replace('"job.mjs"', url));
+    async function bundler(...args) {
+      const warnings = await nodeBundlers["webpack for development"](...args);
+      rmSync(join(folder, "job.mjs"));
+      return warnings;
+    }
+    assert.deepEqual(await runMoved(bundler, "esm", folder), [[30_000, false]]);
   }));
 
 test("Deno starts threads with no more than read access", () =>

@@ -9,7 +9,8 @@ export type Mapper<T = unknown> = (lines: Records<string>, range: Span) => T | P
 
 /** Imports a module's default export. */
 export async function loadMapper(url: string): Promise<Mapper> {
-  const { default: mapper } = await import(url);
+  // Without these hints a bundler warns, and webpack looks for the module inside the bundle.
+  const { default: mapper } = await import(/* webpackIgnore: true */ /* @vite-ignore */ url);
   if (typeof mapper === "function") return mapper;
   throw new TypeError(
     `The default export of ${url} must be a function (lines, range), not ${describe(mapper)}.`,

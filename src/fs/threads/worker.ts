@@ -13,10 +13,15 @@ import { explainCloneError, loadMapper, runMapper } from "./mapper.ts";
 /** Progress is reported in steps of at least this many bytes. */
 const PROGRESS_BYTES = 1024 * 1024;
 
-/** The URL for a thread to import. A bundle has none: its URL would start the whole program. */
+/** The URL for a thread to import. In a bundle there is none: it would start the whole program. */
 export function workerUrl(): string | undefined {
-  const isOwnFile = /\/src\/fs\/threads\/worker\.[jt]s($|\?)/.test(import.meta.url);
-  return isOwnFile ? import.meta.url : undefined;
+  const ownUrl = (): string => import.meta.url;
+  // webpack and Bun replace `import.meta.url` with the path that this file had during the build,
+  // which may be gone or hold another version. That path then shows in the function's source.
+  if (String(ownUrl).includes("threads/worker")) return undefined;
+  // A bundler that keeps this file apart would drop `serve` as unused, but for this mention.
+  if (serve.name !== "serve") return undefined;
+  return /\/src\/fs\/threads\/worker\.[jt]s($|\?)/.test(ownUrl()) ? ownUrl() : undefined;
 }
 
 function send(message: Message): void {
