@@ -5,6 +5,7 @@ import { Queue, QueueEvents } from "bullmq";
 import { ChunkwiseError, partition } from "./chunkwise.js";
 import { pinnedUrl } from "./pinned_url.js";
 import { connection, QUEUE } from "./queue.js";
+import { whileRedisServes } from "./redis_watch.js";
 import { merge } from "./tally.js";
 
 const DAY = 24 * 60 * 60;
@@ -22,6 +23,8 @@ async function coordinate(url, bytes) {
 
   const queue = new Queue(QUEUE, { connection }).setMaxListeners(0);
   const events = new QueueEvents(QUEUE, { connection, lastEventId: "0" });
+  // Without a listener, BullMQ prints a stack trace at each attempt to connect again.
+  for (const client of [queue, events]) client.on("error", () => {});
   let jobs = [];
   try {
     jobs = await queue.addBulk(ranges.map((range) => (
@@ -40,11 +43,14 @@ async function coordinate(url, bytes) {
   }
 }
 
+/** Prints a line, and ends the process, which clients that wait for Redis would keep alive. */
+const finish = (stream, line, status) => stream.write(`${line}\n`, () => process.exit(status));
+
 const [url, bytes = 256 * 1024 * 1024] = process.argv.slice(2);
 try {
   if (!url) throw new Error("Usage: node coordinator.js URL [BYTES_PER_RANGE]");
-  console.log(JSON.stringify(await coordinate(url, Number(bytes))));
+  const total = await whileRedisServes(() => coordinate(url, Number(bytes)));
+  finish(process.stdout, JSON.stringify(total), 0);
 } catch (error) {
-  console.error(`coordinator: ${error.code ?? "failed"}: ${error.message}`);
-  process.exitCode = 1;
+  finish(process.stderr, `coordinator: ${error.code ?? "failed"}: ${error.message}`, 1);
 }

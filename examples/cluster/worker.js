@@ -4,11 +4,8 @@ import process from "node:process";
 import { Worker } from "bullmq";
 import { ChunkwiseError, readLines } from "./chunkwise.js";
 import { pinnedUrl } from "./pinned_url.js";
-import { connection, QUEUE } from "./queue.js";
+import { connection, QUEUE, stallMs } from "./queue.js";
 import { map } from "./tally.js";
-
-/** A worker that has been silent for this long counts as dead, and its range goes to another. */
-const stallMs = Number(process.env.STALL_MS ?? 30_000);
 
 const log = (message) => console.error(`worker ${process.pid}: ${message}`);
 

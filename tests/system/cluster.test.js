@@ -2,11 +2,13 @@ import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { renameSync, utimesSync, writeFileSync } from "node:fs";
+import { createConnection } from "node:net";
 import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startRedis } from "../../examples/cluster/redis.js";
+import { startSampleServer } from "../../examples/cluster/sample_server.js";
 import { root } from "../../scripts/runtimes.js";
 import { needs, pathOf } from "../support/needs.js";
 import { withNginx } from "../support/nginx.js";
@@ -134,4 +136,110 @@ test(
         ERROR: 50_000,
       });
     }),
+);
+
+/** Runs `use(redis)` with a Redis of its own. `command` sends it one, and gives the reply. */
+async function withRedis(use) {
+  const redis = await startRedis(pathOf("redis-server"));
+  async function command(text) {
+    const socket = createConnection(new URL(redis.url).port, "127.0.0.1");
+    socket.write(`${text}\r\n`);
+    const [reply] = await once(socket, "data");
+    socket.destroy();
+    return String(reply).trim();
+  }
+  try {
+    await use({ ...redis, command });
+  } finally {
+    redis.server.kill("SIGKILL");
+  }
+}
+
+/** Starts a coordinator on the sample log, runs `meanwhile`, and expects it to fail with `output`. */
+async function assertCoordinatorFails(context, env, output, meanwhile) {
+  const url = await startSampleServer();
+  await withProcesses(context, env, async (start) => {
+    const coordinator = start("coordinator.js", url);
+    await meanwhile?.();
+    assert.deepEqual(await coordinator.closed, [1, null]);
+    assert.match(coordinator.stderr, output);
+    assert.equal(coordinator.stdout, "");
+  });
+}
+
+async function untilQueued(context, redis) {
+  while (await redis.command("LLEN bull:ranges:wait") === ":0") {
+    await sleep(10, undefined, { signal: context.signal });
+  }
+}
+
+const withRedisOnly = { ...needs("redis-server"), timeout: 180_000 };
+
+test(
+  "the coordinator prints one line and exits if Redis is down",
+  withRedisOnly,
+  (t) =>
+    withRedis(async ({ url, server }) => {
+      server.kill();
+      await once(server, "exit");
+      const output = /^coordinator: failed: Cannot use Redis \(.*ECONNREFUSED.*REDIS_URL.*\n$/;
+      for (const REDIS_URL of [url, url.replace("127.0.0.1", "localhost")]) {
+        await assertCoordinatorFails(t, { REDIS_URL }, output);
+      }
+    }),
+);
+
+test(
+  "the coordinator prints one line and exits if Redis refuses it",
+  withRedisOnly,
+  (t) =>
+    withRedis(async ({ url, command }) => {
+      await command("CONFIG SET requirepass right");
+      await assertCoordinatorFails(t, { REDIS_URL: url }, /^coordinator: .*NOAUTH.*\n$/);
+      const REDIS_URL = url.replace("//", "//:mistyped@");
+      await assertCoordinatorFails(t, { REDIS_URL }, /^(?!.*mistyped).*WRONGPASS.*\n$/);
+    }),
+);
+
+test(
+  "the coordinator prints one line and exits if Redis never answers",
+  withRedisOnly,
+  (t) =>
+    withRedis(async ({ url, server }) => {
+      server.kill("SIGSTOP");
+      const env = { REDIS_URL: url, STALL_MS: "200" };
+      await assertCoordinatorFails(t, env, /^coordinator: .*no answer in 200 ms.*\n$/);
+    }),
+);
+
+test("the coordinator exits if Redis dies or is wiped during a job", withRedisOnly, async (t) => {
+  const mishaps = [
+    [(redis) => redis.server.kill("SIGKILL"), /^.* ranges\n.*no answer in 2000 ms.*\n$/],
+    [(redis) => redis.command("FLUSHALL"), /^.* ranges\n.*lost the queue.*\n$/],
+  ];
+  for (const [mishap, output] of mishaps) {
+    await withRedis((redis) =>
+      assertCoordinatorFails(t, { REDIS_URL: redis.url, STALL_MS: "2000" }, output, async () => {
+        await untilQueued(t, redis);
+        await mishap(redis);
+      })
+    );
+  }
+});
+
+test(
+  "the coordinator goes on when its connections to Redis break",
+  withRedisOnly,
+  (t) =>
+    withRedis((redis) =>
+      withProcesses(t, { REDIS_URL: redis.url }, async (start) => {
+        const coordinator = start("coordinator.js", await startSampleServer());
+        await untilQueued(t, redis);
+        assert.notEqual(await redis.command("CLIENT KILL TYPE normal"), ":0");
+        start("worker.js");
+        assert.deepEqual(await coordinator.closed, [0, null], coordinator.stderr);
+        assert.equal(JSON.parse(coordinator.stdout).lines, 400_000);
+        assert.equal(coordinator.stderr, "coordinator: 1 ranges\n");
+      })
+    ),
 );
