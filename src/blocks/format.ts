@@ -24,9 +24,8 @@ export interface Format extends ScanFormat {
 
 /** The error for ISO-2022, where what a byte means depends on escapes anywhere before it. */
 function statefulEncoding(name: string): ChunkwiseError {
-  const label = name.toUpperCase();
-  const what = `The input's encoding, ${label}, is unsupported.`;
-  const wayOut = `Convert it to UTF-8 first, as \`iconv -f ${label} -t UTF-8\` does.`;
+  const what = `The input's encoding, ${name.toUpperCase()}, is unsupported.`;
+  const wayOut = "Convert it to UTF-8 first, for instance with iconv.";
   return new ChunkwiseError("unsupported", `${what} ${wayOut}`);
 }
 

@@ -7,6 +7,7 @@ export const COMMON_FLAGS: FlagKinds = {
   "--encoding": "string",
   "--invalid": "string",
   "--csv": "boolean",
+  "--separator": "string",
   "--max-record-bytes": "string",
   "--append-only": "boolean",
   "--help": "boolean",
@@ -28,13 +29,21 @@ export function checkCommonFlags(flags: Flags): CommonFlags {
   if (invalid !== "error" && invalid !== "replace") {
     throw badValue("--invalid", "error or replace", invalid);
   }
+  const separator = escapedText(flags, "--separator");
+  if (separator !== undefined && !/^[^"\p{Cs}]$/u.test(separator)) {
+    throw badValue(
+      "--separator",
+      "one character other than a quote, such as ';' or '\\t'",
+      separator,
+    );
+  }
   const options: CommonFlags["options"] = {
     // As in the GNU tools, a CR is data.
     delimiter: escapedText(flags, "--delimiter") ?? "\n",
     disposition: "suffix",
     encoding: flags.get("--encoding"),
     invalid,
-    csv: flags.has("--csv"),
+    csv: separator === undefined ? flags.has("--csv") : { separator },
     maxRecordBytes: byteSize(flags, "--max-record-bytes"),
   };
   // The library checks the rest: once here, rather than once for each input.

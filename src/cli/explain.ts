@@ -1,11 +1,18 @@
 // Words an error for the command line: the library's advice names options, and ours names flags.
 import { type Advice, ChunkwiseError } from "../../mod.ts";
 
+type Wording = (
+  values: Advice["options"][string],
+  code: string | undefined,
+  text: string,
+) => string;
+
 /** For each option that an error may advise, the advice in flags. Other options have no flag. */
-const FLAG_ADVICE: Record<string, (values: Advice["options"][string], code?: string) => string> = {
+const FLAG_ADVICE: Record<string, Wording> = {
   appendOnly: () => "if it is a log that only grows, pass --append-only",
+  "csv.separator": () => "convert the input to UTF-8",
   csv: () => "if quotes are plain text in this file, leave out --csv",
-  decompress: () => "unpack it first, and pipe it in",
+  decompress: (_, __, text) => text.replace(/, or pass .*/, ", and pipe it in"),
   delimiter: (_, code) =>
     code === "unsupported"
       ? "choose another --delimiter, or convert the input to UTF-8"
@@ -17,6 +24,8 @@ const FLAG_ADVICE: Record<string, (values: Advice["options"][string], code?: str
   headers: () => "check the URL, and whether it has expired",
   invalid: () => "pass --invalid replace",
   maxRecordBytes: () => "raise --max-record-bytes",
+  separator: () => "name the right one with --separator",
+  trailing: () => "to accept that, unpack it with gzip -dc, and pipe it in",
 };
 
 /** Messages for errors of the system, which each runtime words in its own way. */
@@ -55,6 +64,8 @@ export function explain(error: unknown): string {
   if (!(error instanceof ChunkwiseError)) return explainBadOption(error, advice);
   const problem = message.slice(0, -advice.text.length).trimEnd();
   const ways = Object.entries(advice.options)
-    .flatMap(([option, values]) => FLAG_ADVICE[option]?.(values, code) ?? []).join(", or ");
+    .flatMap(([option, values]) => FLAG_ADVICE[option]?.(values, code, advice.text) ?? []).join(
+      ", or ",
+    );
   return ways ? `${problem} ${ways[0]!.toUpperCase()}${ways.slice(1)}.` : problem;
 }

@@ -31,6 +31,7 @@ Flags of every command:
   --encoding NAME          such as windows-1252 (default: UTF-8, -16 or -32)
   --invalid error|replace  what malformed text does (default: error)
   --csv                    a line end in a quoted field is data
+  --separator CHAR         --csv, with this separator (default: , ; \t or |)
   --max-record-bytes SIZE  the longest line (default: 64M)
   --append-only            let a URL grow while it is read
   --help, --version

@@ -1,4 +1,4 @@
-import { ByteReader, readChunks } from "../../mod.ts";
+import { ByteReader, type Input, type InputOptions, readChunks, type Records } from "../../mod.ts";
 import { type CommandInput, isGzip } from "./command_input.ts";
 import { explain } from "./explain.ts";
 import { fs, type NodeFile, os, paths } from "./node.ts";
@@ -6,6 +6,13 @@ import { fs, type NodeFile, os, paths } from "./node.ts";
 function cannotCopy(error: unknown): never {
   const why = `${explain(error)} Set TMPDIR to another folder.`;
   throw new Error(`Cannot keep a temporary copy in ${os.tmpdir()}: ${why}`);
+}
+
+/** The bytes of an input, with one layer of gzip taken off if it has one. */
+async function gunzipped(input: Input, options?: InputOptions): Promise<Records<Uint8Array>> {
+  const reader = new ByteReader(input, options);
+  const decompress = isGzip(await reader.peek(2)) && "gzip";
+  return readChunks(reader.rest(), { decompress });
 }
 
 /** Who may use a file. */
@@ -50,12 +57,18 @@ export async function withTempCopy<T>(
     if (access) await grant(file, access);
     // Windows may refuse while the file is open.
     if (!named) await remove().catch(() => {});
-    const reader = new ByteReader(source.input, { signal, onProgress: source.options.onProgress });
-    const decompress = isGzip(await reader.peek(2)) && "gzip";
-    for await (let chunk of readChunks(reader.rest(), { decompress })) {
+    const chunks = await gunzipped(
+      await gunzipped(source.input, { signal, onProgress: source.options.onProgress }),
+    );
+    for await (let chunk of chunks) {
       while (chunk.length > 0) {
         chunk = chunk.subarray((await file.write(chunk).catch(cannotCopy)).bytesWritten);
       }
+    }
+    if (isGzip((await file.read(new Uint8Array(2), 0, 2, 0)).buffer)) {
+      throw new Error(
+        "The input is compressed three times or more. Unpack it first, and pipe it in.",
+      );
     }
     return await use({ file, path });
   } finally {

@@ -172,7 +172,7 @@ for (
     ["count --workers 0 abc", /--workers must be/],
     ["count --invalid skip abc", /--invalid must be error or replace/],
     ["count --encoding klingon abc abc", /--encoding "klingon" is not known/],
-    ["count --encoding iso-2022-jp abc", /another --delimiter/],
+    ["count --encoding iso-2022-jp abc", /is unsupported\. Convert it/],
     ["count --delimiter '' abc", /--delimiter must not be empty/],
     ["count --delimiter '\\d' abc", /--delimiter has no escape \\d/],
     ["count --delimiter '\\xe9' abc", /--delimiter has no escape \\xe9/],

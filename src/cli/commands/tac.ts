@@ -61,8 +61,7 @@ export const tacCommand: Command = {
         if (await printReverse(source.seekable, source, session.output)) return;
       }
       await withTempCopy(source, {}, async ({ file }) => {
-        if (await printReverse(fromFile(file), source, session.output)) return;
-        throw new Error("The input is compressed twice. Unpack it first, and pipe it in.");
+        await printReverse(fromFile(file), source, session.output);
       });
     }),
 };

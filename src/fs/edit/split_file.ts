@@ -1,20 +1,31 @@
 import type { InspectedInput } from "../../blocks/inspect.ts";
 import { linesWhere, type LineTest } from "../../blocks/pick_lines.ts";
 import { type Block, spanStart } from "../../scan/block.ts";
+import { declaredSeparator } from "../../scan/csv_sample.ts";
+import { readRange } from "../../sources/handle.ts";
 import { checkPath } from "../paths.ts";
 import { withOriginalFile } from "./original_file.ts";
 import { PartFiles } from "./part_files.ts";
 import { RangeCopier } from "./range_copier.ts";
 import { type SplitConfig, splitConfigFor, type SplitOptions } from "./split_options.ts";
 
+/** How many lines `header` repeats: in CSV, a first line such as `sep=;` comes before the header. */
+async function headerLength({ handle, size, format, config }: InspectedInput): Promise<number> {
+  if (!config.csv) return 1;
+  const front = await readRange(handle, format.bom, Math.min(size, format.bom + 256));
+  const [first] = format.encoding.decode(front).split(config.delimiter as string ?? /[\r\n]/);
+  return declaredSeparator(first!) ? 2 : 1;
+}
+
 /** Gives a function that tells, for one block after another, where in it new parts start. */
 function cutFinder(
   split: SplitConfig,
   inspected: InspectedInput,
+  headerLines: number,
 ): (block: Block, headerEnd: number) => number[] {
   const { lines, bytes, startsWhen } = split;
   // The first part takes the first line after the header, whatever that is like.
-  const firstLine = split.header ? 2 : 1;
+  const firstLine = headerLines + 1;
   const starts: LineTest = (line, number) => number >= firstLine && startsWhen!(line, number);
   let number = 1;
   let partLine = firstLine;
@@ -65,13 +76,16 @@ export async function splitFile(path: string | URL, options: SplitOptions): Prom
     if (inspected.size === 0) return [];
     const copier = new RangeCopier(inspected, "Split it elsewhere");
     const parts = new PartFiles(copier, split.name, stats);
-    const cutsIn = cutFinder(split, inspected);
+    const headerLines = split.header ? await headerLength(inspected) : 0;
+    const cutsIn = cutFinder(split, inspected, headerLines);
     let headerEnd = 0;
     let done = 0;
     try {
       await parts.begin();
-      for (let block; (block = await next());) {
-        if (split.header) headerEnd ||= spanStart(block, 1);
+      for (let block, passed = 0; (block = await next()); passed += block.count) {
+        if (passed < headerLines) {
+          headerEnd = spanStart(block, Math.min(headerLines - passed, block.count));
+        }
         for (const cut of cutsIn(block, headerEnd)) {
           split.config.signal?.throwIfAborted();
           await copier.copy(done, done = cut, block);

@@ -14,7 +14,7 @@ export interface SplitOptions extends Omit<LineOptions, "start" | "end" | "resum
   startsWhen?: ((line: string, number: number) => boolean) | undefined;
   /** The path of each part, from 0. By default, `app.log` gives `app.00000.log` and so on. */
   name?: ((index: number) => string | URL) | undefined;
-  /** Repeats line 1, with the BOM if there is one, at the top of every part. */
+  /** Repeats line 1, with the BOM if there is one, at the top of every part. With `csv`, also line 2 after `sep=;`. */
   header?: boolean | undefined;
 }
 

@@ -292,3 +292,18 @@ test("parts agree with the oracle", () =>
       }
     })
   ));
+
+test("with csv, a first line such as sep=; is repeated with the header", () =>
+  inFolder(async (path) => {
+    const top = '\ufeff"sep=;"\r\n"a\r\nb";c\r\n';
+    const rows = ['1,5;"x\r\ny"\r\n', '2;see "A," p. 2\r\n', "3;z"];
+    for (const cuts of [{ lines: 1 }, { bytes: 1 }, { startsWhen: () => true }]) {
+      write(path, top + rows.join(""), "utf16le");
+      const parts = await splitFile(path, { ...cuts, csv: true, header: true });
+      assert.deepEqual(
+        parts.map((part) => read(part, "utf16le")),
+        rows.map((row) => top + row),
+      );
+      for (const part of parts) unlinkSync(part);
+    }
+  }));
