@@ -1,14 +1,14 @@
 import { isBytes, plainView } from "../base/bytes.ts";
 import { wrongType } from "../base/checks.ts";
-import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { ignore } from "../base/waiting.ts";
 import { blobHandle, s3FileHandle } from "./blob_handle.ts";
+import { bodyHandle } from "./body_handle.ts";
 import { handleOfBuiltin } from "./builtin_source.ts";
 import { customSourceHandle } from "./custom_source.ts";
 import { closedError, type Handle, notSeekable } from "./handle.ts";
 import type { SeekableSource, TextInput } from "./input.ts";
 import { isItems } from "./read_items.ts";
-import { bodyFeed, type StreamFeed, streamFeed } from "./stream_feed.ts";
+import { type StreamFeed, streamFeed } from "./stream_feed.ts";
 
 /**
  * A handle on any input, or a `TypeError`. It does no I/O. `isText` allows streams of strings. `name`
@@ -93,21 +93,4 @@ function streamHandle(feed: StreamFeed): Handle {
     stream: () => Promise.resolve(feed),
     close: feed.close,
   };
-}
-
-/** A handle on the body of a request or a response. */
-function bodyHandle(message: Request | Response): Handle {
-  if (message.bodyUsed) throw new TypeError("The body of this input has already been read.");
-  const handle = streamHandle(bodyFeed(message.body));
-  if ("ok" in message && !message.ok) {
-    const { status } = message;
-    const what = `The response has status ${status}: its body is not the data.`;
-    const refuse = () => Promise.reject(new ChunkwiseError("http", what, { status }));
-    return { ...handle, size: refuse, stream: refuse };
-  }
-  // `fetch` undoes a Content-Encoding, and the length is that of the encoded body.
-  const length = message.headers.has("content-encoding")
-    ? ""
-    : message.headers.get("content-length") ?? "";
-  return { ...handle, total: /^\d+$/.test(length) ? Number(length) : undefined };
 }
