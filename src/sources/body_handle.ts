@@ -1,26 +1,51 @@
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { type Handle, notSeekable } from "./handle.ts";
+import { RUNTIME } from "../base/runtime.ts";
+import { type EncodedHandle, looksPacked, stillPacked } from "./encoded_handle.ts";
+import { readErrorPage } from "./error_page.ts";
+import { notSeekable } from "./handle.ts";
 import { bodyFeed } from "./stream_feed.ts";
 
 /** A handle on the body of a request or a response. */
-export function bodyHandle(message: Request | Response): Handle {
+export function bodyHandle(message: Request | Response): EncodedHandle {
   if (message.bodyUsed) throw new TypeError("The body of this input has already been read.");
   const feed = bodyFeed(message.body);
-  function check(): Promise<undefined> {
-    if (!("ok" in message) || message.ok) return Promise.resolve(undefined);
+  let page: Promise<string> | undefined;
+  async function checkStatus(): Promise<undefined> {
+    if (!("ok" in message) || message.ok) return;
     const { status } = message;
+    const body = await (page ??= readErrorPage(feed));
     const what = `The response has status ${status}: its body is not the data.`;
-    return Promise.reject(new ChunkwiseError("http", what, { status }));
+    throw new ChunkwiseError("http", what, { status, body });
   }
-  // `fetch` undoes a Content-Encoding, and the length is that of the encoded body.
-  const length = message.headers.has("content-encoding")
-    ? ""
-    : message.headers.get("content-length") ?? "";
+  const encoding = message.headers.get("content-encoding") ?? "";
+  // The length is that of the encoded body, which `fetch` may have decoded.
+  const length = encoding ? "" : message.headers.get("content-length") ?? "";
   return {
-    size: check,
+    size: checkStatus,
     readInto: () => Promise.reject(notSeekable()),
-    stream: () => check().then(() => feed),
+    stream: () => checkStatus().then(() => feed),
     total: /^\d+$/.test(length) ? Number(length) : undefined,
     close: feed.close,
+    // Readers of text know gzip and zstd by their signatures. These two have none, and are refused.
+    undoEncoding(body, { decompress, isText }) {
+      const coding = /\b(br|deflate)\b/i.exec(encoding)?.[0];
+      // A response that was made with `new` has no URL.
+      const fetched = "ok" in message && message.url;
+      const mayBeLeft = !fetched || RUNTIME === "deno" || RUNTIME === "workerd";
+      if (!coding || !mayBeLeft || decompress !== undefined) return body;
+      // The `fetch` of those two never decodes deflate, and decodes br only at times.
+      const isLeft = fetched && coding !== "br";
+      let count = 0;
+      return {
+        async next() {
+          const chunk = await body.next();
+          if (chunk && count++ === 0 && (isLeft || isText && looksPacked(chunk))) {
+            throw stillPacked(coding);
+          }
+          return chunk;
+        },
+        close: body.close,
+      };
+    },
   };
 }

@@ -1,0 +1,46 @@
+// What `fromUrl` and a `Response` have in common: a body that may come with a Content-Encoding.
+import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import type { Feed, Handle } from "./handle.ts";
+
+/** The members of a reader's options that decide what becomes of a Content-Encoding. */
+export interface DecodeOptions {
+  decompress?: unknown;
+  isText?: boolean;
+}
+
+/** The function `decompressed` of compress/, which lies above this folder. */
+export type Unpack = (
+  feed: Feed,
+  how: "gzip" | ((packed: ReadableStream<Uint8Array<ArrayBuffer>>) => ReadableStream<Uint8Array>),
+) => Feed;
+
+/**
+ * A handle whose stream may still be in a Content-Encoding. It brings the code for that with it, so
+ * that a program which reads only files does not load it.
+ */
+export interface EncodedHandle extends Handle {
+  /** The bytes of `feed`, which is this handle's stream, without their Content-Encoding. */
+  undoEncoding?(feed: Feed, options: DecodeOptions, unpack: Unpack): Feed;
+  /** Applies `gunzip` to that for `decompress: "gzip"`, unless it was the Content-Encoding. */
+  gunzipOnce?(feed: Feed, gunzip: (feed: Feed) => Feed): Feed;
+}
+
+/**
+ * Whether a body that is labelled br or deflate, which have no signature, begins unlike any text:
+ * it is soon not UTF-8, and has control codes that text has no use for.
+ * What begins with a UTF-16 BOM or as gzip does not count.
+ */
+export function looksPacked(first: Uint8Array): boolean {
+  const isGzip = first[0] === 0x1f && first[1] === 0x8b;
+  return first[0]! < 0xfe && !isGzip &&
+    new TextDecoder().decode(first.subarray(0, 128), { stream: true }).includes("\ufffd") &&
+    first.subarray(0, 1024).some((byte) => byte > 0 && byte < 7 || byte > 15 && byte < 26);
+}
+
+/** The error for a Content-Encoding that has not been undone. */
+export function stillPacked(coding: string): ChunkwiseError {
+  const what = `The body is compressed with ${coding} (Content-Encoding), and was not decoded.`;
+  const text = "Pass a function that unpacks it as `decompress`.";
+  const advice = { text, options: { decompress: [] } };
+  return new ChunkwiseError("unsupported", what, { offset: 0, advice });
+}
