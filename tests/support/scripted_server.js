@@ -50,7 +50,11 @@ function parse(head) {
   const [first, ...fields] = head.slice(0, head.indexOf("\r\n\r\n")).split("\r\n");
   const [method, path] = first.split(" ");
   const pairs = fields.map((field) => field.match(/^([^:]*):\s*(.*)$/));
-  const headers = Object.fromEntries(pairs.map(([, name, value]) => [name.toLowerCase(), value]));
+  const headers = {};
+  for (const [, name, value] of pairs) {
+    const key = name.toLowerCase();
+    headers[key] = key in headers ? `${headers[key]},${value}` : value;
+  }
   return { method, path, headers };
 }
 

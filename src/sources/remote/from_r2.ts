@@ -4,6 +4,7 @@ import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { abortable } from "../../base/waiting.ts";
 import { builtinSource } from "../builtin_source.ts";
 import type { SeekableSource } from "../input.ts";
+import { type ContentEncoding, parseContentEncoding } from "./content_encoding.ts";
 import { remoteHandle } from "./remote_handle.ts";
 import {
   awaitReply,
@@ -12,6 +13,13 @@ import {
   objectChanged,
   type RemoteObject,
 } from "./remote_object.ts";
+import { RetryableError } from "./retries.ts";
+
+/**
+ * The faults that pass: an internal error, a service that is unavailable, too many requests, and a
+ * lost connection. A binding puts the number of an error at the end of its message.
+ */
+const PASSING_FAULT = /\((10001|10043|10058)\)$|Network connection lost/;
 
 /**
  * A source for an object in a Cloudflare R2 bucket, read through a worker's binding. A missing key
@@ -49,6 +57,8 @@ export interface R2ObjectLike {
   size: number;
   /** The ETag, without quotes. */
   etag: string;
+  /** The headers that the object was stored with. */
+  httpMetadata?: { contentEncoding?: string | undefined } | undefined;
   /** A `ReadableStream` of bytes. It is missing when `onlyIf` did not match. */
   body?: unknown;
 }
@@ -72,6 +82,7 @@ class R2Object implements RemoteObject {
   size: number | undefined;
   total: number | undefined;
   firstBytes: Uint8Array = EMPTY;
+  contentEncoding: ContentEncoding | undefined;
   readonly #bucket: R2BucketLike;
   readonly #key: string;
   #etag: string | undefined;
@@ -92,9 +103,10 @@ class R2Object implements RemoteObject {
       object = await awaitReply(this.#bucket.get(this.#key, options), signal);
     } catch (error) {
       signal.throwIfAborted();
+      if (isPassing(error)) throw new RetryableError(error);
       // R2 throws for any range of an empty object, and for one past the end of a replaced object.
-      const now = await abortable(this.#bucket.head(this.#key), signal).catch(() => {
-        throw error;
+      const now = await abortable(this.#bucket.head(this.#key), signal).catch((second) => {
+        throw isPassing(second) ? new RetryableError(error) : error;
       });
       if (this.#checkVersion(now, start) > 0) throw error;
       return { body: null, start: 0, end: 0 };
@@ -102,6 +114,11 @@ class R2Object implements RemoteObject {
     const size = this.#checkVersion(object, start);
     const body = object?.body as BodyRange["body"] | undefined;
     if (!body) throw objectChanged(this.name, "it has been replaced", start);
+    // A binding gives the stored bytes, whatever they are labelled as. So ranges count those, and only
+    // a read of the whole object is decoded.
+    if (start === 0 && end === Infinity) {
+      this.contentEncoding = parseContentEncoding(object?.httpMetadata?.contentEncoding, false);
+    }
     return { body, start, end: Math.min(end, size) };
   }
 
@@ -122,4 +139,8 @@ class R2Object implements RemoteObject {
     }
     return this.total = this.size ??= object.size;
   }
+}
+
+function isPassing(error: unknown): boolean {
+  return PASSING_FAULT.test(String((error as Error | undefined)?.message));
 }

@@ -1,4 +1,10 @@
-import { checkBoolean, checkFunction, checkInteger, checkOptions } from "../../base/checks.ts";
+import {
+  checkBoolean,
+  checkFunction,
+  checkInteger,
+  checkLimit,
+  checkOptions,
+} from "../../base/checks.ts";
 import { builtinSource } from "../builtin_source.ts";
 import type { SeekableSource } from "../input.ts";
 import { HttpObject } from "./http_object.ts";
@@ -13,6 +19,11 @@ export interface FromUrlOptions {
   headers?: RequestInit["headers"];
   /** How many times in a row to try again after a network error, 408, 429 or 5xx. Default 3. */
   retries?: number | undefined;
+  /**
+   * A reply that is waited for this many milliseconds in vain counts as dropped. The default is 30 s
+   * for a body of known length, and no limit for other bodies, which may be live.
+   */
+  idleMs?: number | undefined;
   /** Lets the object grow while it is read. An operation reads up to the size that it first saw. */
   appendOnly?: boolean | undefined;
 }
@@ -34,10 +45,11 @@ export interface FromUrlOptions {
  */
 export function fromUrl(url: string | URL, options?: FromUrlOptions): SeekableSource {
   const names = "fetch headers retries idleMs appendOnly";
-  const { fetch, headers, retries, appendOnly } = checkOptions(options, names);
+  const { fetch, headers, retries, idleMs, appendOnly } = checkOptions(options, names);
   const settings = {
     fetch: checkFunction("fetch", fetch),
     retries: checkInteger("retries", retries, 0) ?? 3,
+    idleMs: checkLimit("idleMs", idleMs, 1),
     appendOnly: checkBoolean("appendOnly", appendOnly) ?? false,
     ...httpTarget(url, headers, fetch !== undefined),
   };

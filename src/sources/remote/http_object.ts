@@ -1,10 +1,19 @@
 import { EMPTY, hasAt } from "../../base/bytes.ts";
-import { abortable } from "../../base/waiting.ts";
+import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { abortable, ignore } from "../../base/waiting.ts";
 import { notSeekable } from "../handle.ts";
 import { streamFeed } from "../stream_feed.ts";
+import type { ContentEncoding } from "./content_encoding.ts";
 import type { Reply, Version } from "./http_reply.ts";
 import { type HttpSettings, networkError, request } from "./http_request.ts";
-import { type BodyRange, cancelBody, objectChanged, type RemoteObject } from "./remote_object.ts";
+import { isSameMirror, requestFromMirror } from "./mirrors.ts";
+import {
+  type BodyRange,
+  cancelBody,
+  objectChanged,
+  type RemoteObject,
+  unlessIdle,
+} from "./remote_object.ts";
 import { RetryableError } from "./retries.ts";
 
 const IGNORES_RANGE = "the server ignores the Range header";
@@ -19,6 +28,12 @@ const GROWTH_ADVICE = {
 /** A cache may ignore a range now and then. If it goes on, each read would download the object. */
 const MOST_IGNORED = 3;
 
+/** The default of `idleMs`, for a reply that cannot be a live one. */
+const IDLE_MS = 30_000;
+
+/** How many of the bytes delivered last are kept, to compare another mirror with. */
+const LATEST_BYTES = 1024;
+
 /**
  * An object behind a URL. Versions are compared here, on every reply, and not by the server:
  * `If-Match` never matches a weak ETag, and costs a preflight in a browser.
@@ -31,9 +46,12 @@ export class HttpObject implements RemoteObject {
   versioned = false;
   whyNotSeekable: string | undefined;
   firstBytes: Uint8Array = EMPTY;
-  readonly #settings: HttpSettings;
+  contentEncoding: ContentEncoding | undefined;
+  #settings: HttpSettings;
   #version: Version | undefined;
-  #encoded = false;
+  #latest = { bytes: EMPTY, offset: 0 };
+  /** Where a body last broke off, and whether the one before it did so at the same byte. */
+  #broken = { offset: -1, again: false };
   #hasSentRange = false;
   #ignoredRanges = 0;
 
@@ -44,15 +62,23 @@ export class HttpObject implements RemoteObject {
   }
 
   async get(start: number, end: number, signal: AbortSignal): Promise<BodyRange> {
-    const reply = await this.#requestRange(start, end, signal);
+    let reply = await this.#requestRange(start, end, signal);
+    if (this.#isOtherCopy(reply)) {
+      cancelBody(reply);
+      reply = await this.#requestKnownCopy(reply, start, end, signal);
+    }
     try {
       await this.#checkVersion(reply, start, signal);
     } catch (error) {
       cancelBody(reply);
       throw error;
     }
-    if (!reply.partial) return { body: reply.body, start: 0, end: reply.size };
-    if (reply.range) return { body: reply.body, ...reply.range };
+    const { body } = reply;
+    const idleMs = this.#settings.idleMs ?? (reply.bounded ? IDLE_MS : undefined);
+    // An object with a length is not live, so later replies are held to this from their headers on.
+    this.#settings = { ...this.#settings, idleMs };
+    if (!reply.partial) return { body, start: 0, end: reply.size, idleMs };
+    if (reply.range) return { body, ...reply.range, idleMs };
     cancelBody(reply);
     return { body: null, start, end: start };
   }
@@ -65,19 +91,53 @@ export class HttpObject implements RemoteObject {
     });
     if (reply) cancelBody(reply);
     if (reply?.range && !reply.encoded && reply.range.end - reply.range.start === 1) {
-      await this.#checkVersion({ ...reply, size: reply.range.end }, 0, signal);
+      // Only the size is wanted, so another mirror's validators do not matter.
+      const own = this.#isOtherCopy(reply) ? this.#version : undefined;
+      await this.#checkVersion({ ...reply, ...own, size: reply.range.end }, 0, signal);
     } else this.whyNotSeekable = "the server does not tell its size";
   }
 
+  delivered(chunk: Uint8Array, offset: number): void {
+    const bytes = chunk.slice(-LATEST_BYTES);
+    this.#latest = { bytes, offset: offset + chunk.length - bytes.length };
+  }
+
   brokenBodyError(cause: unknown, offset: number): unknown {
+    this.#broken = { offset, again: offset === this.#broken.offset };
     return networkError(this.#settings, cause, offset);
   }
 
+  #request(range: string | undefined, signal: AbortSignal, mirror?: string): Promise<Reply> {
+    return mirror
+      ? requestFromMirror(this.#settings, mirror, range, signal)
+      : request(this.#settings, range, signal);
+  }
+
   /** A reply that holds the byte at `start`, or shows that the object ends there. */
-  async #requestRange(start: number, end: number, signal: AbortSignal): Promise<Reply> {
-    if (this.#encoded || start === 0 && end === Infinity) return this.#requestWhole(signal);
+  async #requestRange(
+    start: number,
+    end: number,
+    signal: AbortSignal,
+    mirror?: string,
+  ): Promise<Reply> {
+    const wantsAll = start === 0 && end === Infinity;
+    if (this.contentEncoding || wantsAll) return this.#requestWhole(signal, mirror);
     const range = `${start}-${end < Infinity ? end - 1 : ""}`;
-    const reply = await request(this.#settings, range, signal);
+    let reply: Reply;
+    try {
+      reply = await this.#request(range, signal, mirror);
+    } catch (error) {
+      // Chromium reports a range that comes with a Content-Encoding as a failure of the network.
+      const isNetwork = error instanceof RetryableError && !(error.error as ChunkwiseError).status;
+      if (!isNetwork || !this.#settings.inBrowser || this.#version) throw error;
+      reply = await this.#requestWhole(signal);
+      if (reply.encoded) {
+        this.whyNotSeekable = COMPRESSES;
+        return reply;
+      }
+      cancelBody(reply);
+      throw error;
+    }
     // An empty object is a 416, perhaps with no size, or a 206 of "0--1/0".
     if (reply.status === 416 && start === 0) reply.size ??= 0;
     if (reply.partial && !reply.range && (reply.size ?? Infinity) <= start) return reply;
@@ -103,27 +163,69 @@ export class HttpObject implements RemoteObject {
     const whole = !reply.partial && (covered || length > end - start || length === this.size);
     if (whole) return reply;
     cancelBody(reply);
-    return this.#requestWhole(signal);
+    return this.#requestWhole(signal, mirror);
   }
 
-  async #requestWhole(signal: AbortSignal): Promise<Reply> {
-    const reply = await request(this.#settings, undefined, signal);
+  async #requestWhole(signal: AbortSignal, mirror?: string): Promise<Reply> {
+    const reply = await this.#request(undefined, signal, mirror);
     if (!reply.partial || reply.size === 0) return reply;
     if (reply.range?.start === 0 && !reply.encoded) return reply;
     cancelBody(reply);
     throw networkError(this.#settings, "the server sends a part when asked for all of it");
   }
 
+  /** Whether a reply is from another mirror, and differs only in what each mirror has its own of. */
+  #isOtherCopy(reply: Reply): boolean {
+    const version = this.#version;
+    if (!version || this.#settings.appendOnly || isSameMirror(version.url, reply.url)) return false;
+    const isSameSize = (reply.size ?? version.size) === (version.size ?? reply.size);
+    return isSameSize && versionDifference(version, reply) !== undefined;
+  }
+
+  /**
+   * Asks the mirror that has been read so far, since only its ETag proves anything. If that one is
+   * gone or stuck, the `other` takes its place, provided that it has the bytes that we have kept.
+   */
+  async #requestKnownCopy(
+    other: Reply,
+    start: number,
+    end: number,
+    signal: AbortSignal,
+  ): Promise<Reply> {
+    const version = this.#version!;
+    if (!this.#broken.again) {
+      const reply = await this.#requestRange(start, end, signal, version.url).catch(ignore);
+      if (reply) return reply;
+    }
+    const unreachable = (error: unknown): never => {
+      throw error instanceof RetryableError ? error : new RetryableError(
+        error instanceof ChunkwiseError ? error : networkError(this.#settings, error, start),
+      );
+    };
+    for (const { bytes, offset } of [{ bytes: this.firstBytes, offset: 0 }, this.#latest]) {
+      if (await this.#holds(bytes, offset, signal, other.url).catch(unreachable)) continue;
+      throw objectChanged(this.name, "it has moved to a copy with other bytes", start);
+    }
+    this.#version = { ...version, url: other.url, etag: other.etag, modified: other.modified };
+    this.#broken = { offset: -1, again: false };
+    return this.#requestRange(start, end, signal, other.url).catch(unreachable);
+  }
+
   /** Notes the version of the first reply, and refuses a later reply of another version. */
   async #checkVersion(reply: Reply, offset: number, signal: AbortSignal): Promise<void> {
-    const { etag, modified, size } = reply;
+    const { url, etag, modified, size } = reply;
+    const encoding = reply.partial ? undefined : reply.encoded;
     if (!this.#version) {
-      this.#version = { etag, modified, size };
-      this.#encoded = reply.encoded && !reply.partial;
-      this.versioned = Boolean(etag || modified);
+      this.#version = { url, etag, modified, size };
+      this.contentEncoding = encoding;
+      // A server that compresses as it sends may give other bytes each time, under one ETag.
+      this.versioned = Boolean(etag || modified) && (encoding?.packed === false || !encoding);
       this.size = size;
       this.total = reply.partial ? size : size ?? reply.length;
       return;
+    }
+    if (packing(encoding) !== packing(this.contentEncoding)) {
+      throw objectChanged(this.name, "its Content-Encoding has changed", offset);
     }
     if (size !== undefined && size < (this.size ?? offset)) {
       throw objectChanged(this.name, `it has shrunk to ${size} bytes`, offset);
@@ -132,30 +234,37 @@ export class HttpObject implements RemoteObject {
     if (how) {
       if (!this.#settings.appendOnly) throw objectChanged(this.name, how, offset, GROWTH_ADVICE);
       // A rotated log may already be longer than the old one, but it begins differently.
-      if (!await this.#beginsAsBefore(signal)) {
+      if (!await this.#holds(this.firstBytes, 0, signal)) {
         throw objectChanged(this.name, "its first bytes have changed", offset);
       }
-      this.#version = { etag, modified, size };
+      this.#version = { url, etag, modified, size };
     }
     if (this.size === undefined && size !== undefined && reply.partial) {
       this.size = this.total = this.#version.size = size;
     }
   }
 
-  async #beginsAsBefore(signal: AbortSignal): Promise<boolean> {
-    const { firstBytes } = this;
-    if (firstBytes.length === 0) return true;
-    const reply = await this.#requestRange(0, firstBytes.length, signal);
+  /** Whether the object has these bytes at `offset`, as far as one reply shows. */
+  async #holds(
+    bytes: Uint8Array,
+    offset: number,
+    signal: AbortSignal,
+    mirror?: string,
+  ): Promise<boolean> {
+    if (bytes.length === 0) return true;
+    const end = offset + bytes.length;
+    const reply = await this.#requestRange(offset, end, signal, mirror);
     const feed = streamFeed(reply.body ?? []);
     try {
-      if (reply.size === 0) return false;
-      for (let at = 0; at < Math.min(firstBytes.length, reply.range?.end ?? Infinity);) {
-        const chunk = await abortable(feed.next(), signal).catch((cause) => {
-          throw new RetryableError(this.brokenBodyError(cause, at));
+      if (reply.size === 0 || reply.partial && !reply.range) return false;
+      for (let at = reply.range?.start ?? 0; at < Math.min(end, reply.range?.end ?? end);) {
+        const next = unlessIdle(abortable(feed.next(), signal), this.#settings.idleMs);
+        const chunk = await next.catch((cause) => {
+          throw new RetryableError(networkError(this.#settings, cause, at));
         });
-        if (!chunk || !hasAt(firstBytes, at, chunk.subarray(0, firstBytes.length - at))) {
-          return false;
-        }
+        if (!chunk) return false;
+        const part = chunk.subarray(Math.max(offset - at, 0), end - at);
+        if (!hasAt(bytes, Math.max(at - offset, 0), part)) return false;
         at += chunk.length;
       }
       return true;
@@ -163,6 +272,11 @@ export class HttpObject implements RemoteObject {
       await feed.close();
     }
   }
+}
+
+/** The codings that a body is known to be still in. Bodies that differ in them cannot be joined. */
+function packing(encoding: ContentEncoding | undefined): string {
+  return encoding?.packed ? encoding.codings.join() : "";
 }
 
 /** How two versions differ, as a clause, if they can be seen to. */

@@ -1,5 +1,10 @@
+import type { ContentEncoding } from "./content_encoding.ts";
+import type { HttpTarget } from "./http_target.ts";
+
 /** What tells one version of an object from another. */
 export interface Version {
+  /** Where redirects have led. An ETag or a date means something only there. */
+  url: string;
   /** Without `W/`: nginx marks a tag as weak when it compresses, and not when it sends a range. */
   etag: string | undefined;
   modified: string | undefined;
@@ -14,10 +19,12 @@ export interface Reply extends Version {
   partial: boolean;
   /** That range, if `Content-Range` is there and is valid. */
   range: { start: number; end: number } | undefined;
-  /** Whether `fetch` decompresses the body. Ranges and lengths then count other bytes than ours. */
-  encoded: boolean;
+  /** Set if the body is compressed. Ranges and lengths then count other bytes than the object's. */
+  encoded: ContentEncoding | undefined;
   /** `Content-Length`, unless the body is known to be encoded. */
   length: number | undefined;
+  /** Whether the headers say where the body ends, so that it cannot be a live one. */
+  bounded: boolean;
   acceptsRanges: boolean;
 }
 
@@ -26,9 +33,12 @@ function integer(text: string | null | undefined): number | undefined {
 }
 
 /** Reads the headers of a success or a 416. */
-export function readReply(response: Response, inBrowser: boolean): Reply {
+export function readReply(
+  response: Response,
+  { url, inBrowser }: HttpTarget,
+  encoded: ContentEncoding | undefined,
+): Reply {
   const { headers, status, body } = response;
-  const encoded = /gzip|deflate|br|zstd/i.test(headers.get("content-encoding") ?? "");
   const length = encoded ? undefined : integer(headers.get("content-length"));
   const [, first, last, complete] =
     /^bytes[ =](?:(\d+)-(\d+|-1)|\*)\/(\d+|\*)$/i.exec(headers.get("content-range") ?? "") ?? [];
@@ -44,6 +54,7 @@ export function readReply(response: Response, inBrowser: boolean): Reply {
   // The validators of a 416 may be those of its error page.
   const validator = (name: string) => status === 416 ? undefined : headers.get(name) ?? undefined;
   return {
+    url: response.url || url,
     body,
     status,
     partial,
@@ -53,6 +64,7 @@ export function readReply(response: Response, inBrowser: boolean): Reply {
     size: partial ? (encoded ? undefined : total) : body ? (mayBeEncoded ? undefined : length) : 0,
     etag: validator("etag")?.replace(/^W\//, ""),
     modified: validator("last-modified"),
+    bounded: range !== undefined || headers.has("content-length"),
     acceptsRanges: headers.get("accept-ranges") === "bytes",
   };
 }

@@ -1,7 +1,12 @@
 import { wrongType } from "../../base/checks.ts";
 import { type Advice, ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { RUNTIME } from "../../base/runtime.ts";
+import { readErrorPage } from "../error_page.ts";
+import { streamFeed } from "../stream_feed.ts";
+import { type ContentEncoding, parseContentEncoding } from "./content_encoding.ts";
 import { readReply, type Reply } from "./http_reply.ts";
 import type { HttpTarget } from "./http_target.ts";
+import { askForPackedBody } from "./packed_body.ts";
 import { awaitReply, cancelBody } from "./remote_object.ts";
 import { RetryableError } from "./retries.ts";
 
@@ -9,8 +14,13 @@ import { RetryableError } from "./retries.ts";
 export interface HttpSettings extends HttpTarget {
   fetch: ((url: string, init: RequestInit) => Response | Promise<Response>) | undefined;
   retries: number;
+  idleMs: number | undefined;
   appendOnly: boolean;
 }
+
+/** How the engines word the call of a method without its object. A failed network is never so. */
+const UNBOUND =
+  /illegal invocation|of undefined|undefined is not an object|this is undefined|can only call|does not implement interface/i;
 
 /** The error for a network failure. It has no `cause`: runtimes put the whole URL in theirs. */
 export function networkError(
@@ -28,42 +38,123 @@ function retriesAdvice(retries: number): Advice {
   return { text, options: { retries: [] } };
 }
 
-/** Sends one GET, for a `range` such as "0-99" or for everything. */
+/** Sends a GET, for a `range` such as "0-99" or for everything. */
 export async function request(
   settings: HttpSettings,
   range: string | undefined,
   signal: AbortSignal,
 ): Promise<Reply> {
+  // Ranges count encoded bytes (RFC 9110, 14.1.2), so `identity` is asked for. But a caller's
+  // `fetch` may sign that header, which Node then doubles and Cloudflare overwrites.
+  const reply = await send(settings, range, !settings.fetch, signal);
+  if (!settings.fetch || !reply.encoded?.fetched || reply.encoded.packed) return reply;
+
+  // Other runtimes ask for `identity` with a range by themselves. Bun has to be told.
+  if (RUNTIME === "bun" && range && !reply.partial) {
+    cancelBody(reply);
+    return send(settings, range, true, signal);
+  }
+  // Deno decodes only the first member of a gzip body, silently. It leaves a range packed.
+  const isGzip = reply.encoded.codings.includes("gzip");
+  if (RUNTIME === "deno" && isGzip && !settings.headers.has("accept-encoding")) {
+    cancelBody(reply);
+    const again = await send(settings, "0-", false, signal);
+    return again.encoded && again.range?.start === 0 ? { ...again, partial: false } : again;
+  }
+  return reply;
+}
+
+async function send(
+  settings: HttpSettings,
+  range: string | undefined,
+  asksForIdentity: boolean,
+  signal: AbortSignal,
+): Promise<Reply> {
   signal.throwIfAborted();
   const headers = new Headers(settings.headers);
-  if (range) headers.set("range", `bytes=${range}`);
-  // Ranges count encoded bytes (RFC 9110, 14.1.2), and Bun asks for gzip even with a range.
-  if (range || !headers.has("accept-encoding")) headers.set("accept-encoding", "identity");
+  if (range) {
+    headers.set("range", `bytes=${range}`);
+    headers.delete("accept-encoding");
+  }
+  if (asksForIdentity && !headers.has("accept-encoding")) {
+    headers.set("accept-encoding", "identity");
+  }
   const init: RequestInit = { headers, signal };
   // A browser's cache would serve the old end of a log. Older workerd throws on this member.
   if (settings.inBrowser) init.cache = "no-store";
+  const packedAs = askForPackedBody(init);
+  const response = await callFetch(settings, init, signal);
+
+  const header = packedAs(response);
+  const fetched = Boolean(response.url);
+  const encoded = parseContentEncoding(header ?? response.headers.get("content-encoding"), fetched);
+  const isIdentity = range || headers.get("accept-encoding") === "identity";
+  if (encoded && (header || RUNTIME === "deno" && fetched && isIdentity)) encoded.packed = true;
+  if (response.ok || range && response.status === 416) {
+    return readReply(response, settings, encoded);
+  }
+  throw statusError(settings, response, await errorPage(response, encoded));
+}
+
+async function callFetch(
+  settings: HttpSettings,
+  init: RequestInit,
+  signal: AbortSignal,
+): Promise<Response> {
   // Called as a method, `fetch` throws in workerd and in browsers.
   const fetcher = settings.fetch ?? fetch;
   let response: Response;
   try {
-    response = await awaitReply(Promise.resolve(fetcher(settings.url, init)), signal);
+    const reply = Promise.resolve(fetcher(settings.url, init));
+    response = await awaitReply(reply, signal, settings.idleMs);
   } catch (cause) {
-    throw new RetryableError(networkError(settings, cause));
+    const { name, message } = Object(cause) as Error;
+    if (!settings.fetch || name !== "TypeError" || !UNBOUND.test(message)) {
+      throw new RetryableError(networkError(settings, cause));
+    }
+    const what = `Cannot read ${settings.name}: \`fetch\` threw "${settings.explain(cause)}".`;
+    const text = "If it is a method, bind it: `fetch: (url, init) => client.fetch(url, init)`.";
+    throw new ChunkwiseError("http", what, { advice: { text, options: { fetch: [] } } });
   }
   if (typeof response?.headers?.get !== "function") {
     throw wrongType("fetch", "a function that gives a Response", response);
   }
-  const { status } = response;
-  if (response.ok || range && status === 416) return readReply(response, settings.inBrowser);
-  cancelBody(response);
+  return response;
+}
+
+async function errorPage(
+  { body }: Response,
+  encoded: ContentEncoding | undefined,
+): Promise<string> {
+  if (!body) return "";
+  try {
+    if (encoded?.packed) {
+      const format = encoded.codings.at(-1)!.replace("br", "brotli") as CompressionFormat;
+      body = body.pipeThrough(new DecompressionStream(format));
+    }
+  } catch {
+    // This runtime cannot decode the page, and the status has to do.
+    cancelBody({ body });
+    return "";
+  }
+  return await readErrorPage(streamFeed(body));
+}
+
+function statusError(
+  settings: HttpSettings,
+  { status, headers }: Response,
+  page: string,
+): ChunkwiseError | RetryableError {
   const message = `Cannot read ${settings.name}: the server answered with status ${status}.`;
+  const body = settings.censor(page);
   if (status === 408 || status === 429 || status >= 500) {
     const advice = retriesAdvice(settings.retries);
-    const error = new ChunkwiseError("http", message, { status, advice });
-    throw new RetryableError(error, retryAfterMs(response.headers));
+    const error = new ChunkwiseError("http", message, { status, body, advice });
+    return new RetryableError(error, retryAfterMs(headers));
   }
   const text = "Check the URL, whether it has expired, and `headers`.";
-  throw new ChunkwiseError("http", message, { status, advice: { text, options: { headers: [] } } });
+  const advice = { text, options: { headers: [] } };
+  return new ChunkwiseError("http", message, { status, body, advice });
 }
 
 /** The wait that `Retry-After` asks for, in seconds or as a date. */

@@ -11,6 +11,8 @@ export interface HttpTarget {
   inBrowser: boolean;
   /** The messages of an error and its causes, without what the URL has to keep secret. */
   explain(error: unknown): string;
+  /** An error page without the secrets that it quotes from the request. */
+  censor(page: string): string;
 }
 
 /** Checks a URL and its headers. They may hold secrets, so no error shows them. */
@@ -35,6 +37,12 @@ export function httpTarget(
     headers.set("authorization", `Basic ${token}`);
     secrets.push(token);
   }
+  // A page may also quote one value by itself, as S3 does with a signature that it refuses.
+  const values = [
+    ...url.search.slice(1).split("&").map((pair) => pair.slice(pair.indexOf("=") + 1)),
+    ...url.searchParams.values(),
+    headers.get("authorization")?.replace(/^\w+ /, "") ?? "",
+  ].filter((value) => value.length > 4);
   url.username = url.password = url.hash = "";
   return {
     url: url.href,
@@ -42,6 +50,7 @@ export function httpTarget(
     headers,
     inBrowser: base !== undefined,
     explain: (error) => redact(messages(error), secrets),
+    censor: (page) => hide(page, [...secrets, ...values]),
   };
 }
 
@@ -83,9 +92,12 @@ function messages(error: unknown): string {
   return found.join(": ").replace(/\.$/, "");
 }
 
+function hide(text: string, secrets: string[]): string {
+  return secrets.reduce((rest, secret) => rest.replaceAll(secret, "…"), text);
+}
+
 function redact(text: string, secrets: string[]): string {
-  return secrets
-    .reduce((rest, secret) => rest.replaceAll(secret, "…"), text)
+  return hide(text, secrets)
     // These catch the URL that a redirect led to.
     .replace(/\?\S+/g, "")
     .replace(/\/\/[^\s/]*@/g, "//");

@@ -3,7 +3,13 @@ import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { crc32 } from "../../base/crc32.ts";
 import type { Feed } from "../handle.ts";
 import { bodyFeed } from "../stream_feed.ts";
-import { type BodyRange, FIRST_BYTES, objectChanged, type RemoteObject } from "./remote_object.ts";
+import {
+  type BodyRange,
+  FIRST_BYTES,
+  objectChanged,
+  type RemoteObject,
+  unlessIdle,
+} from "./remote_object.ts";
 import { RetryableError, waitToRetry } from "./retries.ts";
 
 /** The size of the second request of a feed. Each later one is twice as large. */
@@ -15,6 +21,7 @@ interface OpenReply {
   /** The offset of its next byte. */
   at: number;
   end: BodyRange["end"];
+  idleMs: BodyRange["idleMs"];
   /** The CRC-32 of its bytes that were delivered before, if they have to be compared. */
   checksum: number | undefined;
 }
@@ -27,6 +34,8 @@ export class RemoteFeed implements Feed {
   readonly #remote: RemoteObject;
   readonly #limit: number;
   readonly #stop = new AbortController();
+  /** Ends the requests since the last failure, so that one that was given up lets go. */
+  #attempt = new AbortController();
   #position: number;
   #rangeEnd: number;
   #nextRange = SECOND_RANGE;
@@ -51,7 +60,7 @@ export class RemoteFeed implements Feed {
 
   /** Calls {@linkcode RemoteObject.findSize}, with retries. */
   findSize(): Promise<void> {
-    return this.#withRetries(async () => await this.#remote.findSize?.(this.#stop.signal));
+    return this.#withRetries(async () => await this.#remote.findSize?.(this.#attempt.signal));
   }
 
   async next(): Promise<Uint8Array | undefined> {
@@ -68,6 +77,7 @@ export class RemoteFeed implements Feed {
     }
     if (remote.versioned) this.#checksum = undefined;
     if (this.#checksum !== undefined) this.#checksum = crc32(chunk, this.#checksum);
+    remote.delivered?.(chunk, this.#position);
     this.#position += chunk.length;
     this.#failures = 0;
     if (this.#position > (remote.total ?? Infinity)) remote.total = undefined;
@@ -76,6 +86,7 @@ export class RemoteFeed implements Feed {
 
   close(reason?: unknown): Promise<void> {
     this.#stop.abort(reason);
+    this.#attempt.abort(reason);
     return this.#closeReply(reason);
   }
 
@@ -98,13 +109,15 @@ export class RemoteFeed implements Feed {
       } catch (error) {
         await this.#closeReply();
         signal.throwIfAborted();
+        this.#attempt.abort();
+        this.#attempt = new AbortController();
         await waitToRetry(error, this.#failures++, this.#remote.retries, signal);
       }
     }
   }
 
   async #request(): Promise<OpenReply> {
-    const { signal } = this.#stop;
+    const { signal } = this.#attempt;
     if (this.#position >= this.#rangeEnd) {
       this.#rangeEnd = this.#position + this.#nextRange;
       this.#nextRange *= 2;
@@ -115,7 +128,8 @@ export class RemoteFeed implements Feed {
       ? await this.#remote.get(0, Infinity, signal)
       : await this.#remote.get(this.#position, Math.min(this.#rangeEnd, this.#end), signal);
     const checksum = part.start === 0 && this.#checksum !== undefined ? 0 : undefined;
-    this.#reply = { feed: bodyFeed(part.body), at: part.start, end: part.end, checksum };
+    const { body, start, end, idleMs } = part;
+    this.#reply = { feed: bodyFeed(body), at: start, end, idleMs, checksum };
     signal.throwIfAborted();
     if (part.end !== undefined && part.end <= this.#position && this.#position < this.#end) {
       throw this.#brokenBodyError(new Error("the reply ends before that byte"));
@@ -131,7 +145,7 @@ export class RemoteFeed implements Feed {
         return undefined;
       }
       const reply = this.#reply ?? await this.#request();
-      const chunk = await reply.feed.next().catch((cause) => {
+      const chunk = await unlessIdle(reply.feed.next(), reply.idleMs).catch((cause) => {
         throw this.#brokenBodyError(cause);
       });
       this.#stop.signal.throwIfAborted();

@@ -1,12 +1,14 @@
-import type { Feed, Handle } from "../handle.ts";
+import type { EncodedHandle } from "../encoded_handle.ts";
+import type { Feed } from "../handle.ts";
 import { RemoteFeed } from "./remote_feed.ts";
 import { FIRST_BYTES, type RemoteObject } from "./remote_object.ts";
+import { gunzipOnce, undoContentEncoding } from "./undo_content_encoding.ts";
 
 /** Room for the record that crosses the end of a range, which saves a second request. */
 const REQUEST_PAST_RANGE = 16 * 1024;
 
 /** A handle on an object that is read by request. */
-export function remoteHandle(remote: RemoteObject): Handle {
+export function remoteHandle(remote: RemoteObject): EncodedHandle {
   const feeds = new Set<Feed>();
   let closed: { reason: unknown } | undefined;
   let sizing: Promise<number | undefined> | undefined;
@@ -69,6 +71,8 @@ export function remoteHandle(remote: RemoteObject): Handle {
       wholeObjectFeed = undefined;
       return Promise.resolve(feed);
     },
+    undoEncoding: (feed, options, unpack) => undoContentEncoding(remote, feed, options, unpack),
+    gunzipOnce: (feed, gunzip) => gunzipOnce(remote, feed, gunzip),
     async close(reason) {
       closed ??= { reason };
       await Promise.all([...feeds].map((feed) => feed.close(reason)));

@@ -1,5 +1,6 @@
 import { type Advice, ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { abortable, ignore } from "../../base/waiting.ts";
+import type { ContentEncoding } from "./content_encoding.ts";
 
 /** How many of an object's first bytes are fetched with its size, and kept. */
 export const FIRST_BYTES = 4096;
@@ -10,6 +11,8 @@ export interface BodyRange {
   start: number;
   /** If `undefined`, the body goes on to the end of the object. */
   end: number | undefined;
+  /** How long to wait for each chunk, if not for ever. */
+  idleMs?: number | undefined;
 }
 
 /** An object on a server, for one operation. All replies must be of one version of it. */
@@ -26,6 +29,8 @@ export interface RemoteObject {
   readonly versioned: boolean;
   /** Set if the first reply to a range showed that ranges cannot be used. */
   readonly whyNotSeekable?: string | undefined;
+  /** How the bodies are compressed for HTTP. Offsets here count their bytes as they come. */
+  readonly contentEncoding?: ContentEncoding | undefined;
   /** The first bytes, as far as they have been read, up to {@linkcode FIRST_BYTES}. */
   firstBytes: Uint8Array;
   /**
@@ -35,6 +40,8 @@ export interface RemoteObject {
   get(start: number, end: number, signal: AbortSignal): Promise<BodyRange>;
   /** Looks for the size in another way, when a range came without it. */
   findSize?(signal: AbortSignal): Promise<void>;
+  /** Is told of each chunk that is delivered. */
+  delivered?(chunk: Uint8Array, offset: number): void;
   /** The error to raise for a body that broke off at `offset`. */
   brokenBodyError(cause: unknown, offset: number): unknown;
 }
@@ -55,13 +62,26 @@ export function cancelBody(reply: { body?: unknown } | null): void {
   (reply?.body as Partial<ReadableStream> | undefined)?.cancel?.().catch(ignore);
 }
 
-/** Waits for a reply until the signal aborts. One that comes after that is discarded. */
+/** Settles as `arrival` does, or rejects once `idleMs` have passed. */
+export function unlessIdle<T>(arrival: Promise<T>, idleMs = Infinity): Promise<T> {
+  // A timer that is set for longer than this fires at once.
+  if (idleMs >= 2 ** 31) return arrival;
+  return new Promise((resolve, reject) => {
+    const giveUp = () => reject(new Error(`nothing came for ${idleMs} ms (\`idleMs\`)`));
+    // If the program was busy meanwhile, the bytes may be there, and only need a turn to arrive.
+    let timer = setTimeout(() => timer = setTimeout(giveUp, 10), idleMs);
+    arrival.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
+/** Waits for a reply until the signal aborts or `idleMs` pass. One that comes later is discarded. */
 export async function awaitReply<T extends { body?: unknown } | null>(
   request: Promise<T>,
   signal: AbortSignal,
+  idleMs?: number,
 ): Promise<T> {
   try {
-    return await abortable(request, signal);
+    return await unlessIdle(abortable(request, signal), idleMs);
   } catch (error) {
     request.then(cancelBody).catch(ignore);
     throw error;

@@ -1,6 +1,7 @@
 // The faults that a real bucket cannot be made to show. tests/system/workerd.test.js has the rest.
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { deflateSync } from "node:zlib";
 import { fromR2, head, readLines, tail } from "@chunkwise/core";
 
 const bytes = new TextEncoder().encode("ab\ncd\nef\n");
@@ -22,10 +23,58 @@ test("an R2 body that breaks off goes on at the next byte of the same version", 
   assert.deepEqual(asked, [{}, { range: { offset: 5, length: 4 }, onlyIf: { etagMatches: "1" } }]);
 });
 
-test("an error of the bucket passes through unchanged", async () => {
-  const failure = new Error("get: We encountered an internal error.");
-  const source = fromR2(bucketOf(() => Promise.reject(failure)), "log");
+test("an error of the bucket passes through unchanged, and is not tried again", async () => {
+  const failure = new Error("get: Access to the key (10001) is denied. (10003)");
+  let calls = 0;
+  const source = fromR2(bucketOf(() => (calls++, Promise.reject(failure))), "log");
   for (const read of [head, tail]) await assert.rejects(read(source), (error) => error === failure);
+  assert.equal(calls, 2);
+});
+
+const passingFaults = [
+  "get: We encountered an internal error. Please try again. (10001)",
+  "get: Please look at the status page or contact customer support. (10043)",
+  "get: Reduce your concurrent request rate for the same object. (10058)",
+  "Network connection lost.",
+];
+for (const message of passingFaults) {
+  test(`R2 is asked again after "${message}"`, async () => {
+    for (const read of [head, tail]) {
+      let calls = 0;
+      const get = () =>
+        calls++
+          ? Promise.resolve({ ...object, body: new Blob([bytes]).stream() })
+          : Promise.reject(new Error(message));
+      assert.deepEqual(await read(fromR2(bucketOf(get), "log")), ["ab", "cd", "ef"]);
+    }
+  });
+}
+
+test("a fault of R2 that does not pass is thrown unchanged after three retries", async () => {
+  const failure = new Error(passingFaults[0]);
+  let calls = 0;
+  const source = fromR2(bucketOf(() => (calls++, Promise.reject(failure))), "log");
+  await assert.rejects(head(source), (error) => error === failure);
+  assert.equal(calls, 4);
+});
+
+test("an empty R2 object is recognised although `head` fails once", async () => {
+  let calls = 0;
+  const bucket = {
+    get: () => Promise.reject(new Error("get: The requested range is not satisfiable (10039)")),
+    head: () =>
+      calls++
+        ? Promise.resolve({ size: 0, etag: "1" })
+        : Promise.reject(new Error(passingFaults[1])),
+  };
+  assert.deepEqual(await tail(fromR2(bucket, "log")), []);
+});
+
+test("an R2 object that is stored with a Content-Encoding is read forward as its lines", async () => {
+  const packed = deflateSync(bytes);
+  const stored = { size: packed.length, etag: "1", httpMetadata: { contentEncoding: "deflate" } };
+  const bucket = bucketOf(() => Promise.resolve({ ...stored, body: new Blob([packed]).stream() }));
+  assert.deepEqual(await readLines(fromR2(bucket, "log")).toArray(), ["ab", "cd", "ef"]);
 });
 
 test("an abort ends the wait for the bucket, and the late body is cancelled", async () => {

@@ -116,3 +116,15 @@ test(
       assert.deepEqual(seen, lines.toReversed().slice(0, seen.length));
     }),
 );
+
+test(
+  "nginx with gzip on is seekable through a caller's fetch, which is not given Accept-Encoding",
+  nginx,
+  () =>
+    withNginx(async ({ url, folder }) => {
+      writeFileSync(`${folder}/log`, text);
+      const source = fromUrl(`${url}/log`, { fetch: (url, init) => fetch(url, { ...init }) });
+      assert.deepEqual(await readLines(source).toArray(), lines);
+      assert.deepEqual(await readLinesReverse(source).toArray(), lines.toReversed());
+    }),
+);

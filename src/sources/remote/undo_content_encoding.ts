@@ -1,0 +1,134 @@
+// Undoes a Content-Encoding that `fetch` has left, so that a body is the same on every runtime.
+import { EMPTY } from "../../base/bytes.ts";
+import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { builtinModule, RUNTIME } from "../../base/runtime.ts";
+import { ignore } from "../../base/waiting.ts";
+import { type DecodeOptions, looksPacked, stillPacked, type Unpack } from "../encoded_handle.ts";
+import type { Feed } from "../handle.ts";
+import { streamFeed } from "../stream_feed.ts";
+import type { RemoteObject } from "./remote_object.ts";
+
+/** The bytes of `feed` without the Content-Encoding of `remote`, which its first reply tells. */
+export function undoContentEncoding(
+  remote: RemoteObject,
+  feed: Feed,
+  { decompress, isText }: DecodeOptions,
+  unpack: Unpack,
+): Feed {
+  return chooseByFirstChunk(feed, (first, whole) => {
+    const { codings = [], packed } = remote.contentEncoding ?? {};
+    // Any bytes may look packed, so they are left to decide only where text is expected.
+    const isPacked = packed ?? (isText && decompress === undefined && looksPacked(first));
+    if (!isPacked || first.length === 0) return whole;
+    // A caller's function takes the place of our decoders, except for gzip.
+    return codings.filter((coding) => coding === "gzip" || typeof decompress !== "function")
+      .reduceRight((inner, coding) => undoCoding(remote.name, inner, coding, unpack), whole);
+  });
+}
+
+/**
+ * Applies `gunzip` for `decompress: "gzip"`, unless the gzip that the caller means was the
+ * Content-Encoding, which is gone by now: stores often serve a .gz file in that way.
+ */
+export function gunzipOnce(remote: RemoteObject, feed: Feed, gunzip: (feed: Feed) => Feed): Feed {
+  return chooseByFirstChunk(feed, (first, whole) => {
+    const wasEncoding = remote.contentEncoding?.codings.includes("gzip");
+    return wasEncoding && !beginsWith(first, 0x1f, 0x8b) ? whole : gunzip(whole);
+  });
+}
+
+function undoCoding(name: string, feed: Feed, coding: string, unpack: Unpack): Feed {
+  return chooseByFirstChunk(feed, (first, whole) => {
+    // Where there is a signature it has the last word, since objects get wrong labels.
+    if (coding === "gzip") return beginsWith(first, 0x1f, 0x8b) ? unpack(whole, "gzip") : whole;
+    if (coding === "zstd" && !beginsWith(first, 0x28, 0xb5, 0x2f, 0xfd)) return whole;
+    // Some servers leave out the zlib header of deflate, which begins with the method, 8.
+    const isRaw = coding === "deflate" && (first[0]! & 15) !== 8;
+    const format = coding === "br" ? "brotli" : isRaw ? "deflate-raw" : coding;
+    const unpacked = decodeWithZlib(whole, format) ?? decodeWithWebStream(whole, format, unpack);
+    if (!unpacked) throw stillPacked(coding);
+    const explain = (cause: unknown): never => {
+      if (cause instanceof ChunkwiseError) throw cause;
+      const what = `Cannot read ${name}: its ${coding} Content-Encoding is cut short or damaged.`;
+      throw new ChunkwiseError("http", what, { cause });
+    };
+    return { next: () => unpacked.next().catch(explain), close: (why) => unpacked.close(why) };
+  });
+}
+
+/** For each format of `DecompressionStream`, the function of `node:zlib`. */
+const ZLIB: Record<string, string> = {
+  "deflate": "createInflate",
+  "deflate-raw": "createInflateRaw",
+  "brotli": "createBrotliDecompress",
+  "zstd": "createZstdDecompress",
+};
+
+/** The part of a `node:zlib` stream that is used here. */
+interface ZlibStream extends AsyncIterable<Uint8Array> {
+  on(event: "error", listener: () => void): void;
+  write(bytes: Uint8Array, done: (error: unknown) => void): void;
+  end(): void;
+  destroy(error?: unknown): void;
+}
+
+/** The first choice: `DecompressionStream` has no brotli on Node 20, and misses a cut on Deno. */
+function decodeWithZlib(packed: Feed, format: string): Feed | undefined {
+  // Deno's zlib misses a cut in brotli and zstd. workerd's is there only with a flag.
+  if (RUNTIME === "workerd" || RUNTIME === "deno" && !format.startsWith("deflate")) return;
+  const zlib = builtinModule<Record<string, () => ZlibStream>>("node:zlib");
+  const decoder = zlib?.[ZLIB[format]!]?.();
+  if (!decoder) return;
+  // Its errors are read from its iterator.
+  decoder.on("error", ignore);
+  // `Duplex.toWeb` would do this without backpressure on Node 20 and Deno.
+  const writeAll = async () => {
+    for (let chunk; (chunk = await packed.next());) {
+      if (await new Promise((done) => decoder.write(chunk!, done))) return;
+    }
+    decoder.end();
+  };
+  writeAll().catch((error) => decoder.destroy(error));
+  return {
+    next: streamFeed(decoder).next,
+    close(reason) {
+      decoder.destroy();
+      return packed.close(reason);
+    },
+  };
+}
+
+function decodeWithWebStream(packed: Feed, format: string, unpack: Unpack): Feed | undefined {
+  try {
+    const decoder = new DecompressionStream(format as CompressionFormat);
+    return unpack(packed, (stream) => stream.pipeThrough(decoder));
+  } catch {
+    // The runtime does not know the format.
+    return undefined;
+  }
+}
+
+/** Whether a chunk agrees with a signature, as far as the chunk goes. */
+function beginsWith(chunk: Uint8Array, ...signature: number[]): boolean {
+  return chunk.length > 0 && signature.every((byte, at) => (chunk[at] ?? byte) === byte);
+}
+
+/** The feed that `choose` makes of the whole of `feed`, once it has seen the first chunk. */
+function chooseByFirstChunk(
+  feed: Feed,
+  choose: (first: Uint8Array, whole: Feed) => Feed,
+): Feed {
+  let chosen: Feed | undefined;
+  const close = (reason: unknown) => feed.close(reason);
+  async function begin(): Promise<Uint8Array | undefined> {
+    const first = await feed.next();
+    const held = [first];
+    const next = () => held.length > 0 ? Promise.resolve(held.pop()) : feed.next();
+    chosen = choose(first ?? EMPTY, { next, close });
+    return chosen.next();
+  }
+  return {
+    next: () => chosen ? chosen.next() : begin(),
+    close: (reason) => (chosen ?? feed).close(reason),
+  };
+}
