@@ -1,6 +1,12 @@
 // Cloudflare's runtime on loopback, through miniflare, with no Node compatibility flag.
+import { readFileSync } from "node:fs";
 import { Miniflare } from "miniflare";
+import { root } from "../../scripts/runtimes.js";
 import { bundle } from "./bundle.js";
+
+/** Workers run with the date that the example tells users to deploy with. */
+const [, compatibilityDate] = /^compatibility_date = "(.+)"$/m
+  .exec(readFileSync(`${root}examples/edge/wrangler.toml`, "utf8"));
 
 /**
  * Runs `use({ url, bucket, miniflare })` with a worker made from `{ file }` or `{ source }`, as for
@@ -10,7 +16,7 @@ import { bundle } from "./bundle.js";
 export async function withWorkerd({ file, source, wasm = true, ...options }, use) {
   const miniflare = new Miniflare({
     modules: [{ type: "ESModule", path: "worker.js", contents: await bundle({ file, source }) }],
-    compatibilityDate: "2025-06-01",
+    compatibilityDate,
     compatibilityFlags: wasm ? [] : ["disallow_eval_during_startup"],
     r2Buckets: ["BUCKET"],
     host: "127.0.0.1",

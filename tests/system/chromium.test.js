@@ -3,6 +3,7 @@ import { utimesSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { runInChromium } from "../support/chromium.js";
+import { readEncoded, serveEncoded, wholeResults } from "../support/encoded_objects.js";
 import { needs } from "../support/needs.js";
 import { withNginx } from "../support/nginx.js";
 import { numberedLog } from "../support/numbered_log.js";
@@ -92,6 +93,46 @@ test("a page finishes a dropped download whose compression is hidden", needs("ch
     assert.deepEqual(await inPage(job, [url, `${url}/dropped`]), [lines.join(), lines.join()]);
   });
 });
+
+test(
+  "a page undoes a Content-Encoding as other runtimes do",
+  needs("chromium"),
+  () =>
+    withServer(serveEncoded, async ({ url }) => {
+      // Chromium's `fetch` drops every gzip member but the first, and a page cannot tell.
+      const { members: _, ...expected } = wholeResults;
+      assert.deepEqual(await inPage(readEncoded, { url, paths: Object.keys(expected) }), expected);
+    }),
+);
+
+test(
+  "a page goes on after a stall, among mirrors, and explains a refusal",
+  needs("chromium"),
+  () => {
+    const cors = { "access-control-allow-origin": "*", "access-control-expose-headers": "*" };
+    function script(request) {
+      const { path, index, headers } = request;
+      if (path === "/") return { status: 302, headers: { ...cors, location: `/${index}` } };
+      if (path === "/missing") return { status: 404, headers: cors, body: "No such key" };
+      const reply = serveObject(request, text, { headers: { ...cors, etag: `"${path}"` } });
+      return { ...reply, ...!headers.range && { stallAfter: 40_005 } };
+    }
+    async function job({ countLines, fromUrl }, url) {
+      const client = { fetch };
+      const unbound = fromUrl(url, { fetch: (...request) => client.fetch(...request) });
+      return [
+        await countLines(fromUrl(url, { idleMs: 300, retries: 9 })),
+        await countLines(fromUrl(`${url}/missing`)).catch(({ body }) => body),
+        await countLines(unbound).catch(({ message }) =>
+          /Illegal invocation.*bind it/.test(message)
+        ),
+      ];
+    }
+    return withServer(script, async ({ url }) => {
+      assert.deepEqual(await inPage(job, url), [30_000, "No such key", true]);
+    });
+  },
+);
 
 test("in a page, a URL may be relative or of a blob", needs("chromium"), async () => {
   const job = async ({ fromUrl, head, readLinesReverse }) => [

@@ -3,17 +3,27 @@ import { Buffer } from "node:buffer";
 import { execFileSync } from "node:child_process";
 import process from "node:process";
 import { test } from "node:test";
+import { AwsClient } from "aws4fetch";
+import {
+  brokenPaths,
+  readEncoded,
+  serveEncoded,
+  wholeResults,
+} from "../support/encoded_objects.js";
 import { numberedLog } from "../support/numbered_log.js";
 import portableReadings from "../support/portable_readings.js";
 import { serveObject, withServer } from "../support/scripted_server.js";
+import { credentials, requireSignature } from "../support/sigv4.js";
 import { withWorkerd } from "../support/workerd.js";
 
 const { lines, text } = numberedLog(100_000);
 
-/** Calls `job(core, bucket, argument)` inside workerd. It can use nothing from this file. */
+/** Calls `job(core, bucket, argument)` inside workerd, where it may use `AwsClient` and `readEncoded`. */
 function inWorker(job, argument, options) {
   const source = `
     import * as core from "@chunkwise/core";
+    import { AwsClient } from "aws4fetch";
+    const readEncoded = ${readEncoded};
     export default {
       fetch: async (request, env) =>
         Response.json(await (${job})(core, env.BUCKET, await request.json())),
@@ -140,6 +150,91 @@ test("fromUrl in workerd does not hold up a live body, and can be aborted", () =
     const two = lines.slice(0, 2);
     assert.deepEqual(await inWorker(job, url), [two, two, "TimeoutError"]);
   }));
+
+test("workerd undoes a Content-Encoding as other runtimes do, and notices a cut", () =>
+  withServer(serveEncoded, async ({ url }) => {
+    const job = (core, _bucket, argument) => readEncoded(core, argument);
+    const paths = [...Object.keys(wholeResults), ...brokenPaths];
+    const results = await inWorker(job, { url, paths });
+    for (const path in wholeResults) assert.deepEqual(results[path], wholeResults[path], path);
+    for (const path of brokenPaths) {
+      const { lines, bytes, last } = results[path];
+      assert.deepEqual([lines, bytes, last], ["http", "http", "http"], path);
+    }
+  }));
+
+test("workerd refuses a Content-Encoding that is left packed", () =>
+  withServer(serveEncoded, async ({ url }) => {
+    async function job({ countLines, fromUrl }, _bucket, url) {
+      const inputs = [
+        fromUrl(`${url}/br`),
+        await fetch(`${url}/br`),
+        await fetch(`${url}/deflate`),
+      ];
+      return Promise.all(inputs.map((input) => countLines(input).catch((error) => error.code)));
+    }
+    assert.deepEqual(await inWorker(job, url), [5000, 5000, "unsupported"]);
+    // Before 2024-04-29, its `fetch` does not decode br.
+    const old = await inWorker(job, url, { compatibilityDate: "2024-01-01" });
+    assert.deepEqual(old, Array(3).fill("unsupported"));
+  }));
+
+test("workerd signs with aws4fetch, goes on after a stall, and explains a refusal", () =>
+  withServer(
+    requireSignature((request) => ({
+      ...serveObject(request, text),
+      ...!request.headers.range && { stallAfter: 500_005 },
+    })),
+    async ({ url }) => {
+      async function job({ countLines, fromUrl, tail }, _bucket, { url, credentials }) {
+        const aws = new AwsClient(credentials);
+        const source = fromUrl(url, { fetch: aws.fetch.bind(aws), idleMs: 300, retries: 9 });
+        const client = { fetch };
+        const unbound = fromUrl(url, { fetch: (...request) => client.fetch(...request) });
+        return [
+          await countLines(source),
+          await tail(source, 1),
+          await tail(fromUrl(url)).catch(({ body }) => body),
+          await tail(await fetch(url)).catch(({ body }) => body),
+          await tail(unbound).catch(({ message }) => /Illegal invocation.*bind it/.test(message)),
+        ];
+      }
+      const page = "<Error><Code>SignatureDoesNotMatch</Code></Error>";
+      const results = await inWorker(job, { url: `${url}/log`, credentials });
+      assert.deepEqual(results, [100_000, ["a00099999"], page, page, true]);
+    },
+  ));
+
+test("with the example's date, workerd reads mirrors and gives them no credentials", () =>
+  withServer(
+    (request) => serveObject(request, text, { headers: { etag: `"${request.path}"` } }),
+    (mirrors) =>
+      withServer(
+        ({ index }) => ({ status: 302, headers: { location: `${mirrors.url}/${index}` } }),
+        async ({ url }) => {
+          const job = ({ fromUrl, tail }, _bucket, url) =>
+            tail(fromUrl(url, { headers: { authorization: "Bearer hush" } }), 1);
+          const leaks = () => mirrors.requests.splice(0).some((r) => r.headers.authorization);
+          assert.deepEqual(await inWorker(job, url), ["a00099999"]);
+          assert.equal(leaks(), false);
+          await inWorker(job, url, { compatibilityDate: "2025-08-31" });
+          assert.equal(leaks(), true);
+        },
+      ),
+  ));
+
+test("with the example's date, workerd decodes CJK encodings by the standard", async () => {
+  const samples = { gb18030: [0xa6, 0xd9], shift_jis: [0xf9, 0x40] };
+  const job = ({ head }, _bucket, samples) =>
+    Promise.all(
+      Object.entries(samples).map(([encoding, bytes]) =>
+        head(Uint8Array.from(bytes), 1, { encoding }).then(String, (error) => error.code)
+      ),
+    );
+  const standard = ["\ufe10", "\ue69c"];
+  assert.deepEqual(await inWorker(job, samples), standard);
+  assert.notDeepEqual(await inWorker(job, samples, { compatibilityDate: "2026-03-02" }), standard);
+});
 
 test("reading 1 GiB forward in workerd keeps memory flat", async (t) => {
   const residentMiB = () =>
