@@ -1,6 +1,7 @@
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { sleep } from "../base/waiting.ts";
 import { decompressed, type Decompressor } from "../compress/decompress.ts";
+import type { EncodedHandle } from "../sources/encoded_handle.ts";
 import { closedError, type Feed, type Handle } from "../sources/handle.ts";
 import { feedFrom } from "../sources/range_feed.ts";
 import type { InputOptions } from "./options.ts";
@@ -20,10 +21,8 @@ export class InputFeed implements Feed {
   /** Set once the bytes have ended, whole, if an error is to follow the last record. */
   faultAtEnd: ChunkwiseError | undefined;
   #trailingData: ChunkwiseError | undefined;
-  readonly #ignoresTrailing: boolean;
-  readonly #handle: Handle;
-  readonly #onProgress: InputOptions["onProgress"];
-  readonly #signal: AbortSignal | undefined;
+  readonly #handle: EncodedHandle;
+  readonly #options: InputOptions;
   readonly #onChunk: ((chunk: Uint8Array) => void) | undefined;
   #turnEnds: number | undefined;
   #position = 0;
@@ -34,9 +33,7 @@ export class InputFeed implements Feed {
 
   constructor(handle: Handle, options: InputOptions, onChunk?: (chunk: Uint8Array) => void) {
     this.#handle = handle;
-    this.#onProgress = options.onProgress;
-    this.#signal = options.signal;
-    this.#ignoresTrailing = options.trailing === "ignore";
+    this.#options = options;
     this.#onChunk = onChunk;
   }
 
@@ -61,6 +58,7 @@ export class InputFeed implements Feed {
       },
       close: (reason) => feed.close(reason),
     };
+    this.feed = this.#handle.undoEncoding?.(this.feed, this.#options, this.#unpack) ?? this.feed;
   }
 
   /** Makes progress count the bytes `[start, end)` only. */
@@ -72,23 +70,28 @@ export class InputFeed implements Feed {
   /** Adds the stage that decompresses. */
   decompress(how: "gzip" | Decompressor): void {
     if (this.#closed) throw closedError();
-    this.feed = decompressed(this.feed, how, (error) => {
-      if (!this.#ignoresTrailing) this.#trailingData ??= error;
-    });
+    const unpack = (feed: Feed): Feed => this.#unpack(feed, how);
+    this.feed = how === "gzip" && this.#handle.gunzipOnce?.(this.feed, unpack) || unpack(this.feed);
   }
 
+  readonly #unpack = (feed: Feed, how: "gzip" | Decompressor): Feed =>
+    decompressed(feed, how, (error) => {
+      if (this.#options.trailing !== "ignore") this.#trailingData ??= error;
+    });
+
   async next(): Promise<Uint8Array | undefined> {
-    if (this.#signal && performance.now() > (this.#turnEnds ??= performance.now() + TURN_MS)) {
-      await sleep(0, this.#signal);
+    const { signal, onProgress } = this.#options;
+    if (signal && performance.now() > (this.#turnEnds ??= performance.now() + TURN_MS)) {
+      await sleep(0, signal);
       this.#turnEnds = undefined;
     }
     const chunk = await this.feed.next();
-    if (this.#onProgress && this.#position !== this.#reported) {
+    if (onProgress && this.#position !== this.#reported) {
       const within = (offset: number): number =>
         Math.max(0, Math.min(offset, this.#end) - this.#start);
       const { total } = this.#handle;
       this.#reported = this.#position;
-      this.#onProgress({
+      onProgress({
         bytesRead: within(this.#position),
         totalBytes: total === undefined ? undefined : within(total),
       });

@@ -38,6 +38,7 @@ const BINARY: Formats = {
   ar: /^!<arch>\n.{58}`\n/,
   ELF: /^\x7fELF/,
   PNG: /^\x89PNG\r/,
+  GIF: /^GIF8[79]a.{0,6}[\0-\x08]/s,
   JPEG: /^\xff\xd8\xff/,
 };
 

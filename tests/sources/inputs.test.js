@@ -42,7 +42,7 @@ test("a missing body and an empty Blob are empty input", async () => {
 });
 
 test("an error page is not data, and its body is cancelled", async () => {
-  const { stream, seen } = watched(["Not found\n"]);
+  const { stream, seen } = watched(["Not found\n".repeat(300)]);
   const records = readLines(new Response(stream, { status: 404 }));
   await assert.rejects(records.toArray(), { name: "ChunkwiseError", code: "http", status: 404 });
   assert.equal(seen.cancelled, true);
