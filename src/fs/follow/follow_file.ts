@@ -1,4 +1,11 @@
-import { checkDelay, checkFunction, checkOptions, wrongType } from "../../base/checks.ts";
+import {
+  checkChoice,
+  checkDelay,
+  checkFunction,
+  checkLimit,
+  checkOptions,
+  wrongType,
+} from "../../base/checks.ts";
 import { configFor } from "../../blocks/config.ts";
 import { toLines } from "../../blocks/decode.ts";
 import type { LineOptions } from "../../blocks/options.ts";
@@ -8,6 +15,7 @@ import type { Records } from "../../streams/records.ts";
 import { checkPath } from "../paths.ts";
 import type { FollowedLine, FollowOptions } from "./follow_options.ts";
 import { FollowedBlocks } from "./followed_blocks.ts";
+import { PacedBlocks } from "./paced_blocks.ts";
 import { RotatingFiles } from "./rotating_files.ts";
 
 /**
@@ -45,12 +53,22 @@ export function followFile(path: string | URL, options?: FollowOptions): Records
   if (from !== "end" && from !== "start" && (typeof from !== "object" || from === null)) {
     throw wrongType("from", '"end", "start" or a checkpoint', from);
   }
+  const last = checkLimit("last", given.last, 0);
+  if (last !== undefined && from !== "end") {
+    throw new TypeError("`last` counts back from the end. Pass `from` or `last`, not both.");
+  }
+  const identity = checkChoice("identity", given.identity, ["inode", "content"]);
   const pollMs = checkDelay("pollMs", given.pollMs) ?? 250;
   const onReset = checkFunction("onReset", given.onReset);
   const files = new RotatingFiles(checkPath("path", path), pollMs);
   const place = typeof from === "object" ? { ...from } : from;
-  const blocks = new FollowedBlocks(files, config, place, onReset);
-  return toRecords(blocks, config, (block, format) => {
+  const blocks = new FollowedBlocks(files, config, {
+    from: place,
+    last: last ?? 0,
+    identity,
+    onReset,
+  });
+  return toRecords(new PacedBlocks(blocks, files), config, (block, format) => {
     const lines = toLines(block, format, false);
     const values = lines.values.map((value, i) => (
       { value, checkpoint: blocks.checkpoint(spanStart(block, i + 1)) }

@@ -1,37 +1,64 @@
+import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import type { Blocks } from "../../blocks/blocks.ts";
-import { checkIntact, type Checkpoint, foreignCheckpoint } from "../../blocks/checkpoint.ts";
+import {
+  checkIntact,
+  type Checkpoint,
+  checkpointOf,
+  foreignCheckpoint,
+} from "../../blocks/checkpoint.ts";
 import type { Config } from "../../blocks/config.ts";
+import { toLines } from "../../blocks/decode.ts";
 import type { Format } from "../../blocks/format.ts";
-import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
-import type { Block } from "../../scan/block.ts";
+import { type Block, recordBytes } from "../../scan/block.ts";
 import { notSeekable } from "../../sources/handle.ts";
 import type { FollowOptions, Reset } from "./follow_options.ts";
 import { GrowingFile, Truncated } from "./growing_file.ts";
+import type { HeldFile } from "./held_file.ts";
 import type { RotatingFiles } from "./rotating_files.ts";
-import { blocksAfter, blocksPastHole, lastCheckpoint } from "./start_points.ts";
+import { beforeLastLines, blocksAfter } from "./start_points.ts";
 
-type From = NonNullable<FollowOptions["from"]>;
+/** The options that only `followFile` has, checked and with their defaults. */
+interface FollowConfig {
+  from: NonNullable<FollowOptions["from"]>;
+  last: number;
+  identity: NonNullable<FollowOptions["identity"]>;
+  onReset: FollowOptions["onReset"];
+}
 
-/** The blocks of a followed path, without end. After a rotation or truncation it starts anew. */
+/** How far a file has been delivered. */
+interface Place {
+  checkpoint: Checkpoint;
+  /** The start of the last line, if that was delivered without a delimiter and so may yet grow. */
+  lineStart?: Checkpoint | undefined;
+}
+
+const FRONT: Place = { checkpoint: checkpointOf(0, 0, 0) };
+/** For how many earlier files the place is kept, in case they come back to the path. */
+const REMEMBERED_FILES = 1000;
+
+const keyOf = ({ identity, birth }: HeldFile): string => `${identity}:${birth}`;
+
+/** The blocks of a followed path, without end, through rotation and truncation. */
 export class FollowedBlocks implements Blocks {
   format!: Format;
   readonly #files: RotatingFiles;
   readonly #config: Config;
-  readonly #from: From;
-  readonly #onReset: FollowOptions["onReset"];
+  readonly #follow: FollowConfig;
+  readonly #leftAt = new Map<string, Place>();
   #file: GrowingFile | undefined;
   #blocks: Blocks | undefined;
+  #place = FRONT;
+  #unfinished: Reset["unfinished"];
   #failure: { error: unknown } | undefined;
 
   /** It fixes the place of `"end"` at once, so that whatever is appended from now on is read. */
-  constructor(files: RotatingFiles, config: Config, from: From, onReset: FollowOptions["onReset"]) {
+  constructor(files: RotatingFiles, config: Config, follow: FollowConfig) {
     this.#files = files;
     this.#config = config;
-    this.#from = from;
-    this.#onReset = onReset;
+    this.#follow = follow;
     try {
-      files.holdNewFile();
-      if (from === "end" && files.current) this.#openAt(files.current.size());
+      files.start();
+      if (follow.from === "end" && files.current) this.#openAt("end");
     } catch (error) {
       this.#failure = { error };
     }
@@ -43,15 +70,21 @@ export class FollowedBlocks implements Blocks {
   }
 
   async next(): Promise<Block> {
-    for (;;) {
+    this.#files.deliveredTo = undefined;
+    for (let open = () => this.#open();;) {
       try {
-        const { ending } = this.#file ?? {};
-        const blocks = this.#blocks ??= await (ending ? this.#reset(ending) : this.#start());
+        const blocks = this.#blocks ??= await open();
         const block = await blocks.next();
         this.format = blocks.format ?? this.format;
-        if (block && !this.#isCutOff(block)) return block;
+        if (block && this.#shouldDeliver(block)) return this.#deliver(block);
+        open = () => this.#open();
       } catch (error) {
-        if (!(error instanceof Truncated)) throw error;
+        const { lineStart } = this.#place;
+        if (error instanceof Truncated) open = () => this.#open();
+        else if (lineStart && error instanceof ChunkwiseError && error.code === "source_changed") {
+          // The last line of a file that was left has grown since, so it comes again, whole.
+          open = () => this.#resume({ checkpoint: lineStart });
+        } else throw error;
       }
       this.#blocks = undefined;
     }
@@ -61,49 +94,127 @@ export class FollowedBlocks implements Blocks {
     return this.#files.close();
   }
 
+  #open(): Promise<Blocks> {
+    const ending = this.#file?.ending;
+    if (!ending) return this.#start();
+    return ending === "rotated" ? this.#openNextFile() : this.#startAgain(ending);
+  }
+
   async #start(): Promise<Blocks> {
-    const config = this.#config;
-    const from = this.#from;
+    const { from, last, onReset } = this.#follow;
     if (this.#failure) throw this.#failure.error;
     if (typeof from === "object") checkIntact(from);
-    if (config.decompress) throw notSeekable("it is compressed");
-    await this.#files.waitForFile();
-    if (from === "start") return new ForwardBlocks(this.#openAt(0), config);
-    if (from === "end") {
-      const file = this.#file;
-      if (!file?.recent.end) return this.#startAfresh();
-      return blocksAfter(file, config, await lastCheckpoint(file, config));
+    if (this.#config.decompress) throw notSeekable("it is compressed");
+    const held = await this.#files.waitForFile();
+    if (typeof from === "object") {
+      if (held.fits(from)) return this.#resume({ checkpoint: from });
+      if (!onReset) throw foreignCheckpoint(from);
+      return this.#startAgain("replaced");
     }
-    const file = this.#openAt(from.offset);
-    if (file.recent.isIntact() && this.checkpoint(from.offset).fingerprint === from.fingerprint) {
-      return blocksAfter(file, config, from);
-    }
-    if (!this.#onReset) throw foreignCheckpoint(from);
-    return this.#reset("replaced");
+    const atCall = this.#file;
+    if (!atCall?.recent.end) return this.#resume(FRONT);
+    await atCall.measureHole();
+    const checkpoint = await beforeLastLines(atCall, this.#config, last);
+    if (!atCall.recent.isIntact()) return this.#startAgain("truncated");
+    return this.#resume({ checkpoint }, atCall.hole);
   }
 
-  async #reset(reason: Reset["reason"]): Promise<Blocks> {
-    if (reason === "rotated") await this.#files.dropCurrent();
-    await this.#files.waitForFile();
-    await this.#onReset?.({ reason });
-    return this.#startAfresh();
+  async #startAgain(reason: Reset["reason"]): Promise<Blocks> {
+    await this.#follow.onReset?.({ reason });
+    return this.#resume(FRONT);
   }
 
-  async #startAfresh(): Promise<Blocks> {
+  async #openNextFile(): Promise<Blocks> {
+    const files = this.#files;
+    const { held } = this.#file!;
+    const unfinished = this.#unfinished;
+    this.#unfinished = undefined;
+    this.#leftAt.set(keyOf(held), this.#place);
+    if (this.#leftAt.size > REMEMBERED_FILES) {
+      this.#leftAt.delete(this.#leftAt.keys().next().value!);
+    }
+    await files.drop(held);
+    const next = await files.waitForFile();
+    if (this.#follow.identity === "content") {
+      while (next.size() === 0 && !files.writerHasMovedOn()) await files.waitOnePoll();
+      if (this.#isGrownCopy(next)) return this.#resume(this.#place);
+    }
+    await this.#follow.onReset?.({ reason: "rotated", ...unfinished && { unfinished } });
+    const place = this.#leftAt.get(keyOf(next));
+    this.#leftAt.delete(keyOf(next));
+    return this.#resume(place && next.fits(place.checkpoint) ? place : FRONT);
+  }
+
+  /** The blocks of the current file after a place. It is known to have a hole of `hole` bytes. */
+  async #resume(place: Place, hole = 0): Promise<Blocks> {
+    const { offset, fingerprint } = place.checkpoint;
     await this.#files.waitForFile();
+    const file = this.#openAt(Math.max(offset, hole));
+    this.#place = place;
+    if (this.checkpoint(offset).fingerprint !== fingerprint) return this.#startAgain("truncated");
+    await file.measureHole(hole);
+    return blocksAfter(file, this.#config, place.checkpoint);
+  }
+
+  #openAt(offset: number | "end"): GrowingFile {
     const encoding = this.format?.encoding.name ?? this.#config.encoding ?? "utf-8";
-    return blocksPastHole(this.#openAt(0), this.#config, encoding);
+    return this.#file = new GrowingFile(this.#files, offset, this.#config, encoding);
   }
 
-  #openAt(offset: number): GrowingFile {
-    return this.#file = new GrowingFile(this.#files, offset, this.#config);
+  /** Whether a file begins with all that has been delivered of the one being read. */
+  #isGrownCopy(file: HeldFile): boolean {
+    const { checkpoint } = this.#place;
+    // A checkpoint at the front fits every file, so then half a first line has to decide.
+    return file.fits(checkpoint.offset > 0 ? checkpoint : this.checkpoint(this.#file!.recent.end));
   }
 
-  /** Whether a block is a record that truncation left open. Where it really ended is unknown. */
-  #isCutOff({ count, end, marks, fault }: Block): boolean {
-    const { ending, recent } = this.#file!;
-    if (ending !== "truncated" || count > 1) return false;
+  /** Whether to deliver a block. Only what the end of a file leaves open may be held back. */
+  #shouldDeliver(block: Block): boolean {
+    const { ending, held } = this.#file!;
+    if (!ending) return true;
+    // Where a record that truncation left open really ended is unknown.
+    if (ending === "truncated") return !this.#isOpen(block);
+    // If the same text goes on in a later file, the rest is read there.
+    const { later } = this.#files;
+    if (later.some(({ identity }) => identity === held.identity)) return false;
+    if (this.#follow.identity === "content" && later[0] && this.#isGrownCopy(later[0])) {
+      return false;
+    }
+    this.#unfinished = this.#isOpen(block) ? this.#asUnfinished(block) : undefined;
+    return !this.#unfinished;
+  }
+
+  #deliver(block: Block): Block {
+    if (block.fault) return block;
+    const mayGrow = this.#file!.ending && this.#isOpen(block);
+    this.#place = {
+      checkpoint: this.checkpoint(block.end),
+      lineStart: mayGrow ? this.#place.checkpoint : undefined,
+    };
+    if (this.#files.current === this.#file!.held) this.#files.deliveredTo = block.end;
+    return block;
+  }
+
+  /** Whether a block of a file that has ended is a last record which no delimiter ends. */
+  #isOpen({ count, end, marks, fault }: Block): boolean {
+    if (count > 1) return false;
     if (fault) return fault.code !== "record_too_large";
-    return end === recent.end && (this.#config.disposition === "prefix" || marks[1] === marks[2]);
+    return end === this.#file!.recent.end &&
+      (this.#config.disposition === "prefix" || marks[1] === marks[2]);
+  }
+
+  /** The report for an open record that stops inside a character or a quoted field. */
+  #asUnfinished(block: Block): Reset["unfinished"] {
+    if (this.#config.unterminated === "error") return undefined;
+    const { held, recent } = this.#file!;
+    const { encoding, bom } = this.format;
+    if (block.fault) {
+      const bytes = held.sample(Math.max(block.start, bom), recent.end);
+      return { text: encoding.decode(bytes), error: block.fault };
+    }
+    const bytes = recordBytes(block);
+    if (encoding.wholeLength(bytes) === bytes.length) return undefined;
+    const error = toLines(block, this.format, false).failure?.error;
+    return error instanceof ChunkwiseError ? { text: encoding.decode(bytes), error } : undefined;
   }
 }

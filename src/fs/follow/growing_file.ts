@@ -3,6 +3,7 @@ import { isGzip } from "../../compress/signatures.ts";
 import { type Feed, type Handle, notSeekable } from "../../sources/handle.ts";
 import { rangeFeed } from "../../sources/range_feed.ts";
 import type { HeldFile } from "./held_file.ts";
+import { NulRuns } from "./nul_runs.ts";
 import { RecentBytes } from "./recent_bytes.ts";
 import type { RotatingFiles } from "./rotating_files.ts";
 
@@ -20,39 +21,70 @@ export class Truncated extends Error {}
  * has been read of it, and its feed waits for more.
  */
 export class GrowingFile implements Handle {
-  readonly recent: RecentBytes;
+  readonly held: HeldFile;
+  readonly nuls: NulRuns;
+  recent: RecentBytes;
+  /** The length of the hole of NULs at its front, among the bytes seen. See `measureHole`. */
+  hole = 0;
   /** Why there is no more, once that is so. */
   ending: "rotated" | "truncated" | undefined;
   readonly #files: RotatingFiles;
-  readonly #file: HeldFile;
   readonly #refusesGzip: boolean;
+  readonly #keptBytes: number;
   #isLastPoll = false;
 
-  /** The bytes before `offset` count as seen. */
-  constructor(files: RotatingFiles, offset: number, { delimiter, decompress }: Config) {
+  /** The bytes before `offset` count as seen. Text after a hole is taken to be in `encoding`. */
+  constructor(files: RotatingFiles, offset: number | "end", config: Config, encoding: string) {
     this.#files = files;
-    this.#file = files.current!;
-    this.#refusesGzip = decompress !== false;
-    this.recent = new RecentBytes(this.#file, offset, KEPT_BYTES + 4 * (delimiter?.length ?? 0));
+    this.held = files.current!;
+    this.nuls = new NulRuns(this.held, config, encoding);
+    this.#refusesGzip = config.decompress !== false;
+    this.#keptBytes = KEPT_BYTES + 4 * (config.delimiter?.length ?? 0);
+    const end = offset === "end" ? this.nuls.writtenSize() : offset;
+    this.recent = new RecentBytes(this.held, end, this.#keptBytes);
+  }
+
+  /** Sets `hole` for the bytes seen, given that it has `least` bytes. `readMore` keeps it right. */
+  async measureHole(least = 0): Promise<void> {
+    const { end } = this.recent;
+    this.hole = await this.nuls.holeEnd(Math.min(least, end), end);
   }
 
   /** Waits for new bytes, valid until the next call; `undefined` once there is an `ending`. */
   async readMore(): Promise<Uint8Array | undefined> {
+    const files = this.#files;
+    // A deleted file is let go once it has been read to its end.
+    if (files.current !== this.held) this.ending ??= "rotated";
     while (!this.ending) {
-      const chunk = await this.recent.read();
-      if (this.#refusesGzip && isGzip(this.recent.head, false)) {
+      const { recent, nuls } = this;
+      const chunk = await recent.read((found) => nuls.writtenLength(found, recent.end));
+      if (this.#refusesGzip && isGzip(recent.head, false)) {
         throw notSeekable("it is compressed with gzip");
       }
       if (!chunk) this.ending = "truncated";
       else if (chunk.length > 0) return chunk;
-      else if (this.#isLastPoll) this.ending = "rotated";
-      else {
+      else if (nuls.areFollowed(recent.end, this.#isLastPoll)) {
+        if (!await this.#passHole()) await files.waitOnePoll();
+      } else {
+        const wasLastPoll = this.#isLastPoll;
+        this.#isLastPoll = files.writerHasMovedOn();
+        if (wasLastPoll && this.#isLastPoll) this.ending = "rotated";
         // Several writers do not all move at the same moment, so the old file gets one more poll.
-        this.#isLastPoll = this.#files.writerHasMovedOn();
-        await this.#files.waitOnePoll();
+        // With more files in line it gets only one more read, or they could pile up without end.
+        else if (files.later.length < 2) await files.waitOnePoll();
       }
     }
     return undefined;
+  }
+
+  /** Moves past a hole, if no text has been seen yet, and tells whether there was one. */
+  async #passHole(): Promise<boolean> {
+    if (this.recent.end > this.hole) return false;
+    const end = await this.nuls.holeEnd(this.hole, Infinity);
+    if (end === this.hole) return false;
+    this.hole = end;
+    this.recent = new RecentBytes(this.held, end, this.#keptBytes);
+    return true;
   }
 
   size(): Promise<number> {
@@ -60,7 +92,7 @@ export class GrowingFile implements Handle {
   }
 
   async readInto(target: Uint8Array, offset: number): Promise<number> {
-    const length = await this.#file.read(target, offset);
+    const length = await this.held.read(target, offset);
     if (length > 0 && this.recent.isIntact()) return length;
     this.ending = "truncated";
     throw new Truncated();
@@ -68,9 +100,11 @@ export class GrowingFile implements Handle {
 
   stream(start: number): Promise<Feed> {
     const { end } = this.recent;
-    const seen = rangeFeed(this, start, end, end);
+    const kept = start < end ? this.recent.since(start) : undefined;
+    const pending = kept ? [kept] : [];
+    const seen = rangeFeed(this, kept ? end : start, end, end);
     return Promise.resolve({
-      next: async () => await seen.next() ?? await this.readMore(),
+      next: async () => pending.pop() ?? await seen.next() ?? await this.readMore(),
       close: () => this.close(),
     });
   }

@@ -1,7 +1,12 @@
 import { ignore } from "../../base/waiting.ts";
+import { crc32 } from "../../base/crc32.ts";
+import { type Checkpoint, checkpointOf, HEAD_BYTES, TAIL_BYTES } from "../../blocks/checkpoint.ts";
 import { closedError, notSeekable } from "../../sources/handle.ts";
 import { identityOf, nodeModule } from "../node.ts";
 import { compareSample, readSample } from "../samples.ts";
+
+/** How long a deleted file must stay unchanged before its writer counts as gone. */
+const ABANDONED_AFTER_MS = 3000;
 
 /** Closes the file of a follower that was made, and then dropped without being read. */
 let closeWhenCollected: FinalizationRegistry<number> | undefined;
@@ -9,7 +14,11 @@ let closeWhenCollected: FinalizationRegistry<number> | undefined;
 /** A file that is held open, so that it stays readable and no other file can get its inode. */
 export class HeldFile {
   readonly identity: string;
+  /** When it was created. Once it is closed, this tells it from a later file with its inode. */
+  readonly birth: bigint;
   readonly #fd: number;
+  /** Its size and time of change, if it has been deleted, and since when it has had those. */
+  #deleted: { state: string; since: number } | undefined;
   #reading: Promise<unknown> | undefined;
   #closed = false;
 
@@ -22,6 +31,7 @@ export class HeldFile {
       const stats = fs.fstatSync(fd, { bigint: true });
       if (!stats.isFile()) throw notSeekable("it is not a regular file");
       this.identity = identityOf(stats);
+      this.birth = stats.birthtimeNs;
     } catch (error) {
       fs.closeSync(fd);
       throw error;
@@ -39,6 +49,15 @@ export class HeldFile {
   /** Its size now. */
   size(): number {
     return nodeModule("fs").fstatSync(this.#openFd).size;
+  }
+
+  /** Whether it has been deleted, and earlier calls show that nobody writes to it any more. */
+  isAbandoned(): boolean {
+    const { nlink, size, mtimeMs } = nodeModule("fs").fstatSync(this.#openFd);
+    if (nlink > 0) return false;
+    const state = `${size} ${mtimeMs}`;
+    if (this.#deleted?.state !== state) this.#deleted = { state, since: performance.now() };
+    return performance.now() - this.#deleted.since >= ABANDONED_AFTER_MS;
   }
 
   /** Reads at a position, and tells how many bytes that was. */
@@ -59,6 +78,18 @@ export class HeldFile {
   /** Whether it has these few bytes at an offset. This too reads synchronously. */
   has(offset: number, bytes: Uint8Array): boolean {
     return compareSample(this.#openFd, { offset, bytes }) === "same";
+  }
+
+  /** The checkpoint at an offset, from the bytes that it has now. */
+  checkpoint(offset: number): Checkpoint {
+    const head = this.sample(0, Math.min(offset, HEAD_BYTES));
+    const tail = this.sample(Math.max(0, offset - TAIL_BYTES), offset);
+    return checkpointOf(offset, crc32(head), crc32(tail));
+  }
+
+  /** Whether a checkpoint was made from the bytes that it has now. */
+  fits({ offset, fingerprint }: Checkpoint): boolean {
+    return offset <= this.size() && this.checkpoint(offset).fingerprint === fingerprint;
   }
 
   /** Closes it, after the reads that are under way. It never rejects. */

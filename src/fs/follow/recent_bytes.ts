@@ -39,8 +39,18 @@ export class RecentBytes {
       this.#file.has(0, this.head);
   }
 
-  /** The next bytes, perhaps none, until the next call; `undefined` if the file is not intact. */
-  async read(): Promise<Uint8Array | undefined> {
+  /** The bytes from an offset to `end`, until the next read; `undefined` if not all are kept. */
+  since(offset: number): Uint8Array | undefined {
+    const at = offset - this.end + this.#length;
+    const isKept = at >= 0 && this.#length <= this.#window.length;
+    return isKept ? this.#window.subarray(at, this.#length) : undefined;
+  }
+
+  /**
+   * The next bytes, perhaps none, until the next call; `undefined` if the file is not intact.
+   * `usable` tells how many of the bytes found to take. The others are read again next time.
+   */
+  async read(usable: (found: Uint8Array) => number): Promise<Uint8Array | undefined> {
     if (this.#window.length < this.#length) return undefined;
     const kept = Math.min(this.#length, this.#keep);
     const latest = this.#window.subarray(this.#length - kept, this.#length);
@@ -50,7 +60,8 @@ export class RecentBytes {
     this.#window.set(latest);
     this.#length = kept;
     const room = this.#window.subarray(kept, kept + READ_BYTES);
-    const chunk = room.subarray(0, await this.#file.read(room, this.end));
+    const found = room.subarray(0, await this.#file.read(room, this.end));
+    const chunk = found.subarray(0, usable(found));
     // Only a check after the read shows that the chunk continues what came before.
     if (!this.isIntact()) return undefined;
     if (this.end < HEAD_BYTES) {

@@ -3,21 +3,53 @@ import { closedError } from "../../sources/handle.ts";
 import { identityOf, nodeModule } from "../node.ts";
 import { absolutePath } from "../paths.ts";
 import { HeldFile } from "./held_file.ts";
+import { MissedFiles } from "./missed_files.ts";
+
+/** How long a new file may fail to open. A rotator sets its owner and mode after creating it. */
+const UNREADABLE_MS = 5000;
+
+/** Looks on a timer. That holds `files` weakly, so that a dropped follower is still collected. */
+function lookEveryPoll(files: WeakRef<RotatingFiles>, pollMs: number): NodeJS.Timeout {
+  const { setInterval, clearInterval } = nodeModule("timers");
+  const timer = setInterval(
+    () => files.deref() ? files.deref()!.look() : clearInterval(timer),
+    pollMs,
+  );
+  return timer.unref();
+}
+
+/** A path with its links resolved, unless its file has gone. */
+function realPath(path: string): string | undefined {
+  try {
+    return nodeModule("fs").realpathSync.native(path);
+  } catch {
+    return undefined;
+  }
+}
 
 /**
- * Watches a path for rotation. It has the files that were at that path, oldest first, and holds each
- * open until it has been read.
+ * Watches a path for rotation. It has the files that were there, oldest first, and holds each
+ * open until it has been read. A file that came back to the path is there twice.
  */
 export class RotatingFiles {
+  readonly pollMs: number;
+  /** While no read is under way, the offset up to which the current file has been delivered. */
+  deliveredTo: number | undefined;
   readonly #path: string;
-  readonly #pollMs: number;
   readonly #files: HeldFile[] = [];
+  readonly #missed = new MissedFiles();
   readonly #stop = new AbortController();
   #timer: NodeJS.Timeout | undefined;
+  #lookedAt = 0;
+  /** The time of day at which the newest file was last seen at the path. */
+  #seenAt = 0;
+  #wasMissing = false;
+  /** Why the latest look failed, and since when looks have. */
+  #failure: { error: unknown; since: number } | undefined;
 
   constructor(path: string, pollMs: number) {
     this.#path = absolutePath(path);
-    this.#pollMs = pollMs;
+    this.pollMs = pollMs;
   }
 
   /** The file to read. */
@@ -25,16 +57,25 @@ export class RotatingFiles {
     return this.#files[0];
   }
 
-  /** Waits until there is a file to read. From then on, the path is watched. */
-  async waitForFile(): Promise<void> {
-    this.#stop.signal.throwIfAborted();
-    // Poll on a timer too, or a slow consumer could miss a whole rotation.
-    this.#timer ??= nodeModule("timers").setInterval(() => this.#tryToHoldNewFile(), this.#pollMs)
-      .unref();
+  /** The files to read after that. */
+  get later(): HeldFile[] {
+    return this.#files.slice(1);
+  }
+
+  /** Opens the file at the path, if there is one, and watches the path from now on. */
+  start(): void {
+    this.#holdNewFiles();
+    this.#timer = lookEveryPoll(new WeakRef(this), this.pollMs);
+  }
+
+  /** Waits until there is a file to read. */
+  async waitForFile(): Promise<HeldFile> {
     while (!this.current) {
-      this.holdNewFile();
+      this.look();
+      this.#throwLastingFailure();
       if (!this.current) await this.waitOnePoll();
     }
+    return this.current;
   }
 
   /**
@@ -42,19 +83,39 @@ export class RotatingFiles {
    * logrotate creates it first, and only then tells the writer.
    */
   writerHasMovedOn(): boolean {
-    if (this.#files.length === 1) this.holdNewFile();
-    else this.#tryToHoldNewFile();
-    return this.#files.length > 2 || (this.#files[1]?.size() ?? 0) > 0;
+    this.look();
+    const [current, next, third] = this.#files;
+    if (third || (next && next.size() > 0)) return true;
+    if (!next) this.#throwLastingFailure();
+    return (next !== undefined || this.#wasMissing) && current!.isAbandoned();
   }
 
-  /** Lets go of the current file. */
-  async dropCurrent(): Promise<void> {
-    await this.#files.shift()?.close();
+  /** Lets go of a file, if that is still the current one. */
+  async drop(file: HeldFile): Promise<void> {
+    if (file === this.current) await this.#files.shift()!.close();
   }
 
   /** Waits for the next poll. */
   waitOnePoll(): Promise<void> {
-    return sleep(this.#pollMs, this.#stop.signal);
+    return sleep(this.pollMs, this.#stop.signal);
+  }
+
+  /** Looks at the path. An error is kept for later, so that unread lines come first. */
+  look(): void {
+    if (this.#stop.signal.aborted) return;
+    this.#lookedAt = performance.now();
+    try {
+      this.#holdNewFiles();
+      this.#failure = undefined;
+      this.#dropAbandoned();
+    } catch (error) {
+      this.#failure = { error, since: this.#failure?.since ?? this.#lookedAt };
+    }
+  }
+
+  /** Stands in for the timer, which does not fire while the consumer keeps the thread busy. */
+  lookIfDue(): void {
+    if (this.#timer && performance.now() - this.#lookedAt >= this.pollMs) this.look();
   }
 
   async close(): Promise<void> {
@@ -63,32 +124,62 @@ export class RotatingFiles {
     await Promise.all(this.#files.splice(0).map((file) => file.close()));
   }
 
-  /** Opens the file that is at the path now, if that is a new one. */
-  holdNewFile(): void {
+  #throwLastingFailure(): void {
     this.#stop.signal.throwIfAborted();
+    const failure = this.#failure;
+    if (failure && this.#lookedAt - failure.since >= UNREADABLE_MS) throw failure.error;
+  }
+
+  /** Frees the disk space of a deleted file that has been read, even if nobody asks for more. */
+  #dropAbandoned(): void {
+    const [current, next] = this.#files;
+    if (!current || !(next || this.#wasMissing) || !current.isAbandoned()) return;
+    if (this.deliveredTo !== current.size()) return;
+    this.deliveredTo = undefined;
+    this.drop(current);
+  }
+
+  /** Opens the file that is at the path now, if that is a new one, and any that came in between. */
+  #holdNewFiles(): void {
+    const files = this.#files;
+    const previous = files.at(-1);
+    const now = Date.now();
     const stats = nodeModule("fs").statSync(this.#path, { bigint: true, throwIfNoEntry: false });
-    if (!stats || this.#isHeld(identityOf(stats))) return;
+    if (!stats && this.#wasMissing) return;
+    if (!stats || identityOf(stats) !== previous?.identity) {
+      const real = stats && realPath(this.#path);
+      const file = stats && this.#open(stats.isFile() && stats.size === 0n);
+      if (stats && !file) return;
+      try {
+        if (previous) files.push(...this.#missed.open(previous, this.#seenAt, file, now));
+      } catch (error) {
+        file?.close();
+        throw error;
+      }
+      if (file) this.#add(file);
+      if (file && real) this.#missed.watch(real, file, now);
+    }
+    this.#wasMissing = !stats;
+    if (stats) this.#seenAt = now;
+  }
+
+  /** Opens the path, or gives `undefined` if the file has gone or there is no hurry. */
+  #open(isEmpty: boolean): HeldFile | undefined {
     try {
-      const file = new HeldFile(this.#path);
-      if (this.#isHeld(file.identity)) file.close();
-      else this.#files.push(file);
+      return new HeldFile(this.#path);
     } catch (error) {
-      // A rotator gives the new file its owner and mode a moment after creating it.
-      const isUnfinished = this.current && stats.isFile() && stats.size === 0n;
-      if (!isUnfinished && (error as { code?: string }).code !== "ENOENT") throw error;
+      // While the new file is empty, the writer may go on with the old one for any time.
+      if ((isEmpty && this.current) || (error as { code?: string }).code === "ENOENT") return;
+      throw error;
     }
   }
 
-  /** Ignores errors, so that unread lines come first. `writerHasMovedOn` throws a lasting one. */
-  #tryToHoldNewFile(): void {
-    try {
-      this.holdNewFile();
-    } catch {
-      return;
-    }
-  }
-
-  #isHeld(identity: string): boolean {
-    return this.#files.some((file) => file.identity === identity);
+  #add(file: HeldFile): void {
+    const files = this.#files;
+    const at = files.findLastIndex(({ identity }) => identity === file.identity);
+    // If a file comes back and nothing was written elsewhere meanwhile, there was no rotation.
+    if (at >= 0 && files.slice(at + 1).every((other) => other.size() === 0)) {
+      for (const other of [...files.splice(at + 1), file]) other.close();
+    } else files.push(file);
   }
 }

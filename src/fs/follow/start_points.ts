@@ -1,20 +1,15 @@
-// Opens a followed file's blocks: after a checkpoint, at its end, or past a hole of NULs.
+// Where to begin in a followed file, and its blocks from there on. Call `measureHole` first.
 import { findSignature } from "../../base/find_signature.ts";
 import { BackwardBlocks } from "../../blocks/backward_blocks.ts";
-import { type Blocks, FeedBlocks } from "../../blocks/blocks.ts";
+import type { Blocks } from "../../blocks/blocks.ts";
 import { type Checkpoint, readCheckpoint } from "../../blocks/checkpoint.ts";
 import { type Config, spansOnly } from "../../blocks/config.ts";
 import { formatFor } from "../../blocks/format.ts";
 import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
-import { InputFeed } from "../../blocks/input_feed.ts";
-import { type Block, spanStart } from "../../scan/block.ts";
-import { borrowHandle } from "../../sources/handle.ts";
-import { encodingFor } from "../../text/labels.ts";
+import { spanStart } from "../../scan/block.ts";
+import type { Handle } from "../../sources/handle.ts";
 import { BOMS } from "../../text/recognise.ts";
 import type { GrowingFile } from "./growing_file.ts";
-
-/** Fewer NULs at the front are no hole: UTF-32BE text may begin with three. */
-const SHORTEST_HOLE = 4;
 
 /** Whether these first bytes are no more than a BOM, or a part of one. */
 function isOnlyBom(head: Uint8Array): boolean {
@@ -22,55 +17,75 @@ function isOnlyBom(head: Uint8Array): boolean {
   return bom === undefined || bom?.[1].length === head.length;
 }
 
-/** The blocks after a checkpoint that lies within the bytes seen. */
+/** The blocks after a checkpoint at the end of the bytes seen. */
 export async function blocksAfter(
   file: GrowingFile,
   config: Config,
-  resume: Checkpoint,
+  checkpoint: Checkpoint,
 ): Promise<Blocks> {
-  const { recent } = file;
-  if (resume.offset === 0) return new ForwardBlocks(file, config);
   // A reader that starts in the middle takes the size as final, and stops if nothing lies ahead.
-  while (recent.end <= resume.offset || isOnlyBom(recent.head)) if (!await file.readMore()) break;
-  return new ForwardBlocks(file, { ...config, resume });
+  do if (!await file.readMore()) break; while (
+    checkpoint.offset > 0 && isOnlyBom(file.recent.head)
+  );
+
+  const resume = checkpoint.offset > file.hole ? checkpoint : undefined;
+  const blocks = new ForwardBlocks(file, { ...config, resume });
+  if (file.hole > 0) {
+    // The first bytes show nothing, so the format cannot be left to `ForwardBlocks`.
+    const format = formatFor(file.nuls.encodingAfterHole, file.hole, config);
+    const ranged = { ...config, resume, start: resume?.offset ?? 0 };
+    await blocks.seek({ handle: file, size: file.recent.end, format, config: ranged });
+  }
+  return blocks;
 }
 
-/** The checkpoint after the last complete line among the bytes seen. */
-export async function lastCheckpoint(file: GrowingFile, config: Config): Promise<Checkpoint> {
-  // Read by position, the file ends with the bytes seen, and does not wait for more.
-  const seen = borrowHandle(file);
-  const spans: Config = { ...spansOnly(config), unterminated: "drop", onProgress: undefined };
-  let last: Block | undefined;
-  if (config.csv) {
-    const blocks = new ForwardBlocks(seen, spans);
-    for (let block; (block = await blocks.next());) last = block;
-  } else last = await new BackwardBlocks(seen, spans).next();
-  // With "prefix", only the start of the next record shows that one is complete.
-  const open = config.disposition === "prefix" ? 1 : 0;
-  return await readCheckpoint(seen, last ? spanStart(last, last.count - open) : 0);
-}
-
-/**
- * The blocks of a file of which nothing has been seen, and which may have been truncated. A writer
- * without O_APPEND then goes on at its old offset, in its old `encoding`, and leaves a hole of NULs
- * before it. Like a BOM, that is a part of the first span but of no value.
- */
-export async function blocksPastHole(
+/** The checkpoint before the last `n` complete lines among the bytes seen. */
+export async function beforeLastLines(
   file: GrowingFile,
   config: Config,
-  encoding: string,
-): Promise<Blocks> {
-  if ((config.delimiter as string | undefined)?.includes("\0")) {
-    return new ForwardBlocks(file, config);
+  n: number,
+): Promise<Checkpoint> {
+  const { hole } = file;
+  // Read by position, the text ends with the bytes seen, and does not wait for more.
+  const text: Handle = {
+    size: () => Promise.resolve(file.recent.end - hole),
+    readInto: (target, offset) => file.readInto(target, hole + offset),
+    close: () => Promise.resolve(),
+  };
+  const spans: Config = {
+    ...spansOnly(config),
+    encoding: hole > 0 ? file.nuls.encodingAfterHole : config.encoding,
+    unterminated: "drop",
+    onProgress: undefined,
+  };
+  // With "prefix", only the start of the next record shows that one is complete.
+  const count = config.disposition === "prefix" ? n + 1 : n;
+  const start = n === Infinity
+    ? 0
+    : await (config.csv ? countForward : countBack)(text, spans, count);
+  return await readCheckpoint(file, start > 0 ? hole + start : 0);
+}
+
+/** Where the last `count` records start. */
+async function countBack(text: Handle, config: Config, count: number): Promise<number> {
+  const blocks = new BackwardBlocks(text, config);
+  for (let block; (block = await blocks.next()); count -= block.count) {
+    if (count <= block.count) return spanStart(block, block.count - count);
   }
-  let hole = 0;
-  for (let chunk; hole === file.recent.end && (chunk = await file.readMore());) {
-    const at = chunk.findIndex((byte) => byte !== 0);
-    hole += at < 0 ? chunk.length : at;
+  return 0;
+}
+
+/** The same for CSV, which cannot be read backward. */
+async function countForward(text: Handle, config: Config, count: number): Promise<number> {
+  const blocks = new ForwardBlocks(text, config);
+  let ends: number[] = [];
+  for (let block; (block = await blocks.next());) {
+    // A record whose quote is still open is no complete line, but "prefix" has allowed for one.
+    if (block.fault && config.disposition !== "prefix") continue;
+    for (let i = Math.max(1, block.count - count); i <= block.count; i++) {
+      ends.push(spanStart(block, i));
+    }
+    if (ends.length > 2 * (count + 1)) ends = ends.slice(-(count + 1));
   }
-  if (hole < SHORTEST_HOLE) return new ForwardBlocks(file, config);
-  const format = formatFor(encoding, hole - hole % encodingFor(encoding).width, config);
-  const inputFeed = new InputFeed(file, config);
-  await inputFeed.open(format.bom, Infinity);
-  return new FeedBlocks(inputFeed, config, format, format.bom);
+  return ends.at(-(count + 1)) ?? 0;
 }

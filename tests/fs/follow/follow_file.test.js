@@ -3,6 +3,7 @@ import {
   appendFileSync as append,
   mkdirSync,
   readFileSync,
+  renameSync,
   symlinkSync,
   writeFileSync as write,
 } from "node:fs";
@@ -14,6 +15,7 @@ import { followFile } from "@chunkwise/core/fs";
 import { inFolder, openIn, seesDescriptors } from "../../support/folders.js";
 import { following, somePolls } from "./follower.js";
 import { bytes, cutUp, hex, pause } from "../../support/inputs.js";
+import { numberedLog } from "../../support/numbered_log.js";
 import { encode, oracle, outcomeOf } from "../../support/oracle.js";
 import { forSeeds } from "../../support/random.js";
 import { sample } from "../../support/samples.js";
@@ -60,6 +62,38 @@ test('"end" finds the open record of CSV, and of a prefix', () =>
     append(path, '"\n#');
     await csv.gives('#2,"c\nd"');
     await prefix.gives('#2,"c\nd"\n');
+  }));
+
+test("`last` gives so many complete lines of the file at the call, and all that follow", () =>
+  following(async (path, follow) => {
+    write(path, "\ufeffa\nb\nc\nsun");
+    const logs = [0, 2, 3, 9, Infinity].map((last) => follow({ last }));
+    append(path, "set\nd\n");
+    const before = [[], ["b", "c"], ...Array(3).fill(["a", "b", "c"])];
+    for (const [i, log] of logs.entries()) await log.gives(...before[i], "sunset", "d");
+    assert.deepEqual(logs[1].items[0].checkpoint, await checkpointAt(readFileSync(path), 7));
+  }));
+
+test("`last` counts CSV rows and records with a prefix", () =>
+  following(async (path, follow) => {
+    write(path, '#0\n#1,"a\nb"\n#2,"c\nd');
+    const prefix = { delimiter: "#", disposition: "prefix" };
+    const [csv, prefixed] = [{ csv: true }, prefix].map((options) =>
+      follow({ ...options, last: 1 })
+    );
+    append(path, '"\n#');
+    await csv.gives('#1,"a\nb"', '#2,"c\nd"');
+    await prefixed.gives('#1,"a\nb"\n', '#2,"c\nd"\n');
+  }));
+
+test("`last` reaches back across many blocks, also after a rotation", () =>
+  following(async (path, follow) => {
+    const { lines, text } = numberedLog(40_000);
+    write(path, text);
+    const logs = [{}, { csv: true }].map((options) => follow({ ...options, last: 30_000 }));
+    renameSync(path, `${path}.1`);
+    write(path, "new\n");
+    for (const log of logs) await log.gives(...lines.slice(10_000), "<rotated>", "new");
   }));
 
 test("`..` after a symbolic link leads where it does for any other reader", () =>
@@ -170,7 +204,12 @@ test("bad options are refused by the call", () => {
   for (const options of [...wrong, { resume: {} }, { onReset: 1 }, { pollMs: "1" }]) {
     assert.throws(() => followFile("app.log", options), TypeError);
   }
-  assert.throws(() => followFile("app.log", { pollMs: -1 }), RangeError);
+  for (const options of [{ last: "1" }, { last: 1, from: "start" }, { identity: "name" }]) {
+    assert.throws(() => followFile("app.log", options), TypeError);
+  }
+  for (const options of [{ pollMs: -1 }, { last: -1 }, { last: 1.5 }]) {
+    assert.throws(() => followFile("app.log", options), RangeError);
+  }
   assert.throws(() => followFile(3), TypeError);
 });
 
@@ -217,13 +256,15 @@ test("lines and checkpoints agree with the oracle, however the file is written",
       if (options.disposition === "prefix" && last?.value === "\r") all.pop();
       const done = rng.chance(0.5) ? 0 : rng.int(0, all.length);
       const offset = all[done - 1]?.end ?? 0;
-      const { items } = outcomeOf(all.slice(done));
       const atEnd = done < all.length && options.disposition !== "prefix" && rng.chance(0.4);
+      const back = atEnd && rng.chance(0.6) ? rng.int(0, done + 1) : undefined;
+      const { items } = outcomeOf(all.slice(Math.max(0, done - (back ?? 0))));
       const size = atEnd ? rng.int(offset, (offset + all[done].end - 8) >> 1) : offset;
       write(path, data.subarray(0, Math.max(offset, size)));
       const from = atEnd ? "end" : done > 0 ? await checkpointAt(data, offset) : "start";
       const signal = AbortSignal.timeout(20_000);
-      const lines = followFile(path, { ...options, from, pollMs: 0, signal }).withOffsets()
+      const lines = followFile(path, { ...options, from, last: back, pollMs: 0, signal })
+        .withOffsets()
         .values();
       const writing = (async () => {
         const rest = data.subarray(Math.max(offset, size));

@@ -1,30 +1,25 @@
 import assert from "node:assert/strict";
 import {
   appendFileSync as append,
+  chmodSync as chmod,
   closeSync,
+  mkdirSync,
   openSync,
   renameSync as rename,
+  rmdirSync,
   symlinkSync,
   truncateSync as truncate,
   unlinkSync as unlink,
   writeFileSync as write,
   writeSync,
 } from "node:fs";
+import process from "node:process";
 import { test } from "node:test";
 import { checkpointAt } from "@chunkwise/core";
 import { openIn, seesDescriptors } from "../../support/folders.js";
-import { following, somePolls } from "./follower.js";
-import { bytes } from "../../support/inputs.js";
+import { afterOneLine, following, somePolls, until } from "./follower.js";
+import { bytes, hex } from "../../support/inputs.js";
 import { encode } from "../../support/oracle.js";
-
-/** Runs `work(path, log, folder)` with a follower that has read the one line of a file, `a`. */
-const afterOneLine = (work, options) =>
-  following(async (path, follow, folder) => {
-    write(path, "a\n");
-    const log = follow({ from: "start", ...options });
-    await log.gives("a");
-    await work(path, log, folder);
-  });
 
 test("after a rename the old file is drained, however late the new one appears", () =>
   afterOneLine(async (path, log) => {
@@ -79,16 +74,6 @@ test(
       assert.deepEqual(openIn(folder), [path]);
     }),
 );
-
-test("of two rotations within one poll, the first file and the last are read", () =>
-  afterOneLine(async (path, log) => {
-    append(path, "b\n");
-    rename(path, `${path}.2`);
-    write(path, "unseen\n");
-    rename(path, `${path}.1`);
-    write(path, "c\n");
-    await log.gives("b", "<rotated>", "c");
-  }));
 
 test("a file that is deleted and made again is a new one, even with the same bytes", () =>
   afterOneLine(async (path, log) => {
@@ -197,3 +182,165 @@ test("onReset is awaited, and its error ends the stream", () =>
     write(path, "b\n");
     await assert.rejects(log.gives("b"), /no more/);
   }, { onReset: () => Promise.reject(new Error("no more")) }));
+
+test("half a character at a rotation is reported, and the new file is read", async () => {
+  const pieces = [
+    ["utf-8", hex("62 E2 82")],
+    ["utf-16le", hex("62 00 3D D8")],
+    ["shift_jis", hex("62 93")],
+  ];
+  for (const [encoding, piece] of pieces) {
+    await following(async (path, follow) => {
+      const text = (chars) => encode(chars, encoding === "utf-16le" ? encoding : "utf-8");
+      write(path, text("a\n"));
+      append(path, piece);
+      const log = follow({ from: "start", encoding });
+      const [unheard, lenient] = [{ onReset: undefined }, { invalid: "replace" }]
+        .map((options) => follow({ from: "start", encoding, ...options }));
+      rename(path, `${path}.1`);
+      write(path, text("c\n"));
+      await log.gives("a", "<invalid_encoding: b\ufffd>", "<rotated>", "c");
+      await unheard.gives("a", "c");
+      await lenient.gives("a", "b\ufffd", "<rotated>", "c");
+    });
+  }
+});
+
+test("an open CSV quote at a rotation is reported, and the new file is read", async () => {
+  for (const unterminated of ["keep", "drop"]) {
+    await afterOneLine(async (path, log) => {
+      append(path, '1,"up\ndo');
+      rename(path, `${path}.1`);
+      write(path, '2,"x"\n');
+      await log.gives('<unclosed_quote: 1,"up\ndo>', "<rotated>", '2,"x"');
+      rename(path, `${path}.2`);
+      write(path, "3\n");
+      await log.gives("<rotated>", "3");
+    }, { csv: true, unterminated });
+  }
+});
+
+test("a rotation excuses neither malformed text nor what the caller made an error", async () => {
+  const cases = [
+    [hex("E9 62"), {}, "invalid_encoding"],
+    ['"b', { csv: true, unterminated: "error" }, "unclosed_quote"],
+  ];
+  for (const [piece, options, code] of cases) {
+    await afterOneLine(async (path, log) => {
+      append(path, piece);
+      rename(path, `${path}.1`);
+      write(path, "c\n");
+      await assert.rejects(log.gives("c"), { code });
+    }, options);
+  }
+});
+
+/** Runs `work` as a user whom file modes bind. They do not bind root. */
+async function withoutRoot(folder, work) {
+  if (process.geteuid() !== 0) return await work();
+  chmod(folder, 0o777);
+  process.seteuid(65534);
+  try {
+    await work();
+  } finally {
+    process.seteuid(0);
+  }
+}
+
+test(
+  "a new file that is unreadable at first is waited for",
+  { skip: !process.geteuid },
+  () =>
+    afterOneLine((path, log, folder) =>
+      withoutRoot(folder, async () => {
+        rename(path, `${path}.1`);
+        write(path, "b\n", { mode: 0o200 });
+        assert.throws(() => openSync(path, "r"), { code: "EACCES" });
+        for (let i = 0; i < 10; i++) await log.waits();
+        chmod(path, 0o600);
+        await log.gives("<rotated>", "b");
+      })
+    ),
+);
+
+test("so is a first file that comes after the call, and cannot be opened at first", () =>
+  following(async (path, follow) => {
+    const log = follow();
+    symlinkSync(path, path);
+    await log.waits();
+    unlink(path);
+    mkdirSync(path);
+    await log.waits();
+    rmdirSync(path);
+    write(path, "a\n");
+    await log.gives("a");
+  }));
+
+test("a new file that stays unreadable is an error, after the lines of the old one", () =>
+  afterOneLine(async (path, log) => {
+    append(path, "b\n");
+    rename(path, `${path}.1`);
+    mkdirSync(path);
+    await log.gives("b");
+    await assert.rejects(log.gives("c"), { code: "not_seekable" });
+  }));
+
+test("a deleted file is let go after its last line", seesDescriptors, async () => {
+  const isLetGo = (folder) => until(() => !openIn(folder).some((name) => /deleted/.test(name)));
+  await Promise.all([
+    // Nobody asks for another line.
+    afterOneLine(async (path, log, folder) => {
+      unlink(path);
+      await isLetGo(folder);
+      write(path, "a\nb\n");
+      await log.gives("<rotated>", "a", "b");
+    }),
+    // Its writer goes on for a while, and leaves half a line.
+    afterOneLine(async (path, log, folder) => {
+      const fd = openSync(path, "a");
+      unlink(path);
+      await log.waits();
+      writeSync(fd, "b\nlast");
+      closeSync(fd);
+      await log.gives("b", "last");
+      await isLetGo(folder);
+      write(path, "c\n");
+      await log.gives("<rotated>", "c");
+    }),
+    // The file that follows it stays empty.
+    afterOneLine(async (path, log, folder) => {
+      unlink(path);
+      write(path, "");
+      await log.waits();
+      await isLetGo(folder);
+      append(path, "b\n");
+      await log.gives("<rotated>", "b");
+    }),
+    // It comes back, grown.
+    afterOneLine(async (path, log, folder) => {
+      unlink(path);
+      await isLetGo(folder);
+      write(path, "");
+      await log.waits();
+      append(path, "a\nb\n");
+      await log.gives("b");
+    }, { identity: "content" }),
+  ]);
+});
+
+test(
+  "a deleted file is kept for as long as it has unread lines",
+  seesDescriptors,
+  () =>
+    following(async (path, follow, folder) => {
+      for (const name of [path, `${path}-read`]) write(name, "a\n");
+      const [slow, fast] = [path, `${path}-read`].map((name) => follow({ from: "start" }, name));
+      for (const log of [slow, fast]) await log.gives("a");
+      append(path, "b\n");
+      unlink(path);
+      await somePolls();
+      unlink(`${path}-read`);
+      await until(() => !openIn(folder).some((name) => name.includes("-read")));
+      await slow.gives("b");
+    }),
+);
