@@ -1,6 +1,6 @@
 // The command while its input is still coming: on every runtime, in a terminal, and with tail -f.
 import assert from "node:assert/strict";
-import { appendFileSync, readdirSync, renameSync, writeFileSync } from "node:fs";
+import { appendFileSync, readdirSync, renameSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
@@ -99,7 +99,39 @@ for (const runtime of Object.keys(commands)) {
       append("log", "set\r\n");
       await sees("sunset\r\n");
     }, runtime));
+
+  test(`${runtime}: tail -f passes a hole of 70 MiB`, () => {
+    const path = join(folderWith({ log: "" }), "log");
+    truncateSync(path, 70 * 2 ** 20);
+    appendFileSync(path, "one\n");
+    return following({}, [path], async ({ sees }) => {
+      await sees("one\n");
+      appendFileSync(path, "two\n");
+      await sees("two\n");
+    }, runtime);
+  });
 }
+
+test("tail -f counts lines after a hole, and before space that is not written yet", async () => {
+  const nuls = "\0".repeat(9);
+  for (
+    const [log, n] of [[`${nuls}1\n2\n3\n`, "2"], [`${nuls}1\n2\n3\n`, "+2"], [
+      `1\n2\n3\n${nuls}`,
+      "2",
+    ]]
+  ) {
+    await following({ log }, ["-n", n, "log"], ({ sees }) => sees("2\n3\n"));
+  }
+});
+
+test("tail -f says what a rotation cut off, and goes on", () =>
+  following({ log: 'a\n"b' }, ["--csv", "log"], async ({ cwd, running, sees, append }) => {
+    await sees("a\n");
+    renameSync(join(cwd, "log"), join(cwd, "old"));
+    append("log", "c\n");
+    await sees("c\n");
+    await until(() => /^.*left out: "\\"b"\n.*rotated.*\n$/.test(running.stderr));
+  }));
 
 test("tail -f loses and repeats nothing of a file that grows as it starts", () =>
   following({ log: "" }, ["-n", "1000000", "log"], async ({ running, sees, append }) => {
