@@ -3,10 +3,13 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { appendFileSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import process from "node:process";
 import { test } from "node:test";
+import { pathToFileURL } from "node:url";
 import { env, root, runtimes } from "../../scripts/runtimes.js";
 import { inFolder, seesDescriptors } from "../support/folders.js";
 import { bytes, cutUp, pause } from "../support/inputs.js";
+import { needs } from "../support/needs.js";
 import { random } from "../support/random.js";
 import { succeed } from "../support/run.js";
 
@@ -83,5 +86,29 @@ test(
       console.log(openIn(folder).length);`;
       const args = ["--expose-gc", "--input-type=module", "-e", code, log, folder];
       assert.equal(await succeed("node", args, { cwd: root }), "1\n0\n");
+    }),
+);
+
+test(
+  "on Deno, permission to read the log alone is enough, and no more is asked for",
+  process.platform === "linux" ? needs("script") : { skip: "needs Linux" },
+  () =>
+    inFolder(async (log) => {
+      writeFileSync(log, "a\n");
+      writeFileSync(
+        `${log}.js`,
+        `
+      import { followFile } from "${pathToFileURL(root)}src/fs/mod.ts";
+      for await (const { value } of followFile(Deno.args[0], { from: "start" })) {
+        console.log(value);
+        break;
+      }`,
+      );
+      // Deno asks only in a terminal.
+      const line = `deno run --no-config '--allow-read=${log}' '${log}.js' '${log}'`;
+      assert.equal(
+        await succeed("script", ["-qec", line, "/dev/null"], { timeout: 60_000 }),
+        "a\r\n",
+      );
     }),
 );

@@ -86,6 +86,25 @@ for (const create of ["create", "nocreate"]) {
   );
 }
 
+for (const names of [[], ["extension .log"], ["dateext", "dateformat -%Y%m%d-%s"]]) {
+  test(
+    `every line comes once if the thread is blocked through all rotations, with [${names}]`,
+    needs("logrotate"),
+    () =>
+      withRotation(["create", ...names], "a", "rotated", async (log) => {
+        for (let i = 0; i < ROTATIONS; i++) {
+          log.write(20);
+          // A name with the time in it can be given only once a second.
+          if (names.includes("dateext") && i > 0) execFileSync("sleep", ["1"]);
+          execFileSync(...log.logrotate);
+          log.reopen();
+        }
+        log.write(1);
+        await log.caughtUp();
+      }),
+  );
+}
+
 for (const [flags, writer] of [["a", "with"], ["w", "without"]]) {
   test(
     `every line comes once through copytruncate, ${writer} O_APPEND`,
