@@ -81,20 +81,19 @@ export function csvFormatFor(
 
 /**
  * The format of a seekable input, with its CSV separator recognised, so that a scan may begin at any
- * record. If the input is `growing`, and still too short to tell, the format comes back as it is.
+ * record. If the input grows, and is still too short to tell, the format comes back as it is.
  */
 export async function withSeparator<F extends ScanFormat>(
   format: F,
   handle: Handle,
   size: number,
-  growing = false,
 ): Promise<F> {
   const { csv, bom } = format;
   if (!csv?.recognises) return format;
   const most = Math.min(size, bom + SAMPLE_BYTES + longestMatch(format) + LOOKBEHIND);
   for (const end of [Math.min(most, 4096), most]) {
     const front = await readRange(handle, bom, end);
-    const isAll = end === most && !(growing && end === size);
+    const isAll = end === most && !(handle.grows && end === size);
     const separators = recogniseSeparators(front, isAll, format);
     if (separators) return { ...format, csv: { ...csv, separators, recognises: false } };
   }

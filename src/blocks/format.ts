@@ -1,12 +1,11 @@
 import { isBytes } from "../base/bytes.ts";
 import { describe } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { findSignature } from "../base/find_signature.ts";
 import { notText, refuseBinary, refuseCompressed } from "../compress/signatures.ts";
 import type { ScanFormat } from "../scan/config.ts";
 import type { Encoding } from "../text/encoding.ts";
 import { encodingFor } from "../text/labels.ts";
-import { BOMS, isNoText, recogniseEncoding, recogniseIso2022 } from "../text/recognise.ts";
+import { findBom, isNoText, recogniseEncoding, recogniseIso2022 } from "../text/recognise.ts";
 import { utf8 } from "../text/utf8.ts";
 import type { Config } from "./config.ts";
 import { csvFormatFor } from "./csv_config.ts";
@@ -73,10 +72,9 @@ export function recogniseFormat(
 ): Format | undefined {
   const { encoding, delimiter } = config;
   if (!config.isText) return formatFor(encoding ?? "utf-8", 0, config);
-  const boms = BOMS.filter(([name]) => name.startsWith(encoding ?? ""));
-  const bom = findSignature(boms, head, ended);
+  const bom = findBom(head, ended, encoding);
   if (bom === undefined) return undefined;
-  if (bom) return formatFor(bom[0], bom[1].length, config);
+  if (bom) return formatFor(bom.name, bom.length, config);
   if (encoding) return formatFor(encoding, 0, config);
   // Where NULs are delimiters, they say nothing about the encoding.
   if ((delimiter as string | undefined)?.includes("\0")) return formatFor("utf-8", 0, config);

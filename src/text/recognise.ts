@@ -1,17 +1,34 @@
 // Text without a BOM is UTF-8, unless its NUL bytes show it to be UTF-16 or UTF-32. How many
 // bytes are looked at depends only on those bytes, so the answer is the same however they arrive.
 import { latin1, unitAt } from "../base/bytes.ts";
-import type { Signatures } from "../base/find_signature.ts";
 import { utf8 } from "./utf8.ts";
 
-/** Byte order marks. That of UTF-32LE begins with that of UTF-16LE, so it goes first. */
-export const BOMS: Signatures = [
-  ["utf-8", "\xef\xbb\xbf"],
-  ["utf-32le", "\xff\xfe\0\0"],
-  ["utf-32be", "\0\0\xfe\xff"],
-  ["utf-16le", "\xff\xfe"],
-  ["utf-16be", "\xfe\xff"],
-];
+/** Byte order marks, as Latin-1. That of UTF-32LE begins with that of UTF-16LE, so it goes first. */
+const BOMS = {
+  "utf-8": "\xef\xbb\xbf",
+  "utf-32le": "\xff\xfe\0\0",
+  "utf-32be": "\0\0\xfe\xff",
+  "utf-16le": "\xff\xfe",
+  "utf-16be": "\xfe\xff",
+};
+
+/**
+ * The BOM that `head` begins with, of the encodings whose names begin with `family`; `null` for none,
+ * and `undefined` if that depends on bytes still to come, of which there are none if `ended`.
+ */
+export function findBom(
+  head: Uint8Array,
+  ended: boolean,
+  family = "",
+): { name: string; length: number } | null | undefined {
+  const start = latin1(head.subarray(0, 4));
+  for (const [name, bom] of Object.entries(BOMS)) {
+    if (!name.startsWith(family)) continue;
+    if (start.startsWith(bom)) return { name, length: bom.length };
+    if (!ended && bom.startsWith(start)) return undefined;
+  }
+  return null;
+}
 
 /** The most bytes that recognition looks at. */
 export const RECOGNITION_BYTES = 1024;

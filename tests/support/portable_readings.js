@@ -58,6 +58,15 @@ export default async function portableReadings() {
     invalid: [new Uint8Array([0x61, 0x0a, 0xe9, 0x0a])],
     delimiter: [utf8("p===q==r"), { delimiter: "==" }],
     csv: [utf8('1,"up\ndown"\n2,z\n'), { csv: true }],
+    separator: [utf8('a|b\n1| "5\\"\n"\n2|see "A," p. 2\n'), { csv: { escape: "\\", trim: true } }],
+    surrogate: [utf16("\ufeffa\n\ud83db\n")],
+    lenient: [utf16("\ufeffa\n\ude00b\n"), { invalid: "replace" }],
+    label: [new Uint8Array([0x93, 0xfa, 0x0a]), { encoding: "cp932" }],
+    iso2022: [utf8("\x1b$BF|K\\8l\x1b(B\n")],
+    nuls: [utf8("done\n\0".repeat(3))],
+    lz4: [utf8('\x04"M\x18\n')],
+    gzipTwice: [await gzip(await gzip(utf8("a\nb")))],
+    gzipFollowed: [new Uint8Array([...await gzip(utf8("a\nb\nc")), 0x0a])],
     oversize: [utf8("a\nlong line\nb\n"), { maxRecordBytes: 4 }],
     range: [utf8(log.join("")), { start: 1001, end: 70_001 }],
   };
@@ -66,9 +75,10 @@ export default async function portableReadings() {
     const blob = new Blob([bytes]);
     const stream = () => streamOf(bytes, bytes.length < 100 ? 1 : 4099);
     // Compressors differ, so their bytes are not compared.
-    const raw = name === "gzip" ? { decompress: "gzip" } : options;
+    const raw = name.startsWith("gzip") ? { decompress: "gzip" } : options;
     const readers = {
       lines: () => core.readLines(blob, options),
+      promised: () => core.readLines(blob.arrayBuffer(), options),
       streamed: () => core.readLines(stream(), options),
       response: () => core.readLines(new Response(bytes), options),
       offsets: () => core.readLines(bytes, options).withOffsets(),
@@ -81,6 +91,10 @@ export default async function portableReadings() {
       lineAt: () => core.lineAt(blob, 2, options),
       batch: () => core.batch(core.readLines(blob, options), 7),
     };
+    if (name === "gzipTwice") {
+      results[name] = await outcome(readers.streamed);
+      continue;
+    }
     for (const [reader, make] of Object.entries(readers)) {
       results[`${name} ${reader}`] = await outcome(make);
     }
@@ -100,5 +114,7 @@ export default async function portableReadings() {
       }
     }
   }
+  const decoded = streamOf(utf8("é😀\nb"), 1).pipeThrough(new TextDecoderStream());
+  results.strings = await outcome(() => decoded.pipeThrough(new core.LineStream()));
   return results;
 }

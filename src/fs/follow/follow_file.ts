@@ -7,7 +7,6 @@ import {
   wrongType,
 } from "../../base/checks.ts";
 import { configFor } from "../../blocks/config.ts";
-import { toLines } from "../../blocks/decode.ts";
 import type { LineOptions } from "../../blocks/options.ts";
 import { toRecords } from "../../blocks/to_records.ts";
 import { spanStart } from "../../scan/block.ts";
@@ -68,8 +67,8 @@ export function followFile(path: string | URL, options?: FollowOptions): Records
     identity,
     onReset,
   });
-  return toRecords(new PacedBlocks(blocks, files), config, (block, format) => {
-    const lines = toLines(block, format, false);
+  return toRecords(new PacedBlocks(blocks, files), config, (block) => {
+    const lines = blocks.toLines(block);
     const values = lines.values.map((value, i) => (
       { value, checkpoint: blocks.checkpoint(spanStart(block, i + 1)) }
     ));

@@ -7,9 +7,9 @@ import {
   foreignCheckpoint,
 } from "../../blocks/checkpoint.ts";
 import type { Config } from "../../blocks/config.ts";
-import { toLines } from "../../blocks/decode.ts";
+import { type Converted, decodeRecord, toLines } from "../../blocks/decode.ts";
 import type { Format } from "../../blocks/format.ts";
-import { type Block, recordBytes } from "../../scan/block.ts";
+import { type Block, blockWithoutBytes, recordBytes, sliceBlock } from "../../scan/block.ts";
 import { notSeekable } from "../../sources/handle.ts";
 import type { FollowOptions, Reset } from "./follow_options.ts";
 import { GrowingFile, Truncated } from "./growing_file.ts";
@@ -49,6 +49,8 @@ export class FollowedBlocks implements Blocks {
   #blocks: Blocks | undefined;
   #place = FRONT;
   #unfinished: Reset["unfinished"];
+  /** Whether the file before this one ended inside a character, whose rest may begin this one. */
+  #followsCutCharacter = false;
   #failure: { error: unknown } | undefined;
 
   /** It fixes the place of `"end"` at once, so that whatever is appended from now on is read. */
@@ -69,6 +71,18 @@ export class FollowedBlocks implements Blocks {
     return this.#file!.recent.checkpoint(offset);
   }
 
+  /** The lines of the latest block. What a rotation has cut in two is no error in them. */
+  toLines(block: Block): Converted<string> {
+    if (this.#unfinished) return { values: [this.#unfinished.text] };
+    if (!this.#followsCutCharacter) return toLines(block, this.format, false);
+    const strict = { ...this.format, strict: this.#config.strict };
+    if (block.start > 0) return toLines(block, strict, false);
+    const rest = block.count > 1
+      ? toLines(sliceBlock(block, 1, block.count), strict, false)
+      : undefined;
+    return { ...rest, values: [decodeRecord(block, 0, this.format), ...rest?.values ?? []] };
+  }
+
   async next(): Promise<Block> {
     this.#files.deliveredTo = undefined;
     for (let open = () => this.#open();;) {
@@ -77,6 +91,11 @@ export class FollowedBlocks implements Blocks {
         const block = await blocks.next();
         this.format = blocks.format ?? this.format;
         if (block && this.#shouldDeliver(block)) return this.#deliver(block);
+        const keeps = !this.#follow.onReset && this.#config.unterminated === "keep";
+        if (block && this.#unfinished && keeps) {
+          // With nobody to report it to, the piece comes as a line rather than being lost.
+          return this.#deliver(blockWithoutBytes(block.start, this.#file!.recent.end, 0));
+        }
         open = () => this.#open();
       } catch (error) {
         const { lineStart } = this.#place;
@@ -129,6 +148,7 @@ export class FollowedBlocks implements Blocks {
     const { held } = this.#file!;
     const unfinished = this.#unfinished;
     this.#unfinished = undefined;
+    this.#followsCutCharacter = unfinished?.error.code === "invalid_encoding";
     this.#leftAt.set(keyOf(held), this.#place);
     if (this.#leftAt.size > REMEMBERED_FILES) {
       this.#leftAt.delete(this.#leftAt.keys().next().value!);
@@ -153,7 +173,8 @@ export class FollowedBlocks implements Blocks {
     this.#place = place;
     if (this.checkpoint(offset).fingerprint !== fingerprint) return this.#startAgain("truncated");
     await file.measureHole(hole);
-    return blocksAfter(file, this.#config, place.checkpoint);
+    const strict = this.#config.strict && !this.#followsCutCharacter;
+    return blocksAfter(file, { ...this.#config, strict }, place.checkpoint);
   }
 
   #openAt(offset: number | "end"): GrowingFile {
@@ -214,7 +235,8 @@ export class FollowedBlocks implements Blocks {
     }
     const bytes = recordBytes(block);
     if (encoding.wholeLength(bytes) === bytes.length) return undefined;
-    const error = toLines(block, this.format, false).failure?.error;
+    const error = toLines(block, { ...this.format, strict: this.#config.strict }, false).failure
+      ?.error;
     return error instanceof ChunkwiseError ? { text: encoding.decode(bytes), error } : undefined;
   }
 }

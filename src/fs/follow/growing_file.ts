@@ -21,6 +21,7 @@ export class Truncated extends Error {}
  * has been read of it, and its feed waits for more.
  */
 export class GrowingFile implements Handle {
+  readonly grows = true;
   readonly held: HeldFile;
   readonly nuls: NulRuns;
   recent: RecentBytes;

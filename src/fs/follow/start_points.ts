@@ -1,20 +1,20 @@
 // Where to begin in a followed file, and its blocks from there on. Call `measureHole` first.
-import { findSignature } from "../../base/find_signature.ts";
 import { BackwardBlocks } from "../../blocks/backward_blocks.ts";
 import type { Blocks } from "../../blocks/blocks.ts";
 import { type Checkpoint, readCheckpoint } from "../../blocks/checkpoint.ts";
 import { type Config, spansOnly } from "../../blocks/config.ts";
+import { withSeparator } from "../../blocks/csv_config.ts";
 import { formatFor } from "../../blocks/format.ts";
 import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
 import { spanStart } from "../../scan/block.ts";
 import type { Handle } from "../../sources/handle.ts";
-import { BOMS } from "../../text/recognise.ts";
+import { findBom } from "../../text/recognise.ts";
 import type { GrowingFile } from "./growing_file.ts";
 
 /** Whether these first bytes are no more than a BOM, or a part of one. */
 function isOnlyBom(head: Uint8Array): boolean {
-  const bom = findSignature(BOMS, head, false);
-  return bom === undefined || bom?.[1].length === head.length;
+  const bom = findBom(head, false);
+  return bom === undefined || bom?.length === head.length;
 }
 
 /** The blocks after a checkpoint at the end of the bytes seen. */
@@ -32,7 +32,8 @@ export async function blocksAfter(
   const blocks = new ForwardBlocks(file, { ...config, resume });
   if (file.hole > 0) {
     // The first bytes show nothing, so the format cannot be left to `ForwardBlocks`.
-    const format = formatFor(file.nuls.encodingAfterHole, file.hole, config);
+    const found = formatFor(file.nuls.encodingAfterHole, file.hole, config);
+    const format = await withSeparator(found, file, file.recent.end);
     const ranged = { ...config, resume, start: resume?.offset ?? 0 };
     await blocks.seek({ handle: file, size: file.recent.end, format, config: ranged });
   }

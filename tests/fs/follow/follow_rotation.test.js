@@ -200,7 +200,7 @@ test("half a character at a rotation is reported, and the new file is read", asy
       rename(path, `${path}.1`);
       write(path, text("c\n"));
       await log.gives("a", "<invalid_encoding: b\ufffd>", "<rotated>", "c");
-      await unheard.gives("a", "c");
+      await unheard.gives("a", "b\ufffd", "c");
       await lenient.gives("a", "b\ufffd", "<rotated>", "c");
     });
   }
@@ -219,6 +219,36 @@ test("an open CSV quote at a rotation is reported, and the new file is read", as
     }, { csv: true, unterminated });
   }
 });
+
+test("the rest of a character that a rotation cut does not end the stream, but later faults do", () =>
+  afterOneLine(async (path, log) => {
+    append(path, hex("62 E2 82"));
+    rename(path, `${path}.1`);
+    write(path, hex("AC 63 0A 64 0A"));
+    await log.gives("<invalid_encoding: b\ufffd>", "<rotated>", "\ufffdc", "d");
+    append(path, hex("E9 0A"));
+    await assert.rejects(log.gives("e"), { code: "invalid_encoding" });
+  }));
+
+test("without onReset, a row that a rotation left open in quotes comes as it is", () =>
+  afterOneLine(async (path, log) => {
+    append(path, '1,"up\ndo');
+    rename(path, `${path}.1`);
+    write(path, '2,"x"\n');
+    await log.gives('1,"up\ndo', '2,"x"');
+  }, { csv: true, onReset: undefined }));
+
+test("a follower that starts later takes the CSV separator from the front of the file", () =>
+  following(async (path, follow) => {
+    for (const front of ["Sales, March\n", `id\tnote\n${"1\tx\n".repeat(20_000)}`]) {
+      write(path, front);
+      const log = follow({ csv: true });
+      await log.waits();
+      append(path, '2\t"up\ndown"\n3\tsee "A," p. 2\n4\tx\n');
+      await log.gives('2\t"up\ndown"', '3\tsee "A," p. 2', "4\tx");
+      await log.stop();
+    }
+  }));
 
 test("a rotation excuses neither malformed text nor what the caller made an error", async () => {
   const cases = [
