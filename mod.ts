@@ -25,7 +25,7 @@ export type {
   Input,
   InputOf,
   Seekable,
-  SeekableBytes,
+  SeekableInput,
   SeekableSource,
   TextInput,
 } from "./src/sources/input.ts";

@@ -38,7 +38,7 @@ export function checkCsv(
   if (separator === undefined && (options as RecordOptions).delimiter !== undefined) {
     throw misspelt("csv.delimiter", "csv.separator");
   }
-  const escape = options.escape === quote ? undefined : options.escape ?? undefined;
+  const escape = options.escape === quote ? undefined : options.escape || undefined;
   for (const [name, char] of Object.entries({ quote, separator, escape })) checkChar(name, char);
 
   const ends = isBytes(delimiter) ? new TextDecoder().decode(delimiter) : delimiter ?? "\r\n";
@@ -90,12 +90,8 @@ export async function withSeparator<F extends ScanFormat>(
 ): Promise<F> {
   const { csv, bom } = format;
   if (!csv?.recognises) return format;
-  const most = Math.min(size, bom + SAMPLE_BYTES + longestMatch(format) + LOOKBEHIND);
-  for (const end of [Math.min(most, 4096), most]) {
-    const front = await readRange(handle, bom, end);
-    const isAll = end === most && !(handle.grows && end === size);
-    const separators = recogniseSeparators(front, isAll, format);
-    if (separators) return { ...format, csv: { ...csv, separators, recognises: false } };
-  }
-  return format;
+  const end = Math.min(size, bom + SAMPLE_BYTES + longestMatch(format) + LOOKBEHIND);
+  const front = await readRange(handle, bom, end);
+  const separators = recogniseSeparators(front, !(handle.grows && end === size), format);
+  return separators ? { ...format, csv: { ...csv, separators, recognises: false } } : format;
 }

@@ -1,6 +1,6 @@
 import { isBytes } from "../base/bytes.ts";
 import { describe } from "../base/checks.ts";
-import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import { type Advice, ChunkwiseError } from "../base/chunkwise_error.ts";
 import { notText, refuseBinary, refuseCompressed } from "../compress/signatures.ts";
 import type { ScanFormat } from "../scan/config.ts";
 import type { Encoding } from "../text/encoding.ts";
@@ -22,10 +22,10 @@ export interface Format extends ScanFormat {
 }
 
 /** The error for ISO-2022, where what a byte means depends on escapes anywhere before it. */
-function statefulEncoding(name: string): ChunkwiseError {
+function statefulEncoding(name: string, advice?: Advice): ChunkwiseError {
   const what = `The input's encoding, ${name.toUpperCase()}, is unsupported.`;
   const wayOut = "Convert it to UTF-8 first, for instance with iconv.";
-  return new ChunkwiseError("unsupported", `${what} ${wayOut}`);
+  return new ChunkwiseError("unsupported", `${what} ${wayOut}`, { advice });
 }
 
 /** The format of input that is in the encoding `name`, after a BOM of `bom` bytes. */
@@ -93,11 +93,17 @@ export function refuseUnlessText(head: Uint8Array, last: boolean, config: Config
     refuseCompressed(head);
     refuseBinary(head);
   }
-  if (stateful) throw statefulEncoding(stateful);
+  if (stateful) {
+    const text = 'If it is UTF-8 that only quotes such text, pass `encoding: "utf-8"`.';
+    throw statefulEncoding(stateful, { text, options: { encoding: ["utf-8"] } });
+  }
   // Brotli and deflate have no signature. A caller who says what to expect is taken at their word.
   const expectsLines = !delimiter || delimiter === "\n" || delimiter === "\r\n";
   if (decompress === false || encoding || !expectsLines || !strict || !isNoText(head)) return;
   const format = recogniseFormat(head, last, config);
-  if (format?.encoding !== utf8 || format.bom > 0) return;
+  if (!format || format.bom > 0) return;
+  // A few NULs make noise look like UTF-16, but it is soon malformed as that too.
+  const whole = head.subarray(0, format.encoding.wholeLength(head));
+  if (format.encoding.firstInvalid(whole) < 0) return;
   throw notText("binary data, not text", "If it is compressed, as with brotli, unpack it");
 }

@@ -3,6 +3,7 @@ import { sleep } from "../base/waiting.ts";
 import { decompressed, type Decompressor } from "../compress/decompress.ts";
 import type { EncodedHandle } from "../sources/encoded_handle.ts";
 import { closedError, type Feed, type Handle } from "../sources/handle.ts";
+import type { Input } from "../sources/input.ts";
 import { feedFrom } from "../sources/range_feed.ts";
 import type { InputOptions } from "./options.ts";
 
@@ -68,13 +69,13 @@ export class InputFeed implements Feed {
   }
 
   /** Adds the stage that decompresses. */
-  decompress(how: "gzip" | Decompressor): void {
+  decompress(how: "gzip" | Decompressor<Input>): void {
     if (this.#closed) throw closedError();
     const unpack = (feed: Feed): Feed => this.#unpack(feed, how);
     this.feed = how === "gzip" && this.#handle.gunzipOnce?.(this.feed, unpack) || unpack(this.feed);
   }
 
-  readonly #unpack = (feed: Feed, how: "gzip" | Decompressor): Feed =>
+  readonly #unpack = (feed: Feed, how: "gzip" | Decompressor<Input>): Feed =>
     decompressed(feed, how, (error) => {
       if (this.#options.trailing !== "ignore") this.#trailingData ??= error;
     });

@@ -32,7 +32,7 @@ export async function openAndRecognise(inputFeed: InputFeed, config: Config): Pr
       decompress !== false && isGzip(peek.head, peek.ended) === undefined
     );
     if (decompress === false || !isGzip(peek.head, peek.ended)) break;
-    if (++layers > MOST_LAYERS) throw notText("compressed three times or more", "Unpack it once");
+    if (++layers > MOST_LAYERS) throw notText("compressed three times or more");
     inputFeed.decompress("gzip");
   }
   if (layers === 0) inputFeed.setProgressRange(0, config.end);

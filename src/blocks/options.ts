@@ -1,4 +1,5 @@
 import type { Decompressor } from "../compress/decompress.ts";
+import type { Input } from "../sources/input.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 
 /** How far reading has come. Compressed input is counted in compressed bytes. */
@@ -23,7 +24,7 @@ export interface InputOptions {
    * `"gzip"`, a function for another format, or `false` for none. Readers of text recognise gzip by
    * themselves; readers of bytes decompress only when told to.
    */
-  decompress?: false | "gzip" | Decompressor | undefined;
+  decompress?: false | "gzip" | Decompressor<Input> | undefined;
   /** Whether other data after the last member of gzip is an error (the default), after every record. */
   trailing?: "error" | "ignore" | undefined;
   /** Stops the reading, also while it waits for input. The error is `signal.reason`. */

@@ -10,7 +10,8 @@ import { gunzipWeb } from "./gunzip_web.ts";
 import { gunzipZlib, type Zlib } from "./gunzip_zlib.ts";
 
 /**
- * Turns a stream of compressed bytes into the original bytes: a stream of them, or any other input.
+ * Turns a stream of compressed bytes into the original bytes: a stream of them, or, as a
+ * `Decompressor<Input>`, any other input.
  *
  * @example
  * ```ts
@@ -23,9 +24,9 @@ import { gunzipZlib, type Zlib } from "./gunzip_zlib.ts";
  * assert.deepEqual(await readLines(input, { decompress }).toArray(), ["a", "b"]);
  * ```
  */
-export type Decompressor = (
+export type Decompressor<Output extends Input = ReadableStream<Uint8Array>> = (
   compressed: ReadableStream<Uint8Array<ArrayBuffer>>,
-) => Input;
+) => Output;
 
 /** A caller's decompressor gets no more than this at a time: it may expand a whole chunk at once. */
 const SLICE = 1 << 16;
@@ -36,7 +37,7 @@ const SLICE = 1 << 16;
  */
 export function decompressed(
   feed: Feed,
-  how: "gzip" | Decompressor,
+  how: "gzip" | Decompressor<Input>,
   onTrailing: (error: ChunkwiseError) => void,
 ): Feed {
   let reader: Feed | undefined;
@@ -77,7 +78,7 @@ export function decompressed(
 
 /** Decompresses with the caller's function. */
 function callDecompressor(
-  decompressor: Decompressor,
+  decompressor: Decompressor<Input>,
   pull: Feed["next"],
   failed: () => boolean,
 ): Feed {
@@ -112,8 +113,8 @@ function callDecompressor(
   const output = decompressor(compressed);
   const handle = openHandle(output, false, "decompress()");
   // A transform stream that is returned as it is would be waited on for ever.
-  const unconnected = Object(output).writable && sleep(0).then(() => {
-    if (compressed.locked) return new Promise<never>(ignore);
+  const unconnected = Promise.resolve(output).then(async (result) => {
+    if (!Object(result).writable || await sleep(0).then(() => compressed.locked)) return;
     throw new TypeError("`decompress` must pipe its argument into the stream that it returns.");
   });
   let feed: Feed | undefined;
@@ -121,8 +122,8 @@ function callDecompressor(
   return {
     next() {
       scheduleEnd(true);
-      const reading = feed || !unconnected ? read() : Promise.race([read(), unconnected]);
-      return reading.finally(() => scheduleEnd(false));
+      const chunk = read();
+      return Promise.race([chunk, unconnected.then(() => chunk)]).finally(() => scheduleEnd(false));
     },
     close(reason) {
       end?.();

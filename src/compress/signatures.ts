@@ -27,7 +27,8 @@ const COMPRESSED: Formats = {
 
 const BINARY: Formats = {
   Parquet: /^PAR1\x15/,
-  Avro: /^Obj\x01/,
+  Avro: /^Obj\x01[\x02-\x1f].[a-z]/s,
+  DuckDB: /^.{8}DUCK.\0\0/s,
   Arrow: /^ARROW1\0\0/,
   SQLite: /^SQLite format 3\0[^\n\r -~]/,
   PDF: /^%PDF-\d\.\d\s+(%.*[\r\n]\s*)*?(%.?[\x80-\xff]{4}|\d+ \d+ obj\s*<<)/,

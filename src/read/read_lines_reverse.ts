@@ -3,7 +3,7 @@ import { configFor } from "../blocks/config.ts";
 import { toLines } from "../blocks/decode.ts";
 import type { LineOptions } from "../blocks/options.ts";
 import { toRecords } from "../blocks/to_records.ts";
-import type { Seekable } from "../sources/input.ts";
+import type { SeekableInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Records } from "../streams/records.ts";
 
@@ -18,7 +18,7 @@ import type { Records } from "../streams/records.ts";
  * assert.deepEqual(await readLinesReverse(new Blob(["a\nb\nc"])).toArray(), ["c", "b", "a"]);
  * ```
  */
-export function readLinesReverse(input: Seekable, options?: LineOptions): Records<string> {
+export function readLinesReverse(input: SeekableInput, options?: LineOptions): Records<string> {
   const config = configFor("strings", options);
   return toRecords(new BackwardBlocks(openHandle(input), config), config, toLines, true);
 }

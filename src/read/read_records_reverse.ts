@@ -3,7 +3,7 @@ import { configFor } from "../blocks/config.ts";
 import { toBytes } from "../blocks/decode.ts";
 import type { RecordOptions } from "../blocks/options.ts";
 import { toRecords } from "../blocks/to_records.ts";
-import type { Seekable } from "../sources/input.ts";
+import type { SeekableInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Records } from "../streams/records.ts";
 
@@ -20,7 +20,10 @@ import type { Records } from "../streams/records.ts";
  * assert.deepEqual(await records.toArray(), [Uint8Array.of(2), Uint8Array.of(1)]);
  * ```
  */
-export function readRecordsReverse(input: Seekable, options?: RecordOptions): Records<Uint8Array> {
+export function readRecordsReverse(
+  input: SeekableInput,
+  options?: RecordOptions,
+): Records<Uint8Array> {
   const config = configFor("bytes", options);
   return toRecords(new BackwardBlocks(openHandle(input), config), config, toBytes, true);
 }

@@ -118,7 +118,7 @@ export class CsvMatcher implements Matcher {
     if (this.quoted) return;
     const declared = sample.declared();
     if (declared) this.#choose([new QuoteState(declared, this.#format)]);
-    else if (sample.endRow(end, false)) this.#choose(sample.leaders());
+    else sample.endRow(end, false);
   }
 
   /** Ends the sample in the current row. */
@@ -133,14 +133,14 @@ export class CsvMatcher implements Matcher {
   }
 
   /**
-   * Whether it is clear if a line end is quoted. Separators that tied on the first rows may disagree
-   * on that. Then those fit the record that leave no quote in the middle of a field.
+   * Whether it is clear if a line end is quoted. Separators that both fit the first rows may
+   * disagree on that. Then those fit the record under which the quotes in plain fields come in pairs.
    */
   #settle(): boolean {
     if (agree(this.#fitting)) return true;
-    const clean = this.#fitting.filter((state) => !state.stray);
-    if (clean.length === 0 || !agree(clean)) return false;
-    this.#fitting = clean;
+    const paired = this.#fitting.filter((state) => state.strays % 2 === 0);
+    if (paired.length === 0 || !agree(paired)) return false;
+    this.#fitting = paired;
     return true;
   }
 

@@ -50,8 +50,8 @@ export class QuoteState {
   quoted = false;
   /** Whether the record has a quoted field. */
   opened = false;
-  /** Whether it has a quote in the middle of a plain field, where that is text. */
-  stray = false;
+  /** How many quotes it has in the middle of plain fields, where they are text. Inch marks aside. */
+  strays = 0;
   readonly #format: ScanFormat;
   readonly #separators: Uint8Array[];
   /** 1 for a byte that is a whole separator, 2 for one that ends a longer separator. */
@@ -87,7 +87,8 @@ export class QuoteState {
   }
 
   beginRecord(at: number): void {
-    this.quoted = this.opened = this.stray = false;
+    this.quoted = this.opened = false;
+    this.strays = 0;
     this.#recordStart = at;
   }
 
@@ -104,11 +105,17 @@ export class QuoteState {
         quoted = at === this.#recordStart || at === this.#closedAt ||
           endsSeparator[bytes[at - 1] ?? 0] === 1 || this.#startsField(bytes, at);
         if (quoted) this.opened = true;
-        else this.stray = true;
+        else if (this.strays % 2 === 1 || !this.#followsDigit(bytes, at)) this.strays++;
       }
     }
     this.quoted = quoted;
     return next;
+  }
+
+  #followsDigit(bytes: Uint8Array, at: number): boolean {
+    const { width, bigEndian } = this.#format;
+    const unit = unitAt(bytes, at - width, width, bigEndian);
+    return unit >= 0x30 && unit <= 0x39;
   }
 
   /** Whether a field starts at `at`, or with `trim`, before the spaces and tabs that end there. */

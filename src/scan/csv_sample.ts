@@ -5,21 +5,18 @@ import type { QuoteState } from "./csv_quotes.ts";
 
 /** The most bytes that the separator is recognised from. */
 export const SAMPLE_BYTES = 65536;
-/** The sample also ends when one separator has cut this many rows in a row into equally many fields. */
-const ENOUGH_ROWS = 32;
+
 /** Room for the longest `sep=` line: in UTF-32, with quotes and a CR. */
 const FIRST_BYTES = 40;
 
 /** The evidence for one separator. */
 interface Score {
   state: QuoteState;
-  unit: number;
+
   points: number;
   /** How often it stands outside quotes: in this row so far, and in the row before. */
   count: number;
   previous: number;
-  /** How many rows in a row have had that count. */
-  rows: number;
 }
 
 /** The separator that Excel's line `sep=;` names, if `line` is one. */
@@ -33,6 +30,8 @@ export class CsvSample {
   limit = SAMPLE_BYTES;
   readonly #format: ScanFormat;
   readonly #scores: Score[];
+  /** The scores by the code of their separator. */
+  readonly #byUnit = new Array<Score | undefined>(128);
   /** The index of the first byte that has not been counted. */
   #at = 0;
   /** The first bytes of the first row, until that ends. */
@@ -41,8 +40,9 @@ export class CsvSample {
   constructor(states: QuoteState[], format: ScanFormat) {
     this.#format = format;
     this.#scores = states.map((state) => (
-      { state, unit: state.separator.charCodeAt(0), points: 0, count: 0, previous: 0, rows: 0 }
+      { state, points: 0, count: 0, previous: 0 }
     ));
+    for (const score of this.#scores) this.#byUnit[score.state.separator.charCodeAt(0)] = score;
   }
 
   /** As {@linkcode QuoteState.beginScan}. */
@@ -54,15 +54,18 @@ export class CsvSample {
   /** Counts the separators before index `to`. No quote lies between the last call and there. */
   count(bytes: Uint8Array, to: number): void {
     const { width, bigEndian } = this.#format;
-    for (let at; (at = this.#at) + width <= Math.min(to, this.limit); this.#at += width) {
-      const unit = unitAt(bytes, at, width, bigEndian);
-      for (const score of this.#scores) {
-        if (unit === score.unit && !score.state.quoted) score.count++;
-      }
-      if (this.#first && this.#first.length < FIRST_BYTES) {
-        this.#first.push(...bytes.subarray(at, at + width));
-      }
+    const byUnit = this.#byUnit;
+    const from = this.#at;
+    let at = from;
+    for (const last = Math.min(to, this.limit) - width; at <= last; at += width) {
+      const unit = width === 1 ? bytes[at]! : unitAt(bytes, at, width, bigEndian);
+      const score = unit < 128 ? byUnit[unit] : undefined;
+      if (score && !score.state.quoted) score.count++;
     }
+    this.#at = at;
+    this.#first?.push(
+      ...bytes.subarray(from, Math.min(at, from + FIRST_BYTES - this.#first.length)),
+    );
   }
 
   /** The separator that the row which ends here declares, if that is the first row. */
@@ -76,33 +79,34 @@ export class CsvSample {
   }
 
   /**
-   * Scores the row so far, and tells whether there have been enough. The next one begins at `next`.
+   * Scores the row so far. The next one begins at `next`.
    * A row that is `cut` short, or open in quotes, may yet gain fields.
    */
-  endRow(next: number, cut: boolean): boolean {
+  endRow(next: number, cut: boolean): void {
     const scores = this.#scores;
     const isSplit = scores.some(({ count }) => count > 0);
-    const isSplitCleanly = scores.some(({ count, state }) => count > 0 && !state.stray);
+    const isSplitCleanly = scores.some(({ count, state }) => count > 0 && state.strays === 0);
     for (const score of scores) {
-      const { count, previous, state: { quoted, opened, stray } } = score;
+      const { count, previous, state: { quoted, opened, strays } } = score;
       const fits = count > 0 && (cut || quoted ? count <= previous : count === previous);
       if (count > 0) score.points += fits ? 4 : 2;
-      if (opened) score.points += stray ? -1 : 1;
+      if (opened) score.points += strays > 0 ? -1 : 1;
       // Earlier rows that this separator split were a title or comments, then.
-      if (count === 0 && isSplitCleanly) score.points /= 4;
+      if (count === 0 && isSplitCleanly) score.points = Math.min(score.points, 1);
       if (!isSplit) continue;
-      score.rows = fits ? score.rows + 1 : 1;
+
       score.previous = count;
       score.count = 0;
     }
     this.#at = next;
     this.#first = undefined;
-    return scores.some(({ rows }) => rows >= ENOUGH_ROWS);
   }
 
-  /** The states of the separators that have the most points. */
+  /** The states of the separator that has the most points, and of those with over half as many. */
   leaders(): QuoteState[] {
     const most = Math.max(...this.#scores.map(({ points }) => points));
-    return this.#scores.filter(({ points }) => points === most).map(({ state }) => state);
+    return this.#scores.filter(({ points }) => points === most || 2 * points > most).map((
+      { state },
+    ) => state);
   }
 }

@@ -7,7 +7,7 @@ import { inspectSeekable } from "../blocks/inspect.ts";
 import type { LineOptions } from "../blocks/options.ts";
 import { RangeScanner } from "../blocks/range_scanner.ts";
 import { spanStart } from "../scan/block.ts";
-import type { Seekable } from "../sources/input.ts";
+import type { SeekableInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { WithOffsets } from "../streams/records.ts";
 
@@ -26,7 +26,7 @@ import type { WithOffsets } from "../streams/records.ts";
  * ```
  */
 export async function bisect(
-  seekable: Seekable,
+  seekable: SeekableInput,
   isAtOrAfter: (line: string) => boolean | PromiseLike<boolean>,
   options?: LineOptions,
 ): Promise<number> {

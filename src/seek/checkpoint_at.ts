@@ -4,7 +4,7 @@ import { type Checkpoint, HEAD_BYTES, readCheckpoint } from "../blocks/checkpoin
 import { checkInputOptions } from "../blocks/config.ts";
 import { isGzip, refuseCompressed } from "../compress/signatures.ts";
 import { notSeekable, readRange, requireSize } from "../sources/handle.ts";
-import type { Seekable } from "../sources/input.ts";
+import type { SeekableInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 
 /** The options of {@linkcode checkpointAt}. */
@@ -30,7 +30,7 @@ export interface CheckpointOptions {
  * ```
  */
 export async function checkpointAt(
-  input: Seekable,
+  input: SeekableInput,
   offset: number,
   options?: CheckpointOptions,
 ): Promise<Checkpoint> {

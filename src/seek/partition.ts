@@ -4,7 +4,7 @@ import { configFor } from "../blocks/config.ts";
 import { findRanges } from "../blocks/find_ranges.ts";
 import { inspectSeekable } from "../blocks/inspect.ts";
 import type { RecordOptions, Span } from "../blocks/options.ts";
-import type { Seekable } from "../sources/input.ts";
+import type { SeekableInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 
 /** How to cut a source: one of `parts` and `bytes`, and the options that say what a record is. */
@@ -32,7 +32,7 @@ export interface PartitionOptions extends RecordOptions {
  * assert.deepEqual(await readLines(log, ranges[1]).toArray(), ["four"]);
  * ```
  */
-export async function partition(source: Seekable, options: PartitionOptions): Promise<Span[]> {
+export async function partition(source: SeekableInput, options: PartitionOptions): Promise<Span[]> {
   const config = configFor("spans", options, "parts bytes");
   const parts = checkInteger("parts", options?.parts, 1);
   const bytes = checkInteger("bytes", options?.bytes, 1);

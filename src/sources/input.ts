@@ -9,14 +9,15 @@ export interface SeekableSource {
 }
 
 /** Input that can be read at any position, and so also backward. */
-export type Seekable = SeekableBytes | PromiseLike<SeekableBytes>;
+export type Seekable = SeekableSource | Blob | Uint8Array;
 
-/** What a {@linkcode Seekable} is, or is a promise of. */
-export type SeekableBytes = SeekableSource | Blob | Uint8Array | ArrayBuffer;
+/** Everything that a reader which has to seek can read. */
+export type SeekableInput = Seekable | ArrayBuffer | PromiseLike<Seekable | ArrayBuffer>;
 
 /** What an {@linkcode Input} is, or is a promise of. `Chunk` is what its streams may give. */
 export type InputOf<Chunk> =
-  | SeekableBytes
+  | Seekable
+  | ArrayBuffer
   | ReadableStream<Chunk>
   | { readonly readable: ReadableStream<Chunk> }
   | Response

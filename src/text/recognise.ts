@@ -66,7 +66,7 @@ function isPlain(bytes: Uint8Array, endChars: number[]): boolean {
 function isWords(bytes: Uint8Array): boolean {
   const text = latin1(bytes).replaceAll("\0", " ");
   return /[a-z]{2}|[A-Z]{2}|\d{2}/.test(text) &&
-    !/[^\w\s.,:;!?=/-]|[a-z][A-Z]|[a-zA-Z]0/.test(text);
+    !/[^\w\s.,:;!?=/()[\]"'-]|[a-z][A-Z]|[a-zA-Z]0/.test(text);
 }
 
 /** What the code units of one byte order say. */

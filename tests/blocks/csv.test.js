@@ -62,6 +62,19 @@ test("titles and comments do not decide the separator", async () => {
   await assertRows([...comments, "id\tnote", ...times(40, "1\tx"), '2\t"up\ndown"']);
 });
 
+test("a second separator that is about as regular does not cut quoted fields", async () => {
+  const tables = [
+    [...times(40, "# a, b"), "id\tnote", '1\t"a\nb"'],
+    ["Prices, March", "1,5;Berlin", '2,5;"a\nb"'],
+    ["10:00:00,123;INFO;up", "10:00:01,456;INFO;a;b", '10:00:02,789;ERROR;"Trace\nline"'],
+    ["id\tjson", ...times(9000, '1\t[1,"a",2]'), '9\t"a\nb"'],
+    ["id\tnote", ...times(9, "1\ta, b"), '2\tsee "A," p. 2', '3\tsee "B"'],
+    ['Pipe 5" long; steel,3,"a\nb"', "x,1,y"],
+    ["1,5;x;y", '2,5;say "hi";"a\nb"'],
+  ];
+  for (const rows of tables) await assertRows(rows);
+});
+
 test("a first line such as sep=; names the separator, unless the caller does", async () => {
   await assertRows(["sep=|", "a,b|c", '1,2|"x\ny"', '3,"4|5']);
   await assertRows(['"sep=§"', "a§b", '1§"x\ny"']);
@@ -75,7 +88,7 @@ test("separators that fit the first rows alike are told apart by a row's quotes"
 });
 
 test("a row that either of two separators could end is refused, after the rows before it", async () => {
-  const rows = [...times(40, "1,5;plain"), '2,5;see "A," p. 2', '3,5;"B"'];
+  const rows = [...times(40, "1,5;plain"), '2,5;"a,"b;7" c;"\nd"', "3,5;x"];
   const data = bytes(rows.join("\n"));
   for (const input of [data, byteByByte(data)]) {
     const { items, fault } = await drain(readLines(input, { csv: true }));

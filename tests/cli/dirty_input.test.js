@@ -8,7 +8,7 @@ import { commandIn, commands, folderWith } from "./command.js";
 
 const files = {
   "notes.tsv": 'id\tnote\n1\tsee "A," p. 2\n2\tx\n3\tsee "B"\n',
-  "tie.csv": `${"1,5;x\n".repeat(40)}2,5;see "A," p. 2\n3,5;"B"\n`,
+  "tie.csv": `${"1,5;x\n".repeat(40)}2,5;"a,"b;7" c;"\nd"\n3,5;x\n`,
   "sep.csv": 'sep=|\na|b\n1|"x\ny"\n2|z\n',
   "twice.gz": gzipSync(gzipSync("a\nb\n")),
   "thrice.gz": gzipSync(gzipSync(gzipSync("a\nb\n"))),

@@ -17,6 +17,7 @@ import {
 } from "@chunkwise/core";
 import { fixture, numbered } from "../support/gzip_cases.js";
 import { bytes, drain, watched } from "../support/inputs.js";
+import { forSeeds } from "../support/random.js";
 
 const lines = (input, options) => readLines(input, options).toArray();
 const byteByByte = (data) => Array.from(data, (byte) => Uint8Array.of(byte));
@@ -67,6 +68,12 @@ for (const [name, data, message] of samples) {
   });
 }
 
+test("noise is refused, also where its NULs make it look like UTF-16", () =>
+  forSeeds(300, async (rng) => {
+    const noise = Uint8Array.from({ length: 2000 }, () => rng.int(0, 255));
+    await assert.rejects(countLines(noise), refusal(/binary data/));
+  }));
+
 test("naming an encoding does not make an archive text", async () => {
   const options = { encoding: "latin1", invalid: "replace" };
   await assert.rejects(lines(fixture("lines.tar"), options), refusal(/tar/));
@@ -79,7 +86,9 @@ test("a database can have a checkpoint, for a reader of bytes", async () => {
 test("text that only begins like a format is text, and does not hold up a live stream", async () => {
   const starts = ["PAR1", "PAR1,PAR2", "%PDF-1.4", "%PDF-1.4 was found", "SQLite format 3", "7z"];
   const ustar = `${"x".repeat(148)}0012345 ${"x".repeat(101)}ustar${"x".repeat(300)}`;
-  for (const line of [...starts, "LZIP", "Obj", "Rar!", "!<arch>", "070701", "BZh9", ustar]) {
+  for (
+    const line of [...starts, "LZIP", "Obj\x011\x012", "Rar!", "!<arch>", "070701", "BZh9", ustar]
+  ) {
     assert.deepEqual(await lines(bytes(`${line}\n1 0 objects\n`)), [line, "1 0 objects"]);
     assert.deepEqual(await head(watched([`${line}\n`], { hang: true }).stream, 1), [line]);
   }
@@ -154,7 +163,12 @@ test("a decompress function may return any input", async () => {
 });
 
 test("a decompress function that leaves its argument unread is refused, not waited for", async () => {
-  for (const decompress of [() => new DecompressionStream("gzip"), () => zlib.createGunzip()]) {
+  for (
+    const decompress of [
+      () => new DecompressionStream("gzip"),
+      () => Promise.resolve(zlib.createGunzip()),
+    ]
+  ) {
     await assert.rejects(lines(gzipSync("a\n"), { decompress }), /must pipe its argument/);
   }
 });

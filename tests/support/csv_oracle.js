@@ -11,12 +11,13 @@ export function csvRecordEnds({ bytes, bom, width, csv, delimiterAt, toBytes, to
     bytes[at] === part?.[0] && part.every((b, i) => bytes[at + i] === b);
   const quote = toBytes(csv.quote ?? '"');
   const escape = csv.escape && toBytes(csv.escape);
+  const digits = [..."0123456789"].map(toBytes);
   const blanks = csv.trim ? [" ", "\t"].map(toBytes) : [];
 
   /** Reads a record with one separator, and tells how things stand at each delimiter and the end. */
   function* walk(from, char, limit = Infinity) {
     const separator = toBytes(char);
-    const state = { quoted: false, opened: false, stray: false, count: 0 };
+    const state = { quoted: false, opened: false, strays: 0, count: 0 };
     let startsField = true;
     let at = from;
     while (at < Math.min(bytes.length, limit)) {
@@ -30,11 +31,13 @@ export function csvRecordEnds({ bytes, bom, width, csv, delimiterAt, toBytes, to
         at += escape.length + escaped.length;
         startsField = false;
       } else if (standsAt(at, quote)) {
+        const isInches = state.strays % 2 === 0 &&
+          digits.some((digit) => standsAt(at - width, digit));
         at += quote.length;
         if (state.quoted && standsAt(at, quote)) at += quote.length;
         else if (state.quoted) state.quoted = false;
         else if (startsField) state.quoted = state.opened = true;
-        else state.stray = true;
+        else if (!isInches) state.strays++;
         startsField = false;
       } else if (!state.quoted && standsAt(at, separator)) {
         at += separator.length;
@@ -61,23 +64,25 @@ export function csvRecordEnds({ bytes, bom, width, csv, delimiterAt, toBytes, to
       const line = from === bom && goesOn ? toText(bytes.subarray(from, row[0].at)) : "";
       const [, , declared] = /^\ufeff?("?)sep=([^"\r\n\ufffd])\1\r?$/iu.exec(line) ?? [];
       if (declared && declared !== csv.quote && declared !== csv.escape) return [declared];
-      row.forEach(({ count, quoted, cut, opened, stray }, i) => {
+      row.forEach(({ count, quoted, cut, opened, strays }, i) => {
         const score = scores[i];
         const previous = score.counts.at(-1) ?? 0;
         if (count > 0) score.points += 2;
         if (count > 0 && (count === previous || (quoted || cut) && count < previous)) {
           score.points += 2;
         }
-        if (opened) score.points += stray ? -1 : 1;
-        if (count === 0 && row.some((other) => other.count > 0 && !other.stray)) score.points /= 4;
+        if (opened) score.points += strays ? -1 : 1;
+        if (count === 0 && row.some((other) => other.count > 0 && !other.strays)) {
+          score.points = Math.min(score.points, 1);
+        }
         if (row.some((other) => other.count > 0)) score.counts.push(count);
-        const latest = score.counts.slice(-32);
-        if (latest.length === 32 && latest.every((n) => n > 0 && n === latest[0])) goesOn = false;
       });
       from = row[0].at + row[0].length;
     }
     const most = Math.max(...scores.map(({ points }) => points));
-    return scores.filter(({ points }) => points === most).map(({ char }) => char);
+    return scores.filter(({ points }) => points === most || points > most / 2).map(({ char }) =>
+      char
+    );
   }
 
   const separators = csv.separator ? [csv.separator] : recognise();
@@ -86,8 +91,8 @@ export function csvRecordEnds({ bytes, bom, width, csv, delimiterAt, toBytes, to
       let states = walks.map((steps) => steps.next().value);
       if (differ(states)) {
         const { at } = states[0];
-        walks = walks.filter((_, i) => !states[i].stray);
-        states = states.filter(({ stray }) => !stray);
+        walks = walks.filter((_, i) => states[i].strays % 2 === 0);
+        states = states.filter(({ strays }) => strays % 2 === 0);
         if (states.length === 0 || differ(states)) return { at, unclear: true };
       }
       if (!states[0].quoted || !states[0].length) return states[0];

@@ -29,7 +29,7 @@ function randomText(rng, options, large, encoding) {
   if (options.csv) {
     const { escape = "\\" } = options.csv;
     parts.push(quote, quote, quote + quote, separator + quote, quote + separator, "|", separator);
-    parts.push(escape, escape + quote, `${separator} ${quote}`, ` \t ${quote}`);
+    parts.push(`5${quote}`, escape, escape + quote, `${separator} ${quote}`, ` \t ${quote}`);
   }
   if (encoding === "latin1") parts = parts.filter((part) => /^[\0-\xff]*$/.test(part));
   const short = (most) => Array.from({ length: rng.int(0, most) }, () => rng.pick(parts)).join("");
@@ -37,7 +37,7 @@ function randomText(rng, options, large, encoding) {
     // A table, perhaps with a second separator that fits as well, and so leaves a tie.
     const row = `1${separator}2${rng.pick(["", ",3", ";3"])}${delimiter}`;
     const top = rng.pick(["", "", `sep=${rng.pick([...",;|:§"])}${delimiter}`]);
-    return top + row.repeat(rng.pick([0, 2, 31, 33])) + short(30);
+    return top + row.repeat(rng.pick([0, 1, 2, 9])) + short(30);
   }
   if (!large) return short(rng.pick([3, 12, 60]));
   // Ordinary stretches, long records, and long runs of the delimiter, to cross every inner edge.

@@ -258,7 +258,7 @@ test("ISO-2022 is refused by name, and the escapes of a terminal are text", asyn
 });
 
 test("short lines that each end with a NUL are UTF-8, and short lines of Chinese are UTF-16", async () => {
-  for (const word of ["done", "ok", "OK", "1234", "Failed", "exit 1", "yes"]) {
+  for (const word of ["done", "ok", "OK", "1234", "Failed", "exit 1", "[ok]", "it's"]) {
     await assertLines(bytes(`${word}\n\0`.repeat(3)), {}, [word, `\0${word}`, `\0${word}`, "\0"]);
     assert.equal((await lines(bytes(`${word}\n\0`.repeat(900))))[0], word);
   }

@@ -7,7 +7,7 @@ import { configFor } from "../../blocks/config.ts";
 import { inspectSeekable } from "../../blocks/inspect.ts";
 import type { LineOptions } from "../../blocks/options.ts";
 import { linesByNumber } from "../../blocks/pick_lines.ts";
-import type { Seekable } from "../../sources/input.ts";
+import type { SeekableInput } from "../../sources/input.ts";
 import { openHandle } from "../../sources/open_handle.ts";
 import { buildIndex } from "./build_index.ts";
 import { firstTrue, pageFeed, staleIndex } from "./pages.ts";
@@ -50,7 +50,7 @@ export class LineIndex {
   }
 
   /** Reads a source once to index it. The index remembers the options that say what a line is. */
-  static async build(seekable: Seekable, options?: LineOptions): Promise<LineIndex> {
+  static async build(seekable: SeekableInput, options?: LineOptions): Promise<LineIndex> {
     const config = configFor("strings", options);
     return new LineIndex(await buildIndex(openHandle(seekable), config), config.onOversize);
   }
@@ -71,7 +71,7 @@ export class LineIndex {
    * source that no longer matches is `source_changed`. What has been appended to it is not seen.
    */
   async read(
-    seekable: Seekable,
+    seekable: SeekableInput,
     firstLine: number,
     howMany: number,
     options?: IndexReadOptions,

@@ -115,17 +115,19 @@ test("a download that is compressed anew after a drop is never joined to the old
   }
 });
 
-test("a caller's own dispatcher is not overwritten", { skip: !onNode }, async () => {
-  const dispatcher = { dispatch: () => assert.fail("This is the caller's proxy") };
-  const proxied = (url, init) => fetch(url, { dispatcher, ...init });
-  await withServer(
-    serveEncoded,
-    ({ url }) =>
-      assert.rejects(countLines(fromUrl(`${url}/gzip`, { fetch: proxied, retries: 0 })), {
-        message: /the caller's proxy/,
-      }),
-  );
-});
+if (onNode) {
+  test("a caller's own dispatcher is not overwritten", async () => {
+    const dispatcher = { dispatch: () => assert.fail("This is the caller's proxy") };
+    const proxied = (url, init) => fetch(url, { dispatcher, ...init });
+    await withServer(
+      serveEncoded,
+      ({ url }) =>
+        assert.rejects(countLines(fromUrl(`${url}/gzip`, { fetch: proxied, retries: 0 })), {
+          message: /the caller's proxy/,
+        }),
+    );
+  });
+}
 
 test("a fetch that makes its own Response may have decoded the body, or not", async () => {
   for (const path of ["gzip", "br", "deflate"]) {
