@@ -15,8 +15,7 @@ interface Entry {
 /** A name with each of its numbers as 0. */
 const shapeOf = (name: string): string => name.replace(/\d+/g, "0");
 const compareNames = (a: string, b: string): number => a.localeCompare(b, "en", { numeric: true });
-
-const inNanoseconds = (ms: number): bigint => BigInt(ms) * 1_000_000n;
+const numbersIn = (name: string): string[] => name.match(/\d+/g) ?? [];
 
 /** Whether a folder may be listed. Deno would ask a user who has allowed only the log itself. */
 function mayList(path: string): boolean {
@@ -24,6 +23,17 @@ function mayList(path: string): boolean {
     Deno?: { permissions: { querySync(what: object): { state: string } } };
   };
   return !Deno || Deno.permissions.querySync({ name: "read", path }).state === "granted";
+}
+
+/**
+ * Whether a name is one of a series, between two others. A number that those two share is a part of
+ * the log's name, such as a port: `0102-80.log` is not between `0101-81.log` and `0102-81.log`.
+ */
+function isBetween(first: string, name: string, last: string): boolean {
+  const [from, to] = [numbersIn(first), numbersIn(last)];
+  return shapeOf(name) === shapeOf(first) &&
+    numbersIn(name).every((number, i) => from[i] !== to[i] || number === from[i]) &&
+    compareNames(first, name) < 0 && compareNames(name, last) < 0;
 }
 
 /** When a file was made. Where the system keeps no such time, that of its last write has to do. */
@@ -50,46 +60,47 @@ function isCopy(file: HeldFile, original: HeldFile): boolean {
  *
  * - If `app.log` has become `app.log.3`, they differ from that name in the numbers only.
  * - If a link has gone from `app-1.log` to `app-4.log`, their numbers lie between those.
+ *
+ * The writer may rotate again during a search. Files that are newer than the one which the look
+ * found at the path are left to the next search.
  */
 export class MissedFiles {
   /** Where the newest file was when it was opened, with links resolved. */
   #folder = "";
   #name = "";
-  /** That name without its extension, which the name of a renamed file must still hold. */
+  /** The part of that name that a renamed file still has: all but an extension without digits. */
   #stem = "";
-  /** The files that were in the folder when it was last listed. */
+  /** The files in the folder that have been read or passed over. */
   #known: Entry[] = [];
   /** The latest name that a file was seen to be renamed to. */
   #renamedTo: string | undefined;
 
   /** Notes the real path of the newest `file`, and which files are beside it already. */
-  watch(real: string, file: HeldFile, lookedAt: number): void {
-    const { dir, base, name } = nodeModule("path").parse(real);
+  watch(real: string, file: HeldFile): void {
+    const { dir, base, name, ext } = nodeModule("path").parse(real);
     if (dir === this.#folder && base === this.#name) return;
-    [this.#folder, this.#name, this.#stem, this.#renamedTo] = [dir, base, name, undefined];
-    this.#remember(this.#list(), file, lookedAt);
+    const isListed = dir === this.#folder && shapeOf(base) === shapeOf(this.#name);
+    [this.#folder, this.#name, this.#renamedTo] = [dir, base, undefined];
+    this.#stem = /\d/.test(ext) ? base : name;
+    if (!isListed) this.#remember(this.#list(), file);
   }
 
   /**
-   * Opens the files that came after `previous`, oldest first. That was last seen at the path at the
-   * time `seenAt`, and `newest` at the time `lookedAt`.
+   * Opens the files that came between `previous` and `newest`, oldest first. `seenAt` is the time at
+   * which `previous` was last seen at the path.
    */
-  open(
-    previous: HeldFile,
-    seenAt: number,
-    newest: HeldFile | undefined,
-    lookedAt: number,
-  ): HeldFile[] {
+  open(previous: HeldFile, seenAt: number, newest: HeldFile | undefined): HeldFile[] {
     for (let tries = 1;; tries++) {
       const entries = this.#list();
       const opened: HeldFile[] = [];
       try {
-        for (const { name } of this.#missedAmong(entries, previous, seenAt, newest)) {
+        const { missed, newer } = this.#sortOut(entries, previous, seenAt, newest);
+        for (const { name } of missed) {
           opened.push(new HeldFile(`${this.#folder}/${name}`));
           if (isCopy(opened.at(-1)!, previous)) opened.pop()!.close();
         }
         if (tries === MOST_TRIES || this.#isUnchanged(entries)) {
-          this.#remember(entries, newest, lookedAt);
+          this.#remember(entries.filter((entry) => !newer.includes(entry)), newest);
           return opened.splice(0);
         }
       } catch (error) {
@@ -100,50 +111,53 @@ export class MissedFiles {
     }
   }
 
-  /** Leaves out files that came during this look: the next one may have to find them. */
-  #remember(entries: Entry[], newest: HeldFile | undefined, lookedAt: number): void {
-    const [from, to] = [inNanoseconds(lookedAt + 1), inNanoseconds(Date.now() + 1)];
-    this.#known = entries.filter((entry) =>
-      entry.identity === newest?.identity ||
-      (entry.name !== this.#name && (madeAt(entry) < from || madeAt(entry) > to))
+  /** Notes files as known, except one that has taken the name since `newest` was opened. */
+  #remember(entries: Entry[], newest: HeldFile | undefined): void {
+    this.#known = entries.filter(({ name, identity }) =>
+      name !== this.#name || identity === newest?.identity
     );
   }
 
-  #missedAmong(
+  /** The unknown files of this log: those before `newest`, oldest first, and those after it. */
+  #sortOut(
     entries: Entry[],
     previous: HeldFile,
     seenAt: number,
     newest: HeldFile | undefined,
-  ): Entry[] {
+  ): { missed: Entry[]; newer: Entry[] } {
     const others = entries.filter(({ name }) => name !== this.#name);
-    const nameOf = (file?: HeldFile) =>
-      others.find(({ identity }) => identity === file?.identity)?.name;
-    const [renamedTo, linkedTo] = [nameOf(previous), nameOf(newest)];
-    if (renamedTo?.includes(this.#stem)) this.#renamedTo = renamedTo;
-    const earliest = inNanoseconds(seenAt - CLOCK_SLACK_MS);
-    const missed = others.filter((entry) =>
-      entry.name !== renamedTo && entry.name !== linkedTo &&
-      (this.#isRenamed(entry.name) || this.#isBetween(entry.name, linkedTo)) &&
-      madeAt(entry) >= earliest && !this.#known.some((known) => isSameFile(known, entry))
+    const entryOf = (file?: HeldFile) => others.find(({ identity }) => identity === file?.identity);
+    const [renamed, last] = [entryOf(previous), entryOf(newest)];
+    if (renamed?.name.includes(this.#stem)) this.#renamedTo = renamed.name;
+    const earliest = BigInt(seenAt - CLOCK_SLACK_MS) * 1_000_000n;
+    const unknown = others.filter((entry) =>
+      entry !== renamed && entry !== last && madeAt(entry) >= earliest &&
+      !this.#known.some((known) => isSameFile(known, entry))
     );
     // Within one tick of the clock, names decide. They count up or down, away from the oldest file.
-    const oldest = renamedTo ?? (linkedTo && this.#name);
-    return missed.sort((a, b) =>
+    const byAge = (a: Entry, b: Entry): number =>
       Number(madeAt(a) - madeAt(b)) ||
-      compareNames(a.name, b.name) * (oldest ? compareNames(a.name, oldest) : -1)
+      compareNames(a.name, b.name) * (renamed ? compareNames(a.name, renamed.name) : -1);
+    const found = unknown.filter(({ name }) => this.#isRenamed(name)).sort(byAge);
+    if (last && shapeOf(last.name) === shapeOf(this.#name)) {
+      // A link has gone on to `last`.
+      const linked = unknown.filter((entry) => !found.includes(entry))
+        .sort((a, b) => compareNames(a.name, b.name));
+      return {
+        missed: [...found, ...linked.filter(({ name }) => isBetween(this.#name, name, last.name))],
+        newer: linked.filter(({ name }) => compareNames(name, last.name) > 0),
+      };
+    }
+    const newer = found.filter((entry) =>
+      last && this.#isRenamed(last.name) && byAge(entry, last) > 0
     );
+    return { missed: found.slice(0, found.length - newer.length), newer };
   }
 
   /** Digits in the stem are a part of the log's name: `web1.log.1` is no file of `web2.log`. */
   #isRenamed(name: string): boolean {
     const aroundStem = (name: string) => name.split(this.#stem).map(shapeOf).join("/");
     return this.#renamedTo !== undefined && aroundStem(name) === aroundStem(this.#renamedTo);
-  }
-
-  #isBetween(name: string, last: string | undefined): boolean {
-    const first = this.#name;
-    return last !== undefined && [name, last].every((other) => shapeOf(other) === shapeOf(first)) &&
-      compareNames(first, name) < 0 && compareNames(name, last) < 0;
   }
 
   #isUnchanged(entries: Entry[]): boolean {

@@ -151,13 +151,13 @@ export class RotatingFiles {
       const file = stats && this.#open(stats.isFile() && stats.size === 0n);
       if (stats && !file) return;
       try {
-        if (previous) files.push(...this.#missed.open(previous, this.#seenAt, file, now));
+        if (previous) files.push(...this.#missed.open(previous, this.#seenAt, file));
       } catch (error) {
         file?.close();
         throw error;
       }
       if (file) this.#add(file);
-      if (file && real) this.#missed.watch(real, file, now);
+      if (file && real) this.#missed.watch(real, file);
     }
     this.#wasMissing = !stats;
     if (stats) this.#seenAt = now;

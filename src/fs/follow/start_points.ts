@@ -17,6 +17,16 @@ function isOnlyBom(head: Uint8Array): boolean {
   return bom === undefined || bom?.length === head.length;
 }
 
+/** The bytes seen after a hole. They are read by position, so nothing waits for more. */
+function textAfterHole(file: GrowingFile): Handle {
+  const { hole } = file;
+  return {
+    size: () => Promise.resolve(file.recent.end - hole),
+    readInto: (target, offset) => file.readInto(target, hole + offset),
+    close: () => Promise.resolve(),
+  };
+}
+
 /** The blocks after a checkpoint at the end of the bytes seen. */
 export async function blocksAfter(
   file: GrowingFile,
@@ -32,8 +42,12 @@ export async function blocksAfter(
   const blocks = new ForwardBlocks(file, { ...config, resume });
   if (file.hole > 0) {
     // The first bytes show nothing, so the format cannot be left to `ForwardBlocks`.
-    const found = formatFor(file.nuls.encodingAfterHole, file.hole, config);
-    const format = await withSeparator(found, file, file.recent.end);
+    const found = formatFor(file.nuls.encodingAfterHole, 0, config);
+    const text = { ...textAfterHole(file), grows: true };
+    const format = {
+      ...await withSeparator(found, text, file.recent.end - file.hole),
+      bom: file.hole,
+    };
     const ranged = { ...config, resume, start: resume?.offset ?? 0 };
     await blocks.seek({ handle: file, size: file.recent.end, format, config: ranged });
   }
@@ -47,12 +61,6 @@ export async function beforeLastLines(
   n: number,
 ): Promise<Checkpoint> {
   const { hole } = file;
-  // Read by position, the text ends with the bytes seen, and does not wait for more.
-  const text: Handle = {
-    size: () => Promise.resolve(file.recent.end - hole),
-    readInto: (target, offset) => file.readInto(target, hole + offset),
-    close: () => Promise.resolve(),
-  };
   const spans: Config = {
     ...spansOnly(config),
     encoding: hole > 0 ? file.nuls.encodingAfterHole : config.encoding,
@@ -63,7 +71,7 @@ export async function beforeLastLines(
   const count = config.disposition === "prefix" ? n + 1 : n;
   const start = n === Infinity
     ? 0
-    : await (config.csv ? countForward : countBack)(text, spans, count);
+    : await (config.csv ? countForward : countBack)(textAfterHole(file), spans, count);
   return await readCheckpoint(file, start > 0 ? hole + start : 0);
 }
 

@@ -79,3 +79,28 @@ for (const how of ["rename", "link", "copytruncate"]) {
       }));
   }
 }
+
+for (const how of ["rename", "link"]) {
+  test(`a writer that rotates by ${how} during the search for missed files`, () =>
+    inFolder(async (path) => {
+      writeFileSync(how === "link" ? `${path}-0` : path, "0\n");
+      if (how === "link") symlinkSync(`${path}-0`, path);
+      const options = { from: "start", pollMs: 5, signal: AbortSignal.timeout(60_000) };
+      const lines = followFile(path, options);
+      const args = [`${root}tests/support/busy_rotator.js`, path, how, "200"];
+      const closed = once(
+        spawn(process.execPath, [...runtimes[runtime].run, ...args], { stdio: "inherit" }),
+        "close",
+      );
+      const seen = [];
+      try {
+        for await (const { value } of lines) {
+          seen.push(Number(value));
+          if (value === "200") break;
+        }
+      } finally {
+        await closed;
+      }
+      assert.deepEqual(seen, Array.from({ length: 201 }, (_, n) => n));
+    }));
+}

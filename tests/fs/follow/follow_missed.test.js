@@ -126,6 +126,30 @@ test("the files that a link went through are found by their numbers", () =>
     await log.gives("a", ...eachRotated(["9", "11", "12"]));
   }));
 
+test("a log whose name differs in a number at its end is another log", () =>
+  following(async (_path, follow, folder) => {
+    const path = `${folder}/10.0.0.1`;
+    write(path, "a\n");
+    const log = follow({ from: "start" }, path);
+    write(`${folder}/10.0.0.2.1`, "other\n");
+    shift(path, "b\n");
+    shift(path, "c\n");
+    await log.gives("a", ...eachRotated(["b", "c"]));
+  }));
+
+test("a link does not lead to the files of another port that sort between its own", () =>
+  following(async (path, follow, folder) => {
+    function startDay(day) {
+      for (const port of [80, 81, 82]) write(`${folder}/${day}-${port}.log`, `${day} ${port}\n`);
+      symlinkSync(`${day}-81.log`, `${path}.new`);
+      rename(`${path}.new`, path);
+    }
+    startDay(1);
+    const log = follow({ from: "start" });
+    for (const day of [2, 3]) startDay(day);
+    await log.gives("1 81", ...eachRotated(["2 81", "3 81"]));
+  }));
+
 test("a file that leaves no such trace between two looks is missed", () =>
   afterOneLine(async (path, log) => {
     for (const text of ["unseen\n", "b\n"]) {

@@ -110,6 +110,18 @@ test("a hole of 70 MiB is passed, wherever the follower starts", () =>
     await follow({ from: checkpoint }).gives("two");
   }));
 
+test("the CSV separator is recognised from the text after a hole", () =>
+  following(async (path, follow) => {
+    write(path, "");
+    grow(path, 100_000);
+    append(path, "id\tnote\n1\tx\n");
+    const [all, atEnd] = [follow({ from: "start", csv: true }), follow({ csv: true })];
+    const rows = ['2\tsee "A," p. 2', '3\t"up\ndown"', "4\tx"];
+    append(path, `${rows.join("\n")}\n`);
+    await all.gives("id\tnote", "1\tx", ...rows);
+    await atEnd.gives(...rows);
+  }));
+
 test('"end" passes a hole before a first line that is half written', () =>
   following(async (path, follow) => {
     for (const encoding of ["utf-8", "utf-16be"]) {
