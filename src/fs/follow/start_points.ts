@@ -42,12 +42,8 @@ export async function blocksAfter(
   const blocks = new ForwardBlocks(file, { ...config, resume });
   if (file.hole > 0) {
     // The first bytes show nothing, so the format cannot be left to `ForwardBlocks`.
-    const found = formatFor(file.nuls.encodingAfterHole, 0, config);
-    const text = { ...textAfterHole(file), grows: true };
-    const format = {
-      ...await withSeparator(found, text, file.recent.end - file.hole),
-      bom: file.hole,
-    };
+    const found = formatFor(file.nuls.encodingAfterHole, file.hole, config);
+    const format = await withSeparator(found, file, file.recent.end);
     const ranged = { ...config, resume, start: resume?.offset ?? 0 };
     await blocks.seek({ handle: file, size: file.recent.end, format, config: ranged });
   }
