@@ -32,9 +32,11 @@ export interface EncodedHandle extends Handle {
  */
 export function looksPacked(first: Uint8Array): boolean {
   const isGzip = first[0] === 0x1f && first[1] === 0x8b;
+  // Hive separates fields with the codes 1 to 3, but a very short packed body may have no others.
+  const lowest = first.length < 128 ? 1 : 4;
   return first[0]! < 0xfe && !isGzip &&
     new TextDecoder().decode(first.subarray(0, 128), { stream: true }).includes("\ufffd") &&
-    first.subarray(0, 1024).some((byte) => byte > 0 && byte < 7 || byte > 15 && byte < 26);
+    first.subarray(0, 1024).some((byte) => byte >= lowest && byte < 7 || byte > 15 && byte < 26);
 }
 
 /** The error for a Content-Encoding that has not been undone. */

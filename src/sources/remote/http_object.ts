@@ -1,4 +1,4 @@
-import { EMPTY, hasAt } from "../../base/bytes.ts";
+import { concat, EMPTY, hasAt } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { abortable, ignore } from "../../base/waiting.ts";
 import { notSeekable } from "../handle.ts";
@@ -98,7 +98,9 @@ export class HttpObject implements RemoteObject {
   }
 
   delivered(chunk: Uint8Array, offset: number): void {
-    const bytes = chunk.slice(-LATEST_BYTES);
+    const kept = this.#latest;
+    const before = kept.offset + kept.bytes.length === offset ? kept.bytes : EMPTY;
+    const bytes = concat([before, chunk.subarray(-LATEST_BYTES)]).slice(-LATEST_BYTES);
     this.#latest = { bytes, offset: offset + chunk.length - bytes.length };
   }
 

@@ -47,21 +47,35 @@ export async function request(
   // Ranges count encoded bytes (RFC 9110, 14.1.2), so `identity` is asked for. But a caller's
   // `fetch` may sign that header, which Node then doubles and Cloudflare overwrites.
   const reply = await send(settings, range, !settings.fetch, signal);
-  if (!settings.fetch || !reply.encoded?.fetched || reply.encoded.packed) return reply;
-
-  // Other runtimes ask for `identity` with a range by themselves. Bun has to be told.
-  if (RUNTIME === "bun" && range && !reply.partial) {
+  const { encoded } = reply;
+  if (!settings.fetch || !encoded || !encoded.fetched && !encoded.packed) return reply;
+  if (range) {
+    // Other runtimes ask for `identity` with a range by themselves. Bun has to be told.
+    if (RUNTIME !== "bun" || reply.partial || encoded.packed) return reply;
     cancelBody(reply);
     return send(settings, range, true, signal);
   }
-  // Deno decodes only the first member of a gzip body, silently. It leaves a range packed.
-  const isGzip = reply.encoded.codings.includes("gzip");
-  if (RUNTIME === "deno" && isGzip && !settings.headers.has("accept-encoding")) {
-    cancelBody(reply);
-    const again = await send(settings, "0-", false, signal);
-    return again.encoded && again.range?.start === 0 ? { ...again, partial: false } : again;
+  if (settings.headers.has("accept-encoding")) return reply;
+  // A server that compresses as it sends holds live lines back, and cannot go on at a byte.
+  const isOnTheFly = !reply.bounded && !settings.inBrowser;
+  // Deno decodes only the first member of a gzip body, silently.
+  const mayLoseMembers = RUNTIME === "deno" && !encoded.packed && encoded.codings.includes("gzip");
+  if (!isOnTheFly && !mayLoseMembers) return reply;
+  cancelBody(reply);
+  return requestAsStored(settings, signal);
+}
+
+/** Asks for everything as a range, to which `fetch` itself adds `Accept-Encoding: identity`. */
+async function requestAsStored(settings: HttpSettings, signal: AbortSignal): Promise<Reply> {
+  const reply = await request(settings, "0-", signal);
+  if (!reply.partial) return reply;
+  if (reply.range?.start === 0) {
+    if (!reply.encoded) return reply;
+    // Our own decoders will notice if the range is not the whole of the object.
+    if (reply.encoded.packed) return { ...reply, partial: false };
   }
-  return reply;
+  cancelBody(reply);
+  return send(settings, undefined, false, signal);
 }
 
 async function send(
@@ -142,11 +156,11 @@ async function errorPage(
 
 function statusError(
   settings: HttpSettings,
-  { status, headers }: Response,
+  { status, headers, url }: Response,
   page: string,
 ): ChunkwiseError | RetryableError {
   const message = `Cannot read ${settings.name}: the server answered with status ${status}.`;
-  const body = settings.censor(page);
+  const body = settings.censor(page, url);
   if (status === 408 || status === 429 || status >= 500) {
     const advice = retriesAdvice(settings.retries);
     const error = new ChunkwiseError("http", message, { status, body, advice });

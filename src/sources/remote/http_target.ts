@@ -11,9 +11,15 @@ export interface HttpTarget {
   inBrowser: boolean;
   /** The messages of an error and its causes, without what the URL has to keep secret. */
   explain(error: unknown): string;
-  /** An error page without the secrets that it quotes from the request. */
-  censor(page: string): string;
+  /** An error page without the secrets that it quotes. Redirects have led to `finalUrl`. */
+  censor(page: string, finalUrl: string | undefined): string;
 }
+
+/** The names of headers that carry credentials, such as Cookie and X-Api-Key. */
+const SECRET_HEADER = /auth|cookie|key|secret|token/;
+
+/** A shorter text also occurs in an error page by chance. */
+const SHORTEST_SECRET = 5;
 
 /** Checks a URL and its headers. They may hold secrets, so no error shows them. */
 export function httpTarget(
@@ -38,11 +44,10 @@ export function httpTarget(
     secrets.push(token);
   }
   // A page may also quote one value by itself, as S3 does with a signature that it refuses.
-  const values = [
-    ...url.search.slice(1).split("&").map((pair) => pair.slice(pair.indexOf("=") + 1)),
-    ...url.searchParams.values(),
-    headers.get("authorization")?.replace(/^\w+ /, "") ?? "",
-  ].filter((value) => value.length > 4);
+  const values = queryValues(url.href);
+  headers.forEach((value, name) => {
+    if (SECRET_HEADER.test(name)) values.push(value.replace(/^\w+ /, ""));
+  });
   url.username = url.password = url.hash = "";
   return {
     url: url.href,
@@ -50,7 +55,8 @@ export function httpTarget(
     headers,
     inBrowser: base !== undefined,
     explain: (error) => redact(messages(error), secrets),
-    censor: (page) => hide(page, [...secrets, ...values]),
+    censor: (page, finalUrl = "") =>
+      censor(page, [...secrets, ...values, ...queryValues(finalUrl)]),
   };
 }
 
@@ -94,6 +100,26 @@ function messages(error: unknown): string {
 
 function hide(text: string, secrets: string[]): string {
   return secrets.reduce((rest, secret) => rest.replaceAll(secret, "…"), text);
+}
+
+/** Each value in the query of a URL, both as it is written and decoded. */
+function queryValues(url: string): string[] {
+  const query = /\?([^#]*)/.exec(url)?.[1] ?? "";
+  const written = query.split("&").map((pair) => pair.slice(pair.indexOf("=") + 1));
+  return [...written, ...new URLSearchParams(query).values()];
+}
+
+function censor(page: string, candidates: string[]): string {
+  // The longest go first, since one secret may hold another.
+  const secrets = candidates.filter((secret) => secret.length >= SHORTEST_SECRET)
+    .sort((one, other) => other.length - one.length);
+  // Only the start of a page is kept, and that may end inside a secret.
+  for (let at = 0; at <= page.length - SHORTEST_SECRET; at++) {
+    const rest = page.slice(at);
+    const isCut = secrets.some((secret) => secret.startsWith(rest));
+    if (isCut) return `${hide(page.slice(0, at), secrets)}…`;
+  }
+  return hide(page, secrets);
 }
 
 function redact(text: string, secrets: string[]): string {

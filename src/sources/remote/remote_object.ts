@@ -62,14 +62,23 @@ export function cancelBody(reply: { body?: unknown } | null): void {
   (reply?.body as Partial<ReadableStream> | undefined)?.cancel?.().catch(ignore);
 }
 
+/**
+ * `idleMs` is waited in this many steps. Nothing can arrive while the program blocks the event loop,
+ * and that then uses up one step, however long it lasts.
+ */
+const IDLE_STEPS = 10;
+
 /** Settles as `arrival` does, or rejects once `idleMs` have passed. */
 export function unlessIdle<T>(arrival: Promise<T>, idleMs = Infinity): Promise<T> {
   // A timer that is set for longer than this fires at once.
   if (idleMs >= 2 ** 31) return arrival;
   return new Promise((resolve, reject) => {
-    const giveUp = () => reject(new Error(`nothing came for ${idleMs} ms (\`idleMs\`)`));
-    // If the program was busy meanwhile, the bytes may be there, and only need a turn to arrive.
-    let timer = setTimeout(() => timer = setTimeout(giveUp, 10), idleMs);
+    let timer: ReturnType<typeof setTimeout>;
+    const wait = (steps: number) => {
+      if (steps > 0) timer = setTimeout(() => wait(steps - 1), idleMs / IDLE_STEPS);
+      else reject(new Error(`nothing came for ${idleMs} ms (\`idleMs\`)`));
+    };
+    wait(IDLE_STEPS);
     arrival.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }

@@ -53,3 +53,20 @@ test("secrets that an error page quotes are left out of the body", () =>
       return assert.rejects(head(source), { body: "<?xml?> /log?… <Given>…</Given> Bearer …" });
     },
   ));
+
+test("so are a secret that the end of the body cuts, a redirect's query and other credentials", () =>
+  withServer(
+    ({ path, headers }) => {
+      if (path === "/moved") return { status: 302, headers: { location: "/log?signature=hush-1" } };
+      const quoted = `${path} ${headers["x-api-key"]} ${headers.cookie} ${headers.accept}.`;
+      return { status: 403, body: path.startsWith("/long") ? "x".repeat(2000) + path : quoted };
+    },
+    async ({ url }) => {
+      const long = fromUrl(`${url}/long?token=${"0123456789".repeat(9)}`);
+      await assert.rejects(head(long), { body: `${"x".repeat(2000)}/long?…` });
+      const headers = { "x-api-key": "hush-2", "cookie": "id=hush-3", "accept": "text/csv" };
+      await assert.rejects(head(fromUrl(`${url}/moved`, { headers })), {
+        body: "/log?signature=… … … text/csv.",
+      });
+    },
+  ));

@@ -170,3 +170,37 @@ test("an upload in br or deflate is not taken for text", async () => {
   const decompress = (packed) => packed.pipeThrough(new DecompressionStream("deflate"));
   assert.equal(await countLines(upload("deflate", zlib.deflateSync(text)), { decompress }), 5000);
 });
+
+for (const [name, fetch] of Object.entries(fetches).slice(1)) {
+  test(`a server that compresses as it sends holds no live line back from ${name}`, () => {
+    const gzipHeader = zlib.gzipSync("").subarray(0, 10);
+    const script = ({ headers }) =>
+      /gzip/.test(headers["accept-encoding"])
+        ? { ...labelled("gzip", [gzipHeader]), stallAfter: 10 }
+        : { body: ["a\nb\n"], stallAfter: 4 };
+    return withServer(script, async ({ url }) => {
+      const source = fromUrl(url, { fetch, idleMs: 2000, retries: 1 });
+      assert.deepEqual(await core.head(source, 2), ["a", "b"]);
+    });
+  });
+
+  test(`stored objects that come chunked are decoded, with ${name}`, () => {
+    function chunked(request) {
+      const reply = serveEncoded(request);
+      return { ...reply, body: [reply.body] };
+    }
+    return withServer(chunked, async ({ url }) => {
+      const paths = Object.keys(wholeResults);
+      assert.deepEqual(await readEncoded(core, { url, paths, options: { fetch } }), wholeResults);
+    });
+  });
+}
+
+test("decoded text with control codes between its fields is not taken for br", () => {
+  const rows = Buffer.from("café\x01b\x02c\x03d\n".repeat(500), "latin1");
+  return withServer(() => labelled("br", zlib.brotliCompressSync(rows)), async ({ url }) => {
+    assert.equal(await countLines(fetch(url)), 500);
+    assert.equal(await countLines(fromUrl(url, { fetch: (...all) => fetch(...all) })), 500);
+    assert.equal(await countLines(new Response(rows, labelled("br"))), 500);
+  });
+});

@@ -57,14 +57,27 @@ test("the time that the consumer takes is not idle time", async () => {
   assert.deepEqual(seen, ["a", "b"]);
 });
 
+test("nor is the time for which the program blocks the event loop", async () => {
+  async function fetch() {
+    await sleep(1);
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300);
+    return sleep(30, new Response("a\n"));
+  }
+  assert.equal(
+    await countLines(fromUrl("http://127.0.0.1/", { fetch, idleMs: 200, retries: 0 })),
+    1,
+  );
+});
+
 test("by default a body of known length gets 30 s, and another has no limit", async () => {
   async function limits(headers, idleMs) {
     const found = new Set();
     const { setTimeout } = globalThis;
-    globalThis.setTimeout = (
-      callback,
-      ms,
-    ) => (ms > 1000 && found.add(ms), setTimeout(callback, ms));
+    // A limit is waited in ten steps.
+    globalThis.setTimeout = (callback, ms) => {
+      if (ms > 100) found.add(10 * ms);
+      return setTimeout(callback, ms);
+    };
     try {
       await countLines(fromUrl("http://127.0.0.1/", { fetch: lineByLine(headers), idleMs }));
     } finally {

@@ -102,3 +102,24 @@ test("a mirror of another origin gets no credentials, and no caller's fetch is s
         assert.deepEqual(mirrors.requests.filter(({ headers }) => headers.authorization), []);
       }),
   ));
+
+test("the last KiB is compared also when it has come in small pieces", () => {
+  async function* pieces() {
+    yield text.slice(0, 40_000);
+    await hasRead;
+    yield text.slice(40_000, 40_005);
+  }
+  let onRead;
+  const hasRead = new Promise((resolve) => onRead = resolve);
+  const others = failingOver(() => ({ status: 404 }), text.replace("a00003990", "b00003990"));
+  const headers = { "etag": '"/0"', "content-length": text.length };
+  return withServer(
+    (request) =>
+      request.index === 1 ? { headers, body: pieces(), stallAfter: 40_005 } : others(request),
+    ({ url }) => {
+      const onProgress = ({ bytesRead }) => bytesRead === 40_000 && onRead();
+      const reading = readLines(fromUrl(url, impatient), { onProgress }).toArray();
+      return assert.rejects(reading, { code: "source_changed" });
+    },
+  );
+});

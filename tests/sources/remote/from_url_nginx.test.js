@@ -128,3 +128,18 @@ test(
       assert.deepEqual(await readLinesReverse(source).toArray(), lines.toReversed());
     }),
 );
+
+test(
+  "a caller's fetch gets a download from nginx as it is stored, with its size",
+  nginx,
+  () =>
+    withNginx(async ({ url, folder }) => {
+      writeFileSync(`${folder}/log`, text);
+      for (const copy of [(init) => init, (init) => ({ ...init })]) {
+        const source = fromUrl(`${url}/log`, { fetch: (url, init) => fetch(url, copy(init)) });
+        let progress;
+        await readLines(source, { onProgress: (latest) => progress = latest }).toArray();
+        assert.deepEqual(progress, { bytesRead: text.length, totalBytes: text.length });
+      }
+    }),
+);
