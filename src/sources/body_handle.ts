@@ -31,10 +31,12 @@ export function bodyHandle(message: Request | Response): EncodedHandle {
       const coding = /\b(br|deflate)\b/i.exec(encoding)?.[0];
       // A response that was made with `new` has no URL.
       const fetched = "ok" in message && message.url;
-      const mayBeLeft = !fetched || RUNTIME === "deno" || RUNTIME === "workerd";
+      // The `fetch` of these two never decodes deflate, and decodes br only at times.
+      const decodesFew = RUNTIME === "deno" || RUNTIME === "workerd";
+      // Any `fetch` may give up on a list, such as "br, aws-chunked".
+      const mayBeLeft = !fetched || decodesFew || encoding !== coding;
       if (!coding || !mayBeLeft || decompress !== undefined) return body;
-      // The `fetch` of those two never decodes deflate, and decodes br only at times.
-      const isLeft = fetched && coding !== "br";
+      const isLeft = fetched && decodesFew && coding !== "br";
       let count = 0;
       return {
         async next() {

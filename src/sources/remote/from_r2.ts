@@ -3,6 +3,7 @@ import { wrongType } from "../../base/checks.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { abortable } from "../../base/waiting.ts";
 import { builtinSource } from "../builtin_source.ts";
+import { looksPacked } from "../encoded_handle.ts";
 import type { SeekableSource } from "../input.ts";
 import { type ContentEncoding, parseContentEncoding } from "./content_encoding.ts";
 import { remoteHandle } from "./remote_handle.ts";
@@ -93,6 +94,12 @@ class R2Object implements RemoteObject {
     this.name = `the R2 object ${JSON.stringify(key)}`;
   }
 
+  /** Readers know gzip and zstd by their signatures, but would take these two for text. */
+  get whyNotSeekable(): string | undefined {
+    const coding = this.contentEncoding?.codings.find((name) => /br|deflate/.test(name));
+    return coding && looksPacked(this.firstBytes) ? `it is compressed with ${coding}` : undefined;
+  }
+
   async get(start: number, end: number, signal: AbortSignal): Promise<BodyRange> {
     const options = {
       ...end < Infinity && { range: { offset: start, length: end - start } },
@@ -114,11 +121,8 @@ class R2Object implements RemoteObject {
     const size = this.#checkVersion(object, start);
     const body = object?.body as BodyRange["body"] | undefined;
     if (!body) throw objectChanged(this.name, "it has been replaced", start);
-    // A binding gives the stored bytes, whatever they are labelled as. So ranges count those, and only
-    // a read of the whole object is decoded.
-    if (start === 0 && end === Infinity) {
-      this.contentEncoding = parseContentEncoding(object?.httpMetadata?.contentEncoding, false);
-    }
+    // A binding gives the stored bytes, whatever they are labelled as.
+    this.contentEncoding = parseContentEncoding(object?.httpMetadata?.contentEncoding, false);
     return { body, start, end: Math.min(end, size) };
   }
 

@@ -38,7 +38,7 @@ export function remoteHandle(remote: RemoteObject): EncodedHandle {
     }
     while (remote.firstBytes.length < FIRST_BYTES && await feed.next());
     await release(feed);
-    return remote.size;
+    return remote.whyNotSeekable ? undefined : remote.size;
   }
 
   return {

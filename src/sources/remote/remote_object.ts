@@ -27,7 +27,7 @@ export interface RemoteObject {
   total: number | undefined;
   /** Whether the replies say which version they are of. */
   readonly versioned: boolean;
-  /** Set if the first reply to a range showed that ranges cannot be used. */
+  /** Set if the first reply to a range, or its bytes, showed that ranges cannot be used. */
   readonly whyNotSeekable?: string | undefined;
   /** How the bodies are compressed for HTTP. Offsets here count their bytes as they come. */
   readonly contentEncoding?: ContentEncoding | undefined;

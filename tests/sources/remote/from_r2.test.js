@@ -1,8 +1,10 @@
 // The faults that a real bucket cannot be made to show. tests/system/workerd.test.js has the rest.
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { test } from "node:test";
-import { deflateSync } from "node:zlib";
-import { fromR2, head, readLines, tail } from "@chunkwise/core";
+import { fromR2, head, readChunks, readLines, readLinesReverse, tail } from "@chunkwise/core";
+import { encodedObjects } from "../../support/encoded_objects.js";
+import { numberedLog } from "../../support/numbered_log.js";
 
 const bytes = new TextEncoder().encode("ab\ncd\nef\n");
 const object = { size: bytes.length, etag: "1" };
@@ -70,11 +72,32 @@ test("an empty R2 object is recognised although `head` fails once", async () => 
   assert.deepEqual(await tail(fromR2(bucket, "log")), []);
 });
 
-test("an R2 object that is stored with a Content-Encoding is read forward as its lines", async () => {
-  const packed = deflateSync(bytes);
-  const stored = { size: packed.length, etag: "1", httpMetadata: { contentEncoding: "deflate" } };
-  const bucket = bucketOf(() => Promise.resolve({ ...stored, body: new Blob([packed]).stream() }));
-  assert.deepEqual(await readLines(fromR2(bucket, "log")).toArray(), ["ab", "cd", "ef"]);
+function storedAs(contentEncoding, content) {
+  const stored = { size: content.length, etag: "1", httpMetadata: { contentEncoding } };
+  const get = (_key, { range: { offset = 0, length = content.length } = {} }) =>
+    Promise.resolve({
+      ...stored,
+      body: new Blob([content.subarray(offset, offset + length)]).stream(),
+    });
+  return fromR2(bucketOf(get), "log");
+}
+
+test("an R2 object with a Content-Encoding gives its lines, or else its stored bytes", async () => {
+  const { lines, text } = numberedLog(5000);
+  for (const path of ["br", "deflate", "gzip"]) {
+    const [encoding, packed] = encodedObjects[path];
+    const source = storedAs(encoding, packed);
+    assert.deepEqual(await readLines(source).toArray(), lines);
+    assert.deepEqual(await tail(source, 1), lines.slice(-1));
+    assert.deepEqual(await readLines(source, { end: 20 }).toArray(), lines.slice(0, 2));
+    assert.deepEqual(await readLines(source, { start: 49_980 }).toArray(), lines.slice(-2));
+    await assert.rejects(readLinesReverse(source).toArray(), { code: "not_seekable" });
+    const chunks = await readChunks(source, { start: 9 }).toArray();
+    assert(Buffer.concat(chunks).equals(packed.subarray(9)));
+
+    const mislabelled = storedAs(encoding, Buffer.from(text));
+    assert.deepEqual(await readLinesReverse(mislabelled).toArray(), lines.toReversed());
+  }
 });
 
 test("an abort ends the wait for the bucket, and the late body is cancelled", async () => {

@@ -204,3 +204,10 @@ test("decoded text with control codes between its fields is not taken for br", (
     assert.equal(await countLines(new Response(rows, labelled("br"))), 500);
   });
 });
+
+test("a Response whose list of encodings fetch has left packed is refused", () =>
+  withServer(
+    () => labelled("br, aws-chunked", encodedObjects.br[1]),
+    ({ url }) =>
+      assert.rejects(countLines(fetch(url)), { code: "unsupported", message: /with br/ }),
+  ));
