@@ -59,6 +59,25 @@ export class CsvMatcher implements Matcher {
     const firstRecord = Math.max(-1, Math.min(this.#firstRecord += shift, to + 1)) | 0;
     if (firstRecord < 0) this.#firstRecord = -Infinity;
 
+    const isSettled = !this.#sample && this.#states.length === 1 && firstRecord < 0;
+    const length = isSettled
+      ? this.#states[0]!.keepUnquoted(bytes, quotes, matches, to)
+      : this.#keepUnquoted(bytes, quotes, matches, firstRecord);
+    if (this.unclear) return matches.subarray(0, length);
+    this.#sample?.count(bytes, to - Math.max(this.pending, this.#quotes.pending));
+    const { pending } = this.#quotes;
+    for (const state of this.#states) {
+      state.endScan(bytes, to - pending + pending % this.#format.width);
+    }
+    if (last) {
+      if (this.#sample) this.#endSample(to >= this.#sample.limit);
+      if (!this.#settle() && to > firstRecord) this.#giveUp(to);
+    }
+    return matches.subarray(0, length);
+  }
+
+  /** As {@linkcode QuoteState.keepUnquoted}, for several separators or before the first record. */
+  #keepUnquoted(bytes: Uint8Array, quotes: Matches, matches: Matches, firstRecord: number): number {
     let length = 0;
     let quote = 0;
     for (let match = 0; match < matches.length; match += 2) {
@@ -68,7 +87,10 @@ export class CsvMatcher implements Matcher {
       if (this.#sample) this.#sampleLineEnd(bytes, start, end);
       const isClear = this.#fitting.length === 1 || this.#settle();
       if (start > firstRecord) {
-        if (!isClear) return this.#giveUp(start, matches.subarray(0, length));
+        if (!isClear) {
+          this.#giveUp(start);
+          return length;
+        }
         if (this.quoted) continue;
       }
       if (!isClear || !this.quoted || end >= firstRecord) this.#beginRecord(end);
@@ -76,17 +98,8 @@ export class CsvMatcher implements Matcher {
       matches[length++] = end;
     }
 
-    this.#followQuotes(bytes, quotes, quote, to);
-    this.#sample?.count(bytes, to - Math.max(this.pending, this.#quotes.pending));
-    const { pending } = this.#quotes;
-    for (const state of this.#states) {
-      state.endScan(bytes, to - pending + pending % this.#format.width);
-    }
-    if (last) {
-      if (this.#sample) this.#endSample(to >= this.#sample.limit);
-      if (!this.#settle() && to > firstRecord) this.#giveUp(to, matches);
-    }
-    return matches.subarray(0, length);
+    this.#followQuotes(bytes, quotes, quote, this.#end);
+    return length;
   }
 
   /** As {@linkcode QuoteState.follow}, for all states. */
@@ -144,9 +157,8 @@ export class CsvMatcher implements Matcher {
     return true;
   }
 
-  #giveUp(at: number, matches: Matches): Matches {
+  #giveUp(at: number): void {
     this.unclear = { at, separators: this.#fitting.map((state) => state.separator) };
-    return matches;
   }
 }
 

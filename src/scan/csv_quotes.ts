@@ -54,8 +54,8 @@ export class QuoteState {
   strays = 0;
   readonly #format: ScanFormat;
   readonly #separators: Uint8Array[];
-  /** 1 for a byte that is a whole separator, 2 for one that ends a longer separator. */
-  readonly #endsSeparator = new Uint8Array(256);
+  /** 1 for each byte that is a whole separator. */
+  readonly #isSeparator = new Uint8Array(256);
   // Indexes into the bytes of the current scan, or -1 for a place before them.
   #recordStart = 0;
   #closedAt = -1;
@@ -68,7 +68,7 @@ export class QuoteState {
     this.#format = format;
     this.#separators = Array.from(separator, format.csv!.encode);
     for (const bytes of this.#separators) {
-      this.#endsSeparator[bytes.at(-1)!] = Math.min(bytes.length, 2);
+      if (bytes.length === 1) this.#isSeparator[bytes[0]!] = 1;
     }
   }
 
@@ -94,7 +94,6 @@ export class QuoteState {
 
   /** Takes the quotes from `quotes[next]` on that begin before `until`, and gives the new `next`. */
   follow(bytes: Uint8Array, quotes: Matches, next: number, until: number): number {
-    const endsSeparator = this.#endsSeparator;
     let quoted = this.quoted;
     for (; next < quotes.length && quotes[next]! < until; next += 2) {
       const at = quotes[next]!;
@@ -102,14 +101,39 @@ export class QuoteState {
         quoted = false;
         this.#closedAt = quotes[next + 1]!;
       } else {
-        quoted = at === this.#recordStart || at === this.#closedAt ||
-          endsSeparator[bytes[at - 1] ?? 0] === 1 || this.#startsField(bytes, at);
+        quoted = at === this.#closedAt || this.#startsField(bytes, at);
         if (quoted) this.opened = true;
         else if (this.strays % 2 === 1 || !this.#followsDigit(bytes, at)) this.strays++;
       }
     }
     this.quoted = quoted;
     return next;
+  }
+
+  /**
+   * For the only separator that is left: follows all quotes up to `to`, moves the matches outside
+   * them to the front of their array, and gives the length of those.
+   */
+  keepUnquoted(bytes: Uint8Array, quotes: Matches, matches: Matches, to: number): number {
+    const isSeparator = this.#isSeparator;
+    let { quoted } = this;
+    let closedAt = this.#closedAt;
+    let length = 0;
+    for (let match = 0, next = 0; match <= matches.length; match += 2) {
+      const until = match < matches.length ? matches[match]! : to;
+      for (; next < quotes.length && quotes[next]! < until; next += 2) {
+        const at = quotes[next]!;
+        if (quoted) closedAt = quotes[next + 1]!;
+        quoted = !quoted && (at > 0 && isSeparator[bytes[at - 1]!] === 1 || at === closedAt ||
+          this.#startsField(bytes, at));
+      }
+      if (quoted || match === matches.length) continue;
+      matches[length++] = until;
+      this.#recordStart = matches[length++] = matches[match + 1]!;
+    }
+    this.quoted = quoted;
+    this.#closedAt = closedAt;
+    return length;
   }
 
   #followsDigit(bytes: Uint8Array, at: number): boolean {
