@@ -35,7 +35,13 @@ export type { Decompressor } from "./src/compress/decompress.ts";
 export { batch } from "./src/streams/batch.ts";
 export type { BatchOptions } from "./src/streams/batch_options.ts";
 export { BatchStream } from "./src/streams/batch_stream.ts";
-export { Records, type WithOffsets } from "./src/streams/records.ts";
+export { joinLines, type JoinOptions } from "./src/streams/join_lines.ts";
+export {
+  type CallOptions,
+  Records,
+  type WithLineNumber,
+  type WithOffsets,
+} from "./src/streams/records.ts";
 export type { Checkpoint } from "./src/blocks/checkpoint.ts";
 export type {
   CsvOptions,

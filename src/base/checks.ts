@@ -40,6 +40,20 @@ export function checkOptions<T extends object>(options: T | undefined, names: st
   return options;
 }
 
+/** An options object that has no keys but `names`, which spaces separate. */
+export function checkOnlyOptions<T extends object>(
+  options: T | undefined,
+  names: string,
+): Partial<T> {
+  const checked = checkOptions(options, names);
+  const known = names.split(" ");
+  for (const key in checked) {
+    if (known.includes(key) || checked[key] === undefined) continue;
+    throw new TypeError(`There is no option \`${key}\` here, only: ${known.join(", ")}.`);
+  }
+  return checked;
+}
+
 /** The error for a key that was meant to be the option `intended`. */
 export function misspelt(key: string, intended: string): TypeError {
   return new TypeError(`There is no option \`${key}\`. Did you mean \`${intended}\`?`);
@@ -59,7 +73,12 @@ export function checkInteger(name: string, value: unknown, least: number): numbe
 
 /** A whole number from `least` up, or `Infinity`. */
 export function checkLimit(name: string, value: unknown, least: number): number | undefined {
-  return value === Infinity ? value : checkInteger(name, value, least);
+  return value === undefined ? undefined : requireLimit(name, value, least);
+}
+
+/** A whole number from `least` up, or `Infinity`, which must be there. */
+export function requireLimit(name: string, value: unknown, least: number): number {
+  return value === Infinity ? value : requireInteger(name, value, least);
 }
 
 /** A number of milliseconds that a timer can wait. */

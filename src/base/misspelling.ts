@@ -3,9 +3,9 @@
 
 /** The options of all functions. None of these counts as a misspelling of another. */
 const ALL_OPTIONS =
-  " after allowCR appendOnly before bytes compress copy csv decompress delimiter " +
+  " after allowCR appendOnly before bytes compress concurrency copy csv decompress delimiter " +
   "disposition dryRun encoding end endsWhen escape fetch from header headers identity idleMs " +
-  "ignoreCase invalid invert last lines max maxBytes maxRecordBytes maxWaitMs name onOversize " +
+  "ignoreCase invalid invert last lines max maxBytes maxRecordBytes maxWaitMs multiline name onOversize " +
   "onProgress onReset oversize parts pollMs quote remainder resume retries separator signal size " +
   "sizeOf start startsWhen trailing trim unterminated workers ";
 

@@ -14,19 +14,33 @@ export function toRecords<T>(
   backward = false,
 ): Records<T> {
   let failure: Converted<T>["failure"];
+  let passed = 0;
   function batchOf(block: Block | undefined): ReadyValues<T> | undefined {
     if (!block) return undefined;
+    const before = passed;
+    passed += block.count;
     if (!shouldDeliver(block, config)) return { values: [] };
     const converted = convert(block, blocks.format, backward);
     failure = converted.failure;
     return {
       values: converted.values,
-      span: (i, edge) => spanStart(block, (backward ? block.count - 1 - i : i) + edge),
+      place(i) {
+        const at = backward ? block.count - 1 - i : i;
+        return {
+          start: spanStart(block, at),
+          end: spanStart(block, at + 1),
+          linesBefore: before + i,
+        };
+      },
     };
   }
-  return createRecords<T>({
-    next: () => failure ? Promise.reject(failure.error) : blocks.next().then(batchOf),
-    poll: () => failure ? undefined : batchOf(blocks.poll?.()),
-    close: (reason) => blocks.close(reason),
-  }, config.signal);
+  return createRecords<T>(
+    {
+      next: () => failure ? Promise.reject(failure.error) : blocks.next().then(batchOf),
+      poll: () => failure ? undefined : batchOf(blocks.poll?.()),
+      close: (reason) => blocks.close(reason),
+    },
+    config.signal,
+    backward ? "spans" : "lines",
+  );
 }

@@ -173,13 +173,15 @@ export class ByteReader {
     this.#checkNotHandedOver();
     this.#handedOver = true;
     const buffer = this.#buffer;
+    let passed = 0;
     return createRecords({
       next: async () => {
         const chunk = await buffer.serve(this.#whenBuffered(1, () => buffer.take(Infinity)));
         if (!chunk) return undefined;
         const end = buffer.offset;
         const start = end - chunk.length;
-        return { values: [chunk], span: (_, edge) => edge ? end : start };
+        const place = { start, end, linesBefore: passed++ };
+        return { values: [chunk], place: () => place };
       },
       close: (reason) => buffer.close(reason),
     }, this.#config.signal);

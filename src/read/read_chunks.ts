@@ -7,7 +7,7 @@ import { RawFeed } from "../blocks/raw_feed.ts";
 import { SCAN_WINDOW } from "../scan/block.ts";
 import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
-import type { ReadyValues } from "../streams/cursor.ts";
+import type { Place, ReadyValues } from "../streams/cursor.ts";
 import { createRecords, type Records } from "../streams/records.ts";
 
 /** The options of {@linkcode readChunks}. */
@@ -46,13 +46,19 @@ export function readChunks(input: Input, options?: ChunkOptions): Records<Uint8A
   const feed = new RawFeed(openHandle(input), common, start, end);
   const chunker = size === undefined ? undefined : new Chunker(size, copy || size >= 4096);
   let offset = start;
+  let passed = 0;
   let rest: Uint8Array | undefined = EMPTY;
 
   function batchOf(values: Uint8Array[]): ReadyValues<Uint8Array> {
     const first = offset;
     const length = values[0]?.length ?? 0;
     offset += values.length * length;
-    return { values, span: (i, edge) => first + (i + edge) * length };
+    const before = passed;
+    passed += values.length;
+    const place = (i: number): Place => (
+      { start: first + i * length, end: first + (i + 1) * length, linesBefore: before + i }
+    );
+    return { values, place };
   }
   async function next(): Promise<ReadyValues<Uint8Array> | undefined> {
     if (rest?.length === 0) rest = await feed.next();

@@ -4,10 +4,10 @@ import { type Advice, ChunkwiseError, type ChunkwiseErrorCode } from "../base/ch
 import { type Block, lineOf } from "./block.ts";
 
 /** Where a record starts, and its number as in a block. */
-type Place = Pick<Block, "start" | "line">;
+type RecordStart = Pick<Block, "start" | "line">;
 
 function errorAt(
-  record: Place,
+  record: RecordStart,
   code: ChunkwiseErrorCode,
   what: string,
   advice: Advice,
@@ -19,7 +19,7 @@ const tooLong = (offset: number, limit: number): string =>
   `The record at byte ${offset} is longer than ${limit} bytes.`;
 
 /** A record past `maxRecordBytes`. In reverse, its `start` is the earliest byte seen of it. */
-export function recordTooLarge(record: Place, limit: number, quoted = false): ChunkwiseError {
+export function recordTooLarge(record: RecordStart, limit: number, quoted = false): ChunkwiseError {
   const note = quoted ? " It has a quoted field that is still open there." : "";
   const advice = {
     text:
@@ -37,7 +37,7 @@ export function tooLargeToRead(offset: number, limit: number): ChunkwiseError {
 }
 
 /** A last record with no delimiter, where the caller asked for one. */
-export function unterminatedRecord(record: Place): ChunkwiseError {
+export function unterminatedRecord(record: RecordStart): ChunkwiseError {
   const what =
     `The last record, at byte ${record.start}, has no delimiter: the input may be cut short.`;
   const text = 'Pass `unterminated: "keep"` or "drop" to accept it.';
@@ -46,7 +46,7 @@ export function unterminatedRecord(record: Place): ChunkwiseError {
 }
 
 /** Input that ends inside a quoted field. */
-export function unclosedQuote(record: Place): ChunkwiseError {
+export function unclosedQuote(record: RecordStart): ChunkwiseError {
   const what = `The record at byte ${record.start} opens a quoted field that never closes.`;
   const text = "If quotes are plain text in this file, leave out `csv`.";
   const advice = { text, options: { csv: [false] } };
@@ -54,7 +54,7 @@ export function unclosedQuote(record: Place): ChunkwiseError {
 }
 
 /** A CSV record that ends at one place or another, as one or the other of these is the separator. */
-export function unclearSeparator(record: Place, separators: string[]): ChunkwiseError {
+export function unclearSeparator(record: RecordStart, separators: string[]): ChunkwiseError {
   const what =
     `Where the record at byte ${record.start} ends depends on the CSV separator, and the first ` +
     `rows fit each of ${separators.map(describe).join(", ")}.`;

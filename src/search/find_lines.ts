@@ -7,6 +7,7 @@ import type { LineOptions } from "../blocks/options.ts";
 import { type Block, spanStart } from "../scan/block.ts";
 import type { TextInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
+import type { Place } from "../streams/cursor.ts";
 import { createRecords, type Records } from "../streams/records.ts";
 import { BlockSearch, type Findings } from "./block_search.ts";
 import { ContextPicker } from "./context_lines.ts";
@@ -122,7 +123,11 @@ export function findLines<T extends Term>(
         else context.skip();
         values = results?.next().value ?? [];
       }
-      return { values, span: (i, edge) => edge ? values[i]!.end : values[i]!.start };
+      const place = (i: number): Place => {
+        const { start, end, line } = values[i]!;
+        return { start, end, linesBefore: line - 1 };
+      };
+      return { values, place };
     },
     close: (reason) => blocks.close(reason),
   }, config.signal);

@@ -39,5 +39,5 @@ export function batch<T>(
   if (!isItems(items)) throw wrongType("items", "a stream or an iterable", items);
   const reader = items instanceof Records ? readDirectly(items as Records<T>) : undefined;
   const batcher = new Batcher(reader ?? oneByOne(items), config, reader?.cursor.signal);
-  return createRecords(batcher, undefined, false);
+  return createRecords(batcher, undefined, "nothing");
 }

@@ -3,8 +3,24 @@ import type { Puller } from "../base/puller.ts";
 /** Values that became ready together, such as those of one block. There may be none. */
 export interface ReadyValues<T> {
   values: T[];
-  /** Where the span of value `i` starts (`edge` 0) or ends (1). Valid until the next batch. */
-  span?: ((i: number, edge: 0 | 1) => number) | undefined;
+  /** Where value `i` lies in the input. Valid until the next batch. */
+  place?: ((i: number) => Place) | undefined;
+}
+
+/** Where a value lies in its input. */
+export interface Place {
+  /** Its span. */
+  start: number;
+  end: number;
+  /** How many lines the reader passed before it. Meaningless for a reader that goes backward. */
+  linesBefore: number;
+}
+
+/** The values `[from, to)` of a batch. */
+export function sliceValues<T>(batch: ReadyValues<T>, from: number, to = Infinity): ReadyValues<T> {
+  const { values, place } = batch;
+  if (from === 0 && to >= values.length) return batch;
+  return { values: values.slice(from, to), place: place && ((i) => place(from + i)) };
 }
 
 /** The read position of a result stream, shared by its iterators and standard readers. */
@@ -14,7 +30,7 @@ export class Cursor<T> {
   index = 0;
   readonly signal: AbortSignal | undefined;
   readonly #batches: Puller<ReadyValues<T>>;
-  #span: ReadyValues<T>["span"];
+  #place: ReadyValues<T>["place"];
   #interrupt: ((batch: undefined) => void) | undefined;
   #failure: { error: unknown } | undefined;
   #closing: Promise<void> | undefined;
@@ -66,17 +82,15 @@ export class Cursor<T> {
     if (this.#closing) return;
     this.values = batch.values;
     this.index = 0;
-    this.#span = batch.span;
+    this.#place = batch.place;
   }
 
   /** Hands over what is left of the current batch. */
   takeBatch(): ReadyValues<T> {
     const { values, index } = this;
-    const span = this.#span;
     this.values = [];
     this.index = 0;
-    if (index === 0) return { values, span };
-    return { values: values.slice(index), span: span && ((i, edge) => span(index + i, edge)) };
+    return sliceValues({ values, place: this.#place }, index);
   }
 
   /** Drops what is left, ends a wait, and closes the stages before it. */

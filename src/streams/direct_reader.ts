@@ -53,6 +53,11 @@ export class DirectReader<T> implements Puller<ReadyValues<T>> {
     }
   }
 
+  poll(): ReadyValues<T> | undefined {
+    const isReady = this.#reader && !this.#state.pulled && this.cursor.poll();
+    return isReady ? this.cursor.takeBatch() : undefined;
+  }
+
   /** Unlocks the stream, and leaves it to be read on. */
   release(): void {
     this.#reader?.releaseLock();

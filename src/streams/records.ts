@@ -1,7 +1,16 @@
+import {
+  checkLimit,
+  checkOnlyOptions,
+  requireFunction,
+  requireInteger,
+  requireLimit,
+} from "../base/checks.ts";
 import type { Puller } from "../base/puller.ts";
-import { Cursor, type ReadyValues } from "./cursor.ts";
+import { callForEach, MapStage } from "./calls.ts";
+import { Cursor, type Place, type ReadyValues } from "./cursor.ts";
 import { DirectReader, type StreamState } from "./direct_reader.ts";
 import { BatchIterator, ValueIterator } from "./iterators.ts";
+import { changeBatches, dropValues, takeValues } from "./stages.ts";
 
 /** A value with its span: the bytes `[start, end)` of the input, its delimiter included. */
 export interface WithOffsets<T> {
@@ -13,11 +22,30 @@ export interface WithOffsets<T> {
   end: number;
 }
 
-/** Makes a result stream. `offsets` says whether its batches have spans, as they do by default. */
+/** A value with its span, and its number in the input. */
+export interface WithLineNumber<T> extends WithOffsets<T> {
+  /** Its number. Records that were skipped or filtered out keep theirs. */
+  line: number;
+}
+
+/** The options of {@linkcode Records.map} and {@linkcode Records.forEach}. */
+export interface CallOptions {
+  /** For a function that returns a promise: the most calls under way at once. The default is 1. */
+  concurrency?: number | undefined;
+}
+
+/** What a result stream knows of where its values lie: their lines and spans, their spans, or nothing. */
+type Known = "lines" | "spans" | "nothing";
+
+function concurrencyOf(options: CallOptions | undefined): number {
+  return checkLimit("concurrency", checkOnlyOptions(options, "concurrency").concurrency, 1) ?? 1;
+}
+
+/** Makes a result stream. Its batches must have places, unless `known` is "nothing". */
 export let createRecords: <T>(
   batches: Puller<ReadyValues<T>>,
   signal: AbortSignal | undefined,
-  offsets?: boolean,
+  known?: Known,
 ) => Records<T>;
 
 /** Locks a result stream, to read it batch by batch. */
@@ -33,23 +61,21 @@ export let readDirectly: <T>(records: Records<T>) => DirectReader<T>;
  * import { readLines } from "@chunkwise/core";
  *
  * let length = 0;
- * for await (const lines of readLines(new Blob(["one\ntwo\n"])).batches()) {
- *   for (const line of lines) length += line.length;
- * }
+ * await readLines(new Blob(["one\ntwo\n"])).forEach((line) => length += line.length);
  * assert.equal(length, 6);
  * ```
  */
 export class Records<T> extends ReadableStream<T> {
   readonly #state: StreamState<T>;
-  readonly #offsets: boolean;
+  readonly #known: Known;
 
   static {
-    createRecords = (batches, signal, offsets = true) =>
-      new Records({ cursor: new Cursor(batches, signal), pulled: false }, offsets);
+    createRecords = (batches, signal, known = "lines") =>
+      new Records({ cursor: new Cursor(batches, signal), pulled: false }, known);
     readDirectly = (records) => new DirectReader(records, records.#state);
   }
 
-  private constructor(state: StreamState<T>, offsets: boolean) {
+  private constructor(state: StreamState<T>, known: Known) {
     if (!state?.cursor) throw new TypeError("Records come from a reader, such as readLines.");
     const { cursor } = state;
     // One value for each pull, and no queue: an error would throw away what was still in it.
@@ -67,7 +93,7 @@ export class Records<T> extends ReadableStream<T> {
       cancel: (reason) => cursor.close(reason),
     }, { highWaterMark: 0 });
     this.#state = state;
-    this.#offsets = offsets;
+    this.#known = known;
   }
 
   /** Iterates over the values. Leaving the loop cancels the input, unless `preventCancel` is set. */
@@ -82,29 +108,94 @@ export class Records<T> extends ReadableStream<T> {
     return this.values(options);
   }
 
-  /** Iterates over arrays of values, as many as each block held, never none. The fastest way. */
+  /** Iterates over arrays of values, as many as each block held, never none. */
   batches(): AsyncIterableIterator<T[]> & AsyncIteratorObject<T[]> {
     return new BatchIterator(readDirectly(this), false) as never;
   }
 
   /** The same values with their spans. This stream is locked from then on. */
   withOffsets(): Records<WithOffsets<T>> {
-    if (!this.#offsets) {
-      throw new TypeError("Batches have no offsets: call withOffsets() before batching.");
+    return this.#withPlaces("withOffsets", (value, { start, end }) => ({ value, start, end }));
+  }
+
+  /**
+   * The same values with their spans and line numbers. `first` is the number of the first record that
+   * is read, for a range or a checkpoint.
+   */
+  withLineNumbers(first = 1): Records<WithLineNumber<T>> {
+    requireInteger("first", first, 0);
+    if (this.#known === "spans") {
+      throw new TypeError("Line numbers are not known in reverse. Use withOffsets().");
     }
+    return this.#withPlaces("withLineNumbers", (value, { start, end, linesBefore }) => (
+      { value, line: first + linesBefore, start, end }
+    ));
+  }
+
+  /**
+   * The results of `fn` for each value, in order. It is waited for only where it returns a promise.
+   *
+   * @example
+   * ```ts
+   * import assert from "node:assert/strict";
+   * import { readLines } from "@chunkwise/core";
+   *
+   * const numbers = readLines(new Blob(["id\n1\n2\n3\n4\n"])).drop(1).map(Number);
+   * assert.deepEqual(await numbers.filter((n) => n > 1).take(2).toArray(), [2, 3]);
+   * ```
+   */
+  map<U>(fn: (value: T, index: number) => U, options?: CallOptions): Records<Awaited<U>> {
+    requireFunction("fn", fn);
+    const concurrency = concurrencyOf(options);
+    return this.#through((input) => new MapStage<T, Awaited<U>>(input, fn, concurrency, false));
+  }
+
+  /** The values for which `fn` is true, or gives a promise of true. */
+  filter<U extends T>(fn: (value: T, index: number) => value is U): Records<U>;
+  /** The values for which `fn` is true, or gives a promise of true. */
+  filter(fn: (value: T, index: number) => unknown): Records<T>;
+  filter(fn: (value: T, index: number) => unknown): Records<T> {
+    requireFunction("fn", fn);
+    return this.#through((input) => new MapStage<T, T>(input, fn, 1, true));
+  }
+
+  /** The first `n` values. The input is cancelled after the last of them. */
+  take(n: number): Records<T> {
+    requireLimit("n", n, 0);
+    return this.#through((input) => takeValues(input, n));
+  }
+
+  /** All but the first `n` values. */
+  drop(n: number): Records<T> {
+    requireLimit("n", n, 0);
+    return this.#through((input) => dropValues(input, n));
+  }
+
+  /**
+   * Calls `fn` on each value, and waits only where it returns a promise. If a call or the input fails,
+   * this rejects with the first error, after the calls under way have settled.
+   */
+  async forEach(fn: (value: T, index: number) => unknown, options?: CallOptions): Promise<void> {
+    requireFunction("fn", fn);
+    const concurrency = concurrencyOf(options);
+    await callForEach(readDirectly(this), fn, concurrency);
+  }
+
+  #withPlaces<U>(method: string, combine: (value: T, place: Place) => U): Records<U> {
+    if (this.#known === "nothing") {
+      throw new TypeError(`Batches have no offsets: call ${method}() before batching.`);
+    }
+    return this.#through((input) =>
+      changeBatches(input, ({ values, place }) => (
+        { values: values.map((value, i) => combine(value, place!(i))), place }
+      ))
+    );
+  }
+
+  /** Locks this stream, and gives what comes out of a stage behind it. */
+  #through<U>(stage: (input: DirectReader<T>) => Puller<ReadyValues<U>>): Records<U> {
     const reader = readDirectly(this);
-    return createRecords({
-      async next() {
-        const batch = await reader.next();
-        if (!batch) return undefined;
-        const span = batch.span!;
-        const values = batch.values.map((value, i) => (
-          { value, start: span(i, 0), end: span(i, 1) }
-        ));
-        return { values, span };
-      },
-      close: (reason) => reader.close(reason),
-    }, reader.cursor.signal);
+    return createRecords(stage(reader), reader.cursor.signal, this.#known);
   }
 
   /** Collects all values. */

@@ -81,7 +81,7 @@ test("the entries export what is promised, and nothing else", () => {
   assert.deepEqual(
     Object.keys(core),
     `BatchStream ByteReader ChunkStream ChunkwiseError LineIndex LineStream Records SplitStream batch
-    bisect checkpointAt countLines findLines fromR2 fromUrl head lineAt missingTerms partition
+    bisect checkpointAt countLines findLines fromR2 fromUrl head joinLines lineAt missingTerms partition
     readChunks readLines readLinesReverse readRecords readRecordsReverse tail`.split(/\s+/),
   );
   assert.deepEqual(

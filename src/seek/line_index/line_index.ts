@@ -1,5 +1,5 @@
 import { isBytes, plainView } from "../../base/bytes.ts";
-import { checkLimit, checkOptions, requireInteger, wrongType } from "../../base/checks.ts";
+import { checkOptions, requireInteger, requireLimit, wrongType } from "../../base/checks.ts";
 import { runThenClose } from "../../base/puller.ts";
 import { FeedBlocks } from "../../blocks/blocks.ts";
 import { belongsTo } from "../../blocks/checkpoint.ts";
@@ -77,7 +77,7 @@ export class LineIndex {
     options?: IndexReadOptions,
   ): Promise<string[]> {
     const before = requireInteger("firstLine", firstLine, 1) - 1;
-    const most = checkLimit("howMany", howMany, 0) ?? requireInteger("howMany", howMany, 0);
+    const most = requireLimit("howMany", howMany, 0);
     const wanted = Math.min(most, this.count - before);
     const data = this.#data;
     const { signal, onOversize = this.#onOversize } = checkOptions(options, "signal onOversize");
