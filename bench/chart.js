@@ -1,7 +1,7 @@
-// The chart: a group of bars for each row that has peers, one bar for each runtime.
+// The chart: a group of bars for each of some rows, one bar for each runtime.
 
 const WIDTH = 760;
-const LEFT = 230;
+const LEFT = 290;
 const RIGHT = WIDTH - 60;
 const TOP = 104;
 const BAR = 14;
@@ -18,6 +18,7 @@ const STYLE = `
   text { fill: var(--ink); dominant-baseline: central; }
   .title { font-size: 17px; font-weight: 600; }
   .job { text-anchor: end; }
+  .peer { fill: var(--soft); font-size: 11px; }
   .tick { fill: var(--soft); text-anchor: middle; }
   .value { font-size: 11px; stroke: var(--paper); stroke-width: 4px; paint-order: stroke; }
 `;
@@ -30,11 +31,11 @@ const box = (x, y, width, height, colour) =>
   `style="fill: var(--${colour})"/>`;
 const rule = (x, bottom, style) => `<path d="M${round(x)} ${TOP - 8}V${bottom}" style="${style}"/>`;
 
-/** An SVG document, or undefined when no result belongs in it. */
-export function chart(results, runtimes) {
-  const shown = results.filter(({ row, figure }) => row.chart && figure !== undefined);
-  if (shown.length === 0) return undefined;
-  const rows = [...new Set(shown.map(({ row }) => row))];
+/** An SVG document. Each of the rows has its `results`. */
+export function chart(rows, runtimes) {
+  const shown = rows.flatMap((row) =>
+    row.results.map(({ runtime, speed }) => ({ row, runtime, figure: speed }))
+  );
   const most = Math.max(2, ...shown.map(({ figure }) => figure));
   const step = Math.ceil(most / 10);
   const steps = Math.ceil(most / step);
@@ -53,9 +54,15 @@ export function chart(results, runtimes) {
     rule(xOf(tick), bottom, "stroke: var(--grid)"),
     text(xOf(tick), bottom + 14, "tick", `${tick}×`),
   ]);
-  const jobs = rows.map((row) =>
-    text(LEFT - 12, yOf(row) + group / 2, "job", row.title.replaceAll("`", ""))
-  );
+  const jobs = rows.flatMap((row) => [
+    text(LEFT - 12, yOf(row) + group / 2 - 8, "job", row.title.replaceAll("`", "")),
+    text(
+      LEFT - 12,
+      yOf(row) + group / 2 + 8,
+      "job peer",
+      `against ${row.against.replaceAll("`", "")}`,
+    ),
+  ]);
   const bars = shown.map(({ row, runtime, figure }) => {
     const y = yOf(row) + runtimes.findIndex(({ id }) => id === runtime) * BAR;
     return [

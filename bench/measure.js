@@ -1,66 +1,84 @@
-// Measures one contender in this process. It takes the task as JSON and prints the result as JSON.
-// Then it makes one more timed run for each line of its standard input.
-import { existsSync, readFileSync } from "node:fs";
-import process from "node:process";
-import { createInterface } from "node:readline";
+// Times whole processes. Bash does the timing, since Node cannot tell the CPU time of a child.
+import { spawnSync } from "node:child_process";
+import { closeSync, openSync } from "node:fs";
+import { env, isInstalled, root, runtimes } from "../scripts/runtimes.js";
 
-const CHUNKS = [2 ** 16, 2 ** 18, 2 ** 20];
-const STATUS = "/proc/self/status";
+const TIMED = 'TIMEFORMAT="%3R %3U %3S"; time "$@"';
 
-const task = JSON.parse(process.argv[2]);
-const contender = (await import(`./contenders/${task.module}.js`))[task.name];
+export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
-async function time(file, calls = 1) {
-  let result;
-  const start = performance.now();
-  for (let i = 0; i < calls; i++) result = await contender(file);
-  return { ms: (performance.now() - start) / calls, result };
+function commandFor(
+  { command, name, job, portable, needsStd },
+  path,
+  runtime,
+  { importMap, memory },
+) {
+  const { run, preload } = runtimes[runtime];
+  return command ?? [
+    runtime,
+    ...run,
+    ...needsStd && importMap ? ["--import-map", importMap] : [],
+    ...portable ? [preload, "./tests/support/refuse_wasm.js"] : [],
+    ...memory ? [preload, "./bench/programs/peak_memory.js"] : [],
+    `bench/programs/${name}.js`,
+    job,
+    path,
+  ];
 }
 
-async function checkedRun(chunk) {
-  const run = await time({ ...task.file, chunk }, task.calls);
-  for (const [key, value] of Object.entries(task.expected)) {
-    if (run.result[key] !== value) {
-      throw new Error(`Wrong ${key}: ${run.result[key]}, not ${value}`);
-    }
+/** Whether an entrant can run here. Deno is not sent to the network, which can be a long wait. */
+export function canRun({ command, needsStd }, runtime, { importMap }) {
+  if (!needsStd) return !command || isInstalled(command[0]);
+  const flags = ["run", "--cached-only", ...importMap ? ["--import-map", importMap] : [], "-"];
+  return runtime === "deno" &&
+    spawnSync("deno", flags, { cwd: root, env, input: 'import "@std/streams";' }).status === 0;
+}
+
+/** One run: what it printed, its wall and CPU time in seconds, and with `memory`, its peak. */
+function runOnce(entrant, path, runtime, options) {
+  const input = openSync(path);
+  const words = commandFor(entrant, path, runtime, options);
+  const { status, stdout, stderr } = spawnSync("bash", ["-c", TIMED, "bash", ...words], {
+    cwd: root,
+    env: { ...env, LC_ALL: "C" },
+    stdio: [input, "pipe", "pipe"],
+    encoding: "utf8",
+    maxBuffer: 2 ** 28,
+  });
+  closeSync(input);
+  if (status !== 0) throw new Error(`${words.join(" ")} failed:\n${stderr}`);
+  const [wall, user, system] = stderr.trim().split("\n").at(-1).split(" ").map(Number);
+  return { output: stdout.trim(), wall, cpu: user + system, peak: +/peak (\d+)/.exec(stderr)?.[1] };
+}
+
+/**
+ * Runs chunkwise and the peers of a row in turn, since a shared machine changes its speed from one
+ * second to the next. Each figure is the median of the ratios within a round, to the fastest peer.
+ */
+export async function measure(row, runtime, options) {
+  const entrants = [row.own, ...row.peers.filter((peer) => canRun(peer, runtime, options))];
+  if (entrants.length === 1) return undefined;
+  const paths = await Promise.all(entrants.map(({ input = row.input }) => options.input(input)));
+  const settings = { ...options, memory: row.memory };
+  const round = () => entrants.map((entrant, i) => runOnce(entrant, paths[i], runtime, settings));
+  // The first round fills the page cache and the runtime's cache of compiled files. It is not timed.
+  const rounds = Array.from({ length: 1 + options.rounds }, round).slice(1);
+  const wrong = rounds.flat().find(({ output }) => output !== rounds[0][0].output);
+  if (wrong && !row.differs) {
+    throw new Error(
+      `${row.name} on ${runtime}: "${wrong.output}" is not "${rounds[0][0].output}".`,
+    );
   }
-  return run;
-}
-
-/** Tries each chunk size twice on a sample of the input, which is also the warm-up. */
-async function bestChunk() {
-  let best = { ms: Infinity };
-  for (const chunk of [...CHUNKS, ...CHUNKS]) {
-    const { ms } = await time({ ...task.file, path: task.sample, chunk });
-    if (ms < best.ms) best = { ms, chunk };
-  }
-  return best.chunk;
-}
-
-function peakMemory() {
-  // On Linux, maxRSS starts from that of the parent process.
-  if (!existsSync(STATUS)) return process.resourceUsage().maxRSS * 1024;
-  return /VmHWM:\s*(\d+)/.exec(readFileSync(STATUS, "utf8"))[1] * 1024;
-}
-
-async function measure() {
-  if (task.portable && !globalThis.wasmIsRefused) throw new Error("WebAssembly was not refused");
-  if (task.once) {
-    const { ms, result } = await checkedRun();
-    return { ms, amount: result.amount, peak: peakMemory() };
-  }
-  const chunk = task.sample ? await bestChunk() : undefined;
-  if (!chunk) await checkedRun();
-  let ms = Infinity;
-  for (let i = 0; i < task.runs; i++) {
-    ms = Math.min(ms, (await checkedRun(chunk)).ms);
-    if (ms > (task.giveUpAbove ?? Infinity)) return { ms, chunk, gaveUp: true };
-  }
-  return { ms, chunk };
-}
-
-const result = await measure();
-console.log(JSON.stringify(result));
-for await (const _ of createInterface({ input: process.stdin })) {
-  console.log(JSON.stringify({ ...result, ms: (await checkedRun(result.chunk)).ms }));
+  const typical = (i, measure) => median(rounds.map((runs) => runs[i][measure]));
+  const [peer] = [...entrants.keys()].slice(1).sort((a, b) =>
+    typical(a, "wall") - typical(b, "wall")
+  );
+  const ratio = (measure) => median(rounds.map((runs) => runs[0][measure] / runs[peer][measure]));
+  return {
+    peer: entrants[peer].label,
+    speed: 1 / ratio("wall"),
+    cpu: ratio("cpu"),
+    memory: row.memory && ratio("peak"),
+    seconds: [typical(0, "wall"), typical(peer, "wall")],
+  };
 }

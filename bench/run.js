@@ -1,63 +1,67 @@
-// Runs the library beside its peers and prints the ratios. See `npm run bench -- --help`.
-// It exits with 1 when a contender fails or gives a wrong result. A missed target is only printed.
+// Runs whole jobs with chunkwise and with its peers, and prints the ratios.
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import process from "node:process";
-import { parseOptions, usage } from "./options.js";
-import { printHeading, printResult, printSummary } from "./report.js";
-import { Runner } from "./runner.js";
-import { readFrame, writeDocs } from "./write_docs.js";
+import { parseArgs } from "node:util";
+import { runtimes } from "../scripts/runtimes.js";
+import { inputsIn } from "./inputs.js";
+import { measure } from "./measure.js";
+import { rows } from "./rows.js";
+import { figures, writeDocs } from "./write_docs.js";
 
-let options;
-try {
-  options = parseOptions(process.argv.slice(2), process.env.INIT_CWD ?? ".");
-  // A page without markers is better refused now than after the run.
-  if (options.write) readFrame();
-} catch (error) {
-  console.error(`${error.message}. See --help.`);
-  process.exit(2);
-}
-if (options.help) {
-  console.log(usage);
-  process.exit();
-}
+const USAGE = `Usage: npm run bench -- [ROW...] [OPTION...]
 
-const folder = options.dir ?? mkdtempSync(join(tmpdir(), "chunkwise-bench-"));
-mkdirSync(folder, { recursive: true });
-const children = new AbortController();
-process.on("exit", () => {
-  children.abort();
-  if (!options.dir) rmSync(folder, { recursive: true, force: true });
+  --runtime NAME     deno, bun or node; may be repeated (default: all three)
+  --rounds N         timed runs of each program (default: 7)
+  --dir FOLDER       keep the inputs there, and use them again (4 GiB)
+  --import-map FILE  an import map that tells Deno where @std/streams is
+  --write            after a full run, rewrite the table and chart of docs/performance.md
+
+Rows: ${rows.map(({ name }) => name).join(", ")}`;
+
+const { values: flags, positionals: names } = parseArgs({
+  allowPositionals: true,
+  options: {
+    runtime: { type: "string", multiple: true },
+    rounds: { type: "string", default: "7" },
+    dir: { type: "string" },
+    "import-map": { type: "string" },
+    write: { type: "boolean" },
+    help: { type: "boolean" },
+  },
 });
-process.on("SIGINT", () => process.exit(130)).on("SIGTERM", () => process.exit(143));
+const chosenRuntimes = flags.runtime ?? Object.keys(runtimes);
+const isWrong = names.some((name) => !rows.some((row) => row.name === name)) ||
+  chosenRuntimes.some((name) => !Object.hasOwn(runtimes, name)) ||
+  !/^[1-9]\d*$/.test(flags.rounds) ||
+  (flags.write && (names.length > 0 || flags.runtime));
+if (flags.help || isWrong) {
+  console.log(USAGE);
+  process.exit(flags.help ? 0 : 2);
+}
 
-console.log(
-  `Best of ${options.rounds} turns, after a warm-up. ` +
-    `The main log has ${options.size} MiB.`,
-);
-if (options.size !== 256) console.log("The targets, and the sizes in the titles, are for 256 MiB.");
+const given = (path) => path && resolve(process.env.INIT_CWD ?? ".", path);
+const folder = given(flags.dir) ?? mkdtempSync(join(tmpdir(), "chunkwise-bench-"));
+mkdirSync(folder, { recursive: true });
+if (!flags.dir) process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+process.on("SIGINT", () => process.exit(130));
 
-const runner = new Runner({ ...options, folder, signal: children.signal });
+const options = {
+  rounds: +flags.rounds,
+  importMap: given(flags["import-map"]),
+  input: inputsIn(folder),
+};
 const results = [];
-const failures = [];
-for (const row of options.rows) {
-  printHeading(row);
-  for (const runtime of options.runtimes) {
-    try {
-      results.push(await runner.run(row, runtime));
-      printResult(results.at(-1));
-    } catch (error) {
-      console.error(error.message);
-      failures.push(`${row.name} (${runtime})`);
-    }
+for (const row of rows.filter(({ name }) => names.length === 0 || names.includes(name))) {
+  console.log(`${row.name}: ${row.title}`);
+  for (const runtime of chosenRuntimes) {
+    const result = await measure(row, runtime, options);
+    if (result) results.push({ row, runtime, ...result });
+    const line = result &&
+      `${figures(result)}: ${result.seconds.join(" s against ")} s for ${result.peer}`;
+    console.log(`  ${runtime.padEnd(5)} ${line ?? "left out: its peer is not installed"}`);
   }
 }
-printSummary(results, runner.leftOut, performance.now() / 1000);
-
-if (failures.length > 0) {
-  console.error(`Failed: ${failures.join(", ")}.${options.write ? " Nothing was written." : ""}`);
-  process.exitCode = 1;
-} else if (options.write) {
-  writeDocs(results, options, runner.leftOut);
-}
+console.log(`Took ${Math.round(performance.now() / 1000)} s.`);
+if (flags.write) await writeDocs(results, options.rounds);

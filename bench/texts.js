@@ -12,33 +12,24 @@ const phrase = (draw, words, low, high) =>
   Array.from({ length: draw.int(low, high) }, () => draw.pick(words)).join(" ");
 
 /** Made of common letters, and on one line of the log in 20,000. */
-export const RARE = "connection refused";
-
-/** Request ids, one of which is on one line of the log in 5,000. */
-export const TERMS = Array.from({ length: 1000 }, (_, seed) => hex(random(1000 + seed)));
+const RARE = "connection refused";
 
 /** A sorted log of about 90 bytes a line. 100,000 lines fit in its one day. */
-export function log({ words = WORDS, most = 10, end = "\n" } = {}) {
+export function log({ words = WORDS, most = 10 } = {}) {
   const draw = random(1);
   let time = Date.UTC(2020, 0, 1);
   let number = 0;
   return () => {
     number++;
     const stamp = new Date(time += draw.int(1, 1500)).toISOString();
-    const id = number % 5000 === 500 ? draw.pick(TERMS) : hex(draw);
+
     const message = number % 20_000 === 1000 ? RARE : phrase(draw, words, 3, most);
-    return `${stamp} ${draw.pick(LEVELS)} id=${id} ${message} ${draw.int(1, 999)}ms${end}`;
+    return `${stamp} ${draw.pick(LEVELS)} id=${hex(draw)} ${message} ${draw.int(1, 999)}ms\n`;
   };
 }
 
 /** The log with accents and CJK on nearly every line. */
 export const worldLog = () => log({ words: WORLD, most: 8 });
-
-/** Numbers and words, about 8 bytes a line. */
-export function shortLines() {
-  const draw = random(2);
-  return () => `${draw.chance(0.7) ? draw.int(0, 99_999_999) : draw.pick(WORDS)}\n`;
-}
 
 /** Orders as a spreadsheet saves them: quotes where needed, some around quotes and line ends. */
 export function orders() {

@@ -2,6 +2,7 @@
 // Rollup joins the modules into a few files: Node takes a millisecond to load each, in every thread.
 import { rmSync } from "node:fs";
 import { relative, sep } from "node:path";
+import { transformSync } from "esbuild";
 import { rollup } from "rollup";
 import { runScript } from "./run.js";
 import { root } from "./runtimes.js";
@@ -18,15 +19,19 @@ const keepWorker = {
   },
 };
 
-/** Folders of src/ that share the file of another folder, to keep the number of files down. */
-const JOINED = { compress: "sources", blocks: "read", byte_reader: "read", search: "seek" };
+/** Node reads and parses all of a file before it runs any, so comments are left to the types. */
+const dropComments = {
+  name: "drop-comments",
+  // The result is ASCII, which loads faster still. Hints for bundlers stay.
+  renderChunk: (code) => transformSync(code, { target: "es2022" }).code,
+};
 
-/** The file for a module of the portable entry: about one for each folder. */
+/** The file for a module of the portable entry. */
 function chunkFor(path) {
   // A bundler keeps any class that extends a global, unless it can drop the whole file.
   if (/_stream\.js$/.test(path)) return "transforms";
   const folder = relative(`${root}build/src`, path).split(sep)[0];
-  return ["..", "fs", "cli"].includes(folder) ? undefined : JOINED[folder] ?? folder;
+  return ["..", "fs", "cli"].includes(folder) ? undefined : "core";
 }
 
 for (const folder of ["build", "dist"]) rmSync(root + folder, { recursive: true, force: true });
@@ -37,7 +42,7 @@ const bundle = await rollup({
   input: Object.fromEntries(ENTRIES.map((name) => [name, `${root}build/${name}.js`])),
   context: "globalThis", // A helper that tsc writes has `this` at the top level.
   treeshake: false,
-  plugins: [keepWorker],
+  plugins: [keepWorker, dropComments],
   onwarn(warning) {
     throw new Error(warning.message);
   },

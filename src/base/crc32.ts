@@ -10,15 +10,29 @@ const NATIVE_FROM = 4096;
 let table: Int32Array | undefined;
 let zlib: Zlib | undefined;
 
-/** Entry `256 * n + byte` is the effect of that byte when `n` more bytes follow it. */
-function makeTable(): Int32Array {
-  return Int32Array.from({ length: 8 * 256 }, (_, entry) => {
-    let crc = entry & 0xff;
-    for (let bits = 8 + 8 * (entry >> 8); bits > 0; bits--) {
-      crc = crc & 1 ? 0xedb88320 ^ (crc >>> 1) : crc >>> 1;
-    }
-    return crc;
-  });
+/** Entry `256 * n + byte` is the effect of that byte when `n` more bytes follow it, up to seven. */
+export function crcTable(): Int32Array {
+  if (table) return table;
+  table = new Int32Array(8 * 256);
+  for (let byte = 0; byte < 256; byte++) {
+    let crc = byte;
+    for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? 0xedb88320 ^ (crc >>> 1) : crc >>> 1;
+    table[byte] = crc;
+  }
+  for (let i = 256; i < table.length; i++) {
+    table[i] = table[table[i - 256]! & 0xff]! ^ table[i - 256]! >>> 8;
+  }
+  return table;
+}
+
+/** The register after eight bytes, as two little-endian words. These look-ups run in parallel. */
+export function crcOfEight(steps: Int32Array, crc: number, low: number, high: number): number {
+  const rest = steps[0x300 + (high & 0xff)]! ^ steps[0x200 + (high >>> 8 & 0xff)]! ^
+    steps[0x100 + (high >>> 16 & 0xff)]! ^ steps[high >>> 24]!;
+  low ^= crc;
+  // In this order, the fewest steps wait for the register.
+  return (rest ^ steps[0x700 + (low & 0xff)]! ^ steps[0x400 + (low >>> 24)]!) ^
+    (steps[0x600 + (low >>> 8 & 0xff)]! ^ steps[0x500 + (low >>> 16 & 0xff)]!);
 }
 
 /** The CRC-32 of gzip and PNG. Pass an earlier result as `previous` to continue it. */
@@ -26,17 +40,11 @@ export function crc32(bytes: Uint8Array, previous = 0): number {
   if (bytes.length >= NATIVE_FROM && (zlib ??= builtinModule<Zlib>("node:zlib") ?? {}).crc32) {
     return zlib.crc32(bytes, previous);
   }
-  const steps = table ??= makeTable();
+  const steps = crcTable();
   let crc = ~previous;
   let i = 0;
-  // Eight bytes at a time, since the processor can run these eight look-ups in parallel.
-  for (; i + 8 <= bytes.length; i += 8) {
-    crc = steps[0x700 + (bytes[i]! ^ crc & 0xff)]! ^
-      steps[0x600 + (bytes[i + 1]! ^ crc >>> 8 & 0xff)]! ^
-      steps[0x500 + (bytes[i + 2]! ^ crc >>> 16 & 0xff)]! ^
-      steps[0x400 + (bytes[i + 3]! ^ crc >>> 24)]! ^
-      steps[0x300 + bytes[i + 4]!]! ^ steps[0x200 + bytes[i + 5]!]! ^
-      steps[0x100 + bytes[i + 6]!]! ^ steps[bytes[i + 7]!]!;
+  for (const view = new DataView(bytes.buffer, bytes.byteOffset); i + 8 <= bytes.length; i += 8) {
+    crc = crcOfEight(steps, crc, view.getInt32(i, true), view.getInt32(i + 4, true));
   }
   for (; i < bytes.length; i++) crc = steps[(crc ^ bytes[i]!) & 0xff]! ^ (crc >>> 8);
   return ~crc >>> 0;

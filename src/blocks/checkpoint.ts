@@ -19,31 +19,27 @@ export const HEAD_BYTES = 1024;
 /** How many bytes just before the offset it covers, likewise. */
 export const TAIL_BYTES = 256;
 
-// followFile makes a checkpoint for every line, where `toString(16)` and a TextEncoder are too slow.
-const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
-const ascii = new Uint8Array(40);
-
-const hex = (value: number): string =>
-  HEX_BYTES[value >>> 24]! + HEX_BYTES[value >>> 16 & 255] + HEX_BYTES[value >>> 8 & 255] +
-  HEX_BYTES[value & 255];
+const hex = (value: number): string => value.toString(16).padStart(8, "0");
 
 /** Appends a checksum of the offset and the two sums. */
 function appendChecksum(offset: number, sums: string): string {
-  const text = `${offset}:${sums}`;
-  for (let i = 0; i < text.length; i++) ascii[i] = text.charCodeAt(i);
-  return sums + hex(crc32(ascii.subarray(0, text.length)));
+  return sums + hex(crc32(new TextEncoder().encode(`${offset}:${sums}`)));
 }
 
-/** A checkpoint, from the CRC-32 of the first bytes and that of the bytes before the offset. */
-export function checkpointOf(offset: number, headCrc: number, tailCrc: number): Checkpoint {
-  return { version: 1, offset, fingerprint: appendChecksum(offset, hex(headCrc) + hex(tailCrc)) };
+/** A checkpoint, from the first bytes and from those before the offset. */
+export function checkpointOf(offset: number, head: Uint8Array, tail: Uint8Array): Checkpoint {
+  return {
+    version: 1,
+    offset,
+    fingerprint: appendChecksum(offset, hex(crc32(head)) + hex(crc32(tail))),
+  };
 }
 
 /** The checkpoint at an offset that lies within the size, or at its end. */
 export async function readCheckpoint(handle: Handle, offset: number): Promise<Checkpoint> {
   const head = await readRange(handle, 0, Math.min(offset, HEAD_BYTES));
   const tail = await readRange(handle, Math.max(0, offset - TAIL_BYTES), offset);
-  return checkpointOf(offset, crc32(head), crc32(tail));
+  return checkpointOf(offset, head, tail);
 }
 
 /** Refuses a checkpoint that is damaged, or of an unknown version. */

@@ -4,6 +4,7 @@ import { closedError, type Feed, type Handle } from "../sources/handle.ts";
 import { FIRST_READ } from "../sources/range_feed.ts";
 import { type NodeFile, nodeModule } from "./node.ts";
 import { OverwriteDetector } from "./overwrite_detector.ts";
+import { PacedReads } from "./paced_reads.ts";
 import { isPath } from "./paths.ts";
 
 /** A handle on a file, as large as it was when it was opened. */
@@ -14,6 +15,8 @@ export class LocalFileHandle implements Handle {
   #opening: Promise<NodeFile> | undefined;
   #file: NodeFile | undefined;
   #overwrites: OverwriteDetector | undefined;
+  /** Only for a file that it opened itself: the caller's may have a `read` of its own. */
+  #reads: PacedReads | undefined;
   #isRegular = false;
   /** Whether the pending call may never return, as on a pipe that nobody writes to. */
   #blocked = false;
@@ -22,6 +25,10 @@ export class LocalFileHandle implements Handle {
   /** Given a path, it opens and closes the file. Given an open file, it leaves that open. */
   constructor(source: string | URL | NodeFile) {
     this.#source = source;
+  }
+
+  get isQuick(): boolean {
+    return this.#reads?.areQuick ?? false;
   }
 
   /** The open file. */
@@ -46,6 +53,7 @@ export class LocalFileHandle implements Handle {
       // Files in /sys overstate their size, and are streamed. A changed size means truncation.
       if (overwrites.hasFullSize(stats.size) || (await file.stat()).size !== stats.size) {
         this.#overwrites = overwrites;
+        if (isPath(source)) this.#reads = new PacedReads(file.fd, this.#readInPool);
         this.total = stats.size;
       }
     }
@@ -61,12 +69,16 @@ export class LocalFileHandle implements Handle {
   }
 
   async readInto(target: Uint8Array, offset: number): Promise<number> {
-    const { bytesRead } = await (await this.file()).read(target, 0, target.length, offset);
+    if (this.#closing) throw closedError();
+    const bytesRead = await (this.#reads?.read(target, offset) ?? this.#readInPool(target, offset));
     if (this.#closing) throw closedError();
     if (this.#overwrites!.checkRead(offset, target.subarray(0, bytesRead))) return bytesRead;
     const what = `The file was written over while it was being read, at byte ${offset}.`;
     throw new ChunkwiseError("source_changed", `${what} Read it again.`, { offset });
   }
+
+  readonly #readInPool = async (target: Uint8Array, offset: number): Promise<number> =>
+    (await this.#file!.read(target, 0, target.length, offset)).bytesRead;
 
   async stream(): Promise<Feed | undefined> {
     await this.file();
@@ -88,6 +100,7 @@ export class LocalFileHandle implements Handle {
   }
 
   close(): Promise<void> {
+    if (this.#reads) this.#reads.isClosed = true;
     this.#closing ??= (async () => {
       await this.#opening?.catch(ignore);
       if (isPath(this.#source)) await this.#file?.close();

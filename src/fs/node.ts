@@ -2,6 +2,7 @@ import { builtinModule } from "../base/runtime.ts";
 
 /** The `node:` modules that this entry uses. */
 interface Modules {
+  buffer: typeof import("node:buffer");
   fs: typeof import("node:fs");
   os: typeof import("node:os");
   path: typeof import("node:path");
@@ -17,9 +18,13 @@ export type NodeFile = Awaited<ReturnType<Modules["fs"]["promises"]["open"]>>;
 /** What is known of a file, with exact times and inode numbers. */
 export type Stats = import("node:fs").BigIntStats;
 
+const loaded: Partial<Modules> = {};
+
 /** A `node:` module. It is looked up on first use, so that importing this entry never fails. */
 export function nodeModule<Name extends keyof Modules>(name: Name): Modules[Name] {
-  const module = builtinModule<Modules[Name]>(`node:${name}`);
+  const module = (loaded[name] ??= builtinModule<never>(`node:${name}`)!) as
+    | Modules[Name]
+    | undefined;
   if (module) return module;
   throw new Error("@chunkwise/core/fs needs Deno 2.1, Bun 1.2 or Node 20.16, or a later one.");
 }

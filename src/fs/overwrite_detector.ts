@@ -12,6 +12,9 @@ export class OverwriteDetector {
   /** The first and last bytes when it was opened, and the first of the latest read. */
   readonly #samples: [first: Sample, last: Sample, latest: Sample];
 
+  /** Reused: each new buffer would make the next collection of garbage wake another thread. */
+  readonly #latest = new Uint8Array(SAMPLE_BYTES);
+
   constructor(fd: number, size: number) {
     const length = Math.min(size, SAMPLE_BYTES);
     const latest = { offset: 0, bytes: EMPTY };
@@ -28,7 +31,9 @@ export class OverwriteDetector {
   /** Whether the bytes just read belong with the earlier ones. It does not check for truncation. */
   checkRead(offset: number, bytes: Uint8Array): boolean {
     const same = this.#samples.every((sample) => compareSample(this.#fd, sample) !== "changed");
-    this.#samples[2] = { offset, bytes: bytes.slice(0, SAMPLE_BYTES) };
+    const first = bytes.subarray(0, SAMPLE_BYTES);
+    this.#latest.set(first);
+    this.#samples[2] = { offset, bytes: this.#latest.subarray(0, first.length) };
     return same;
   }
 }

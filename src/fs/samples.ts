@@ -1,6 +1,6 @@
 // Samples are a few bytes of an open file, kept to notice later that it has changed. They are read
 // synchronously: a trip to the thread pool would cost far more than the read.
-import { EMPTY, hasAt } from "../base/bytes.ts";
+import { EMPTY } from "../base/bytes.ts";
 import { nodeModule } from "./node.ts";
 
 function readAt(fd: number, target: Uint8Array, offset: number): Uint8Array {
@@ -29,5 +29,6 @@ let scratch = EMPTY;
 export function compareSample(fd: number, { offset, bytes }: Sample): "same" | "cut" | "changed" {
   if (scratch.length < bytes.length) scratch = new Uint8Array(bytes.length);
   const found = readAt(fd, scratch.subarray(0, bytes.length), offset);
-  return !hasAt(bytes, 0, found) ? "changed" : found.length < bytes.length ? "cut" : "same";
+  const differs = nodeModule("buffer").Buffer.compare(bytes.subarray(0, found.length), found);
+  return differs ? "changed" : found.length < bytes.length ? "cut" : "same";
 }

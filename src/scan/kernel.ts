@@ -77,7 +77,9 @@ interface Exports {
 export function simdKernel(): Kernel | undefined {
   let wasm: Exports;
   try {
-    const code = Uint8Array.from(atob(SIMD_WASM), (char) => char.charCodeAt(0));
+    const text = atob(SIMD_WASM);
+    const code = new Uint8Array(text.length);
+    for (let i = 0; i < text.length; i++) code[i] = text.charCodeAt(i);
     wasm = new WebAssembly.Instance(new WebAssembly.Module(code)).exports as unknown as Exports;
   } catch {
     return undefined;

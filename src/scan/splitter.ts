@@ -1,5 +1,6 @@
 import { EMPTY } from "../base/bytes.ts";
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
+import { RUNTIME } from "../base/runtime.ts";
 import { type Block, blockOf, blockWithoutBytes, lineOf, SCAN_WINDOW } from "./block.ts";
 import { ChunkJoiner } from "./chunk_joiner.ts";
 import type { ScanConfig, ScanFormat } from "./config.ts";
@@ -46,6 +47,11 @@ export function recogniseSeparators(
 
 /** How far a scan reaches past the end of the range, in the hope of finishing its last record. */
 const OVERSHOOT = 512;
+/**
+ * How much is scanned for one block. The fewer values are alive at a time, the cheaper each collection
+ * of garbage; but on Node, the work for each block outweighs that.
+ */
+const BLOCK_BYTES = RUNTIME === "node" ? SCAN_WINDOW : SCAN_WINDOW / 2;
 const NO_MATCHES = new Int32Array(0);
 
 /**
@@ -130,7 +136,7 @@ export class Splitter {
     const { end } = this.#config;
     const from = this.#scanned;
     const left = this.#joiner.end - from;
-    const size = Math.min(left, SCAN_WINDOW, from < end ? end - from + OVERSHOOT : SCAN_WINDOW);
+    const size = Math.min(left, BLOCK_BYTES, from < end ? end - from + OVERSHOOT : Infinity);
     const to = from + size - size % this.#format.width;
     if (to === from && !this.#inputEnded) return false;
     this.#scanEnded = this.#inputEnded;

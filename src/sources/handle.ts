@@ -32,6 +32,8 @@ export interface Handle {
   readonly maxRead?: number;
   /** Set where nothing may be read ahead, so that calls never overlap. */
   readonly serial?: boolean;
+  /** Set while reads come from memory. Reading ahead then only pushes bytes out of the cache. */
+  readonly isQuick?: boolean;
   /** Set for a file that is followed, whose size is only what it has so far. */
   readonly grows?: boolean;
   /** Why `size` gave `undefined`, as a clause for an error message: "it is a pipe". */

@@ -6,6 +6,8 @@ import { type Feed, type Handle, readSome, requireSize } from "./handle.ts";
 export const FIRST_READ = 64 * 1024;
 /** At this size a read costs no more per byte than a larger one, and the next is started early. */
 export const FULL_READ = 1024 * 1024;
+/** The size of a read from memory. It fits in the processor's cache beside what is made of it. */
+const QUICK_READ = 512 * 1024;
 /** How far past a range to read at first, for the end of its last record. */
 export const OVERREAD = 2048;
 
@@ -16,15 +18,15 @@ export function rangeFeed(handle: Handle, start: number, until: number, size: nu
   let position = start;
   let ahead: Promise<Uint8Array> | undefined;
 
-  async function read(): Promise<Uint8Array> {
+  async function read(isAhead = false): Promise<Uint8Array> {
     const wanted = position < until
       ? Math.min(Math.max(position - start, FIRST_READ), until - position + OVERREAD)
       : Math.max(position - until, OVERREAD);
-    const length = Math.min(wanted, FULL_READ, size - position);
-    buffers.reverse();
-    // After short reads `length` creeps up, which must not cost a new buffer each time.
+    const length = Math.min(wanted, handle.isQuick ? QUICK_READ : FULL_READ, size - position);
+    if (isAhead) buffers.reverse();
+    // `length` creeps up, which must not cost a new buffer each time: fresh memory is slow.
     const room = buffers[0]!.length;
-    if (room < length) buffers[0] = new Uint8Array(Math.min(Math.max(length, 2 * room), FULL_READ));
+    if (room < length) buffers[0] = new Uint8Array(Math.min(Math.max(length, 8 * room), FULL_READ));
     const target = buffers[0]!.subarray(0, length);
     const filled = await readSome(handle, target, position);
     position += filled;
@@ -35,7 +37,7 @@ export function rangeFeed(handle: Handle, start: number, until: number, size: nu
       if (!ahead && position >= size) return undefined;
       const chunk = await (ahead ?? read());
       const goesOn = position - start >= FULL_READ && position < Math.min(until, size);
-      ahead = goesOn && !handle.serial ? read() : undefined;
+      ahead = goesOn && !handle.serial && !handle.isQuick ? read(true) : undefined;
       ahead?.catch(ignore);
       return chunk;
     },

@@ -51,6 +51,7 @@ export class Cursor<T> {
         if (this.#failure) throw this.#failure.error;
         return false;
       }
+      this.#letGo();
       try {
         const batch = await new Promise<ReadyValues<T> | undefined>((resolve, reject) => {
           this.#interrupt = resolve;
@@ -68,6 +69,7 @@ export class Cursor<T> {
   /** Whether a value is ready without waiting. A failure is left for `fill` to raise. */
   poll(): boolean {
     if (this.index >= this.values.length && !this.#closing) {
+      this.#letGo();
       try {
         const batch = this.#batches.poll?.();
         if (batch) this.#begin(batch);
@@ -76,6 +78,12 @@ export class Cursor<T> {
       }
     }
     return this.index < this.values.length;
+  }
+
+  /** Values that are still held while the next are made survive a collection, and grow the heap. */
+  #letGo(): void {
+    this.values = [];
+    this.index = 0;
   }
 
   #begin(batch: ReadyValues<T>): void {

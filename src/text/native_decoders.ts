@@ -8,7 +8,10 @@ interface Text {
 }
 
 interface NodeBuffer {
-  Buffer: { from(bytes: ArrayBufferLike | Uint8Array, offset?: number, length?: number): Text };
+  Buffer: {
+    from(bytes: ArrayBufferLike | Uint8Array, offset?: number, length?: number): Text;
+    prototype: { latin1Slice?(this: Uint8Array, start: number, end: number): string };
+  };
   isAscii(bytes: Uint8Array): boolean;
   isUtf8(bytes: Uint8Array): boolean;
   transcode?(bytes: Uint8Array, from: string, to: string): Text;
@@ -17,23 +20,31 @@ interface NodeBuffer {
 /** Below this many bytes, the extra calls cost more than they save. */
 const WORTHWHILE = 512;
 
-const native = /* @__PURE__ */ builtinModule<NodeBuffer>("node:buffer");
-// Deno and Bun decode UTF-8 fastest with `TextDecoder`.
-const forUtf8 = RUNTIME === "deno" || RUNTIME === "bun" ? undefined : native;
+let loaded: { native: NodeBuffer | undefined } | undefined;
+
+/** It is loaded on first use, which takes Deno 20 ms. */
+const load = (): NodeBuffer | undefined =>
+  (loaded ??= { native: builtinModule<NodeBuffer>("node:buffer") }).native;
 
 const wrap = (bytes: Uint8Array): Text =>
-  native!.Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  load()!.Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** Decodes UTF-8. */
 export function nativeUtf8(bytes: Uint8Array): string | undefined {
-  if (!forUtf8?.transcode || bytes.length < WORTHWHILE) return undefined;
-  if (forUtf8.isAscii(bytes)) return wrap(bytes).toString("latin1");
-  if (forUtf8.isUtf8(bytes)) return forUtf8.transcode(bytes, "utf8", "utf16le").toString("utf16le");
+  // Deno and Bun decode UTF-8 fastest with `TextDecoder`.
+  if (RUNTIME === "deno" || RUNTIME === "bun" || bytes.length < WORTHWHILE) return undefined;
+  const native = load();
+  if (!native?.transcode) return undefined;
+  const { latin1Slice } = native.Buffer.prototype;
+  // Straight to the native method, which spares the runtime from compiling those around it.
+  if (native.isAscii(bytes)) return latin1Slice?.call(bytes, 0, bytes.length);
+  if (native.isUtf8(bytes)) return native.transcode(bytes, "utf8", "utf16le").toString("utf16le");
 }
 
 /** Decodes whole units of UTF-16. */
 export function nativeUtf16(bytes: Uint8Array, bigEndian: boolean): string | undefined {
-  if (!native || bytes.length < WORTHWHILE) return undefined;
+  const native = bytes.length < WORTHWHILE ? undefined : load();
+  if (!native) return undefined;
   const text = (bigEndian ? native.Buffer.from(bytes).swap16() : wrap(bytes)).toString("utf16le");
   return (text as { isWellFormed?(): boolean }).isWellFormed?.() ? text : undefined;
 }

@@ -9,7 +9,6 @@ import {
 import { configFor } from "../../blocks/config.ts";
 import type { LineOptions } from "../../blocks/options.ts";
 import { toRecords } from "../../blocks/to_records.ts";
-import { spanStart } from "../../scan/block.ts";
 import type { Records } from "../../streams/records.ts";
 import { checkPath } from "../paths.ts";
 import type { FollowedLine, FollowOptions } from "./follow_options.ts";
@@ -67,11 +66,9 @@ export function followFile(path: string | URL, options?: FollowOptions): Records
     identity,
     onReset,
   });
-  return toRecords(new PacedBlocks(blocks, files), config, (block) => {
-    const lines = blocks.toLines(block);
-    const values = lines.values.map((value, i) => (
-      { value, checkpoint: blocks.checkpoint(spanStart(block, i + 1)) }
-    ));
-    return { ...lines, values };
-  });
+  return toRecords(
+    new PacedBlocks(blocks, files),
+    config,
+    (block) => blocks.toFollowedLines(block),
+  );
 }

@@ -1,3 +1,4 @@
+import { EMPTY } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import type { Blocks } from "../../blocks/blocks.ts";
 import {
@@ -11,7 +12,7 @@ import { type Converted, decodeRecord, toLines } from "../../blocks/decode.ts";
 import type { Format } from "../../blocks/format.ts";
 import { type Block, blockWithoutBytes, recordBytes, sliceBlock } from "../../scan/block.ts";
 import { notSeekable } from "../../sources/handle.ts";
-import type { FollowOptions, Reset } from "./follow_options.ts";
+import type { FollowedLine, FollowOptions, Reset } from "./follow_options.ts";
 import { GrowingFile, Truncated } from "./growing_file.ts";
 import type { HeldFile } from "./held_file.ts";
 import type { RotatingFiles } from "./rotating_files.ts";
@@ -32,7 +33,7 @@ interface Place {
   lineStart?: Checkpoint | undefined;
 }
 
-const FRONT: Place = { checkpoint: checkpointOf(0, 0, 0) };
+const atFront = (): Place => ({ checkpoint: checkpointOf(0, EMPTY, EMPTY) });
 /** For how many earlier files the place is kept, in case they come back to the path. */
 const REMEMBERED_FILES = 1000;
 
@@ -47,7 +48,7 @@ export class FollowedBlocks implements Blocks {
   readonly #leftAt = new Map<string, Place>();
   #file: GrowingFile | undefined;
   #blocks: Blocks | undefined;
-  #place = FRONT;
+  #place = atFront();
   #unfinished: Reset["unfinished"];
   /** Whether the file before this one ended inside a character, whose rest may begin this one. */
   #followsCutCharacter = false;
@@ -67,12 +68,22 @@ export class FollowedBlocks implements Blocks {
   }
 
   /** The checkpoint at the end of a record of the latest block. */
-  checkpoint(offset: number): Checkpoint {
+  #checkpoint(offset: number): Checkpoint {
     return this.#file!.recent.checkpoint(offset);
   }
 
+  /** The lines of the latest block, each with its checkpoint. */
+  toFollowedLines(block: Block): Converted<FollowedLine> {
+    const lines = this.#toLines(block);
+    const checkpoints = this.#file!.recent.checkpointsAfter(block);
+    return {
+      ...lines,
+      values: lines.values.map((value, i) => ({ value, checkpoint: checkpoints[i]! })),
+    };
+  }
+
   /** The lines of the latest block. What a rotation has cut in two is no error in them. */
-  toLines(block: Block): Converted<string> {
+  #toLines(block: Block): Converted<string> {
     if (this.#unfinished) return { values: [this.#unfinished.text] };
     if (!this.#followsCutCharacter) return toLines(block, this.format, false);
     const strict = { ...this.format, strict: this.#config.strict };
@@ -131,7 +142,7 @@ export class FollowedBlocks implements Blocks {
       return this.#startAgain("replaced");
     }
     const atCall = this.#file;
-    if (!atCall?.recent.end) return this.#resume(FRONT);
+    if (!atCall?.recent.end) return this.#resume(atFront());
     await atCall.measureHole();
     const checkpoint = await beforeLastLines(atCall, this.#config, last);
     if (!atCall.recent.isIntact()) return this.#startAgain("truncated");
@@ -140,7 +151,7 @@ export class FollowedBlocks implements Blocks {
 
   async #startAgain(reason: Reset["reason"]): Promise<Blocks> {
     await this.#follow.onReset?.({ reason });
-    return this.#resume(FRONT);
+    return this.#resume(atFront());
   }
 
   async #openNextFile(): Promise<Blocks> {
@@ -162,7 +173,7 @@ export class FollowedBlocks implements Blocks {
     await this.#follow.onReset?.({ reason: "rotated", ...unfinished && { unfinished } });
     const place = this.#leftAt.get(keyOf(next));
     this.#leftAt.delete(keyOf(next));
-    return this.#resume(place && next.fits(place.checkpoint) ? place : FRONT);
+    return this.#resume(place && next.fits(place.checkpoint) ? place : atFront());
   }
 
   /** The blocks of the current file after a place. It is known to have a hole of `hole` bytes. */
@@ -171,7 +182,7 @@ export class FollowedBlocks implements Blocks {
     await this.#files.waitForFile();
     const file = this.#openAt(Math.max(offset, hole));
     this.#place = place;
-    if (this.checkpoint(offset).fingerprint !== fingerprint) return this.#startAgain("truncated");
+    if (this.#checkpoint(offset).fingerprint !== fingerprint) return this.#startAgain("truncated");
     await file.measureHole(hole);
     const strict = this.#config.strict && !this.#followsCutCharacter;
     return blocksAfter(file, { ...this.#config, strict }, place.checkpoint);
@@ -186,7 +197,7 @@ export class FollowedBlocks implements Blocks {
   #isGrownCopy(file: HeldFile): boolean {
     const { checkpoint } = this.#place;
     // A checkpoint at the front fits every file, so then half a first line has to decide.
-    return file.fits(checkpoint.offset > 0 ? checkpoint : this.checkpoint(this.#file!.recent.end));
+    return file.fits(checkpoint.offset > 0 ? checkpoint : this.#checkpoint(this.#file!.recent.end));
   }
 
   /** Whether to deliver a block. Only what the end of a file leaves open may be held back. */
@@ -209,7 +220,7 @@ export class FollowedBlocks implements Blocks {
     if (block.fault) return block;
     const mayGrow = this.#file!.ending && this.#isOpen(block);
     this.#place = {
-      checkpoint: this.checkpoint(block.end),
+      checkpoint: this.#checkpoint(block.end),
       lineStart: mayGrow ? this.#place.checkpoint : undefined,
     };
     if (this.#files.current === this.#file!.held) this.#files.deliveredTo = block.end;

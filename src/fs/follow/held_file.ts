@@ -1,8 +1,8 @@
 import { ignore } from "../../base/waiting.ts";
-import { crc32 } from "../../base/crc32.ts";
 import { type Checkpoint, checkpointOf, HEAD_BYTES, TAIL_BYTES } from "../../blocks/checkpoint.ts";
 import { closedError, notSeekable } from "../../sources/handle.ts";
 import { identityOf, nodeModule } from "../node.ts";
+import { PacedReads } from "../paced_reads.ts";
 import { compareSample, readSample } from "../samples.ts";
 
 /** How long a deleted file must stay unchanged before its writer counts as gone. */
@@ -19,8 +19,8 @@ export class HeldFile {
   readonly #fd: number;
   /** Its size and time of change, if it has been deleted, and since when it has had those. */
   #deleted: { state: string; since: number } | undefined;
+  readonly #reads: PacedReads;
   #reading: Promise<unknown> | undefined;
-  #closed = false;
 
   /** Opens a regular file, synchronously. */
   constructor(path: string) {
@@ -36,13 +36,14 @@ export class HeldFile {
       fs.closeSync(fd);
       throw error;
     }
+    this.#reads = new PacedReads(fd, (target, offset) => this.#readInPool(target, offset));
     closeWhenCollected ??= new FinalizationRegistry((fd) => nodeModule("fs").close(fd, ignore));
     closeWhenCollected.register(this, fd, this);
   }
 
   /** The descriptor, while it is open. Later, another file may have the same number. */
   get #openFd(): number {
-    if (this.#closed) throw closedError();
+    if (this.#reads.isClosed) throw closedError();
     return this.#fd;
   }
 
@@ -62,6 +63,10 @@ export class HeldFile {
 
   /** Reads at a position, and tells how many bytes that was. */
   read(target: Uint8Array, offset: number): Promise<number> {
+    return this.#reads.read(target, offset);
+  }
+
+  #readInPool(target: Uint8Array, offset: number): Promise<number> {
     const reading = new Promise<number>((resolve, reject) => {
       const done = (error: unknown, length: number) => error ? reject(error) : resolve(length);
       nodeModule("fs").read(this.#openFd, target, 0, target.length, offset, done);
@@ -84,7 +89,7 @@ export class HeldFile {
   checkpoint(offset: number): Checkpoint {
     const head = this.sample(0, Math.min(offset, HEAD_BYTES));
     const tail = this.sample(Math.max(0, offset - TAIL_BYTES), offset);
-    return checkpointOf(offset, crc32(head), crc32(tail));
+    return checkpointOf(offset, head, tail);
   }
 
   /** Whether a checkpoint was made from the bytes that it has now. */
@@ -94,8 +99,8 @@ export class HeldFile {
 
   /** Closes it, after the reads that are under way. It never rejects. */
   async close(): Promise<void> {
-    if (this.#closed) return;
-    this.#closed = true;
+    if (this.#reads.isClosed) return;
+    this.#reads.isClosed = true;
     closeWhenCollected!.unregister(this);
     await this.#reading;
     await new Promise((resolve) => nodeModule("fs").close(this.#fd, resolve));

@@ -3,6 +3,7 @@ import type { Config } from "../../blocks/config.ts";
 import { recogniseFormat } from "../../blocks/format.ts";
 import { encodingFor } from "../../text/labels.ts";
 import { RECOGNITION_BYTES } from "../../text/recognise.ts";
+import { nodeModule } from "../node.ts";
 import type { HeldFile } from "./held_file.ts";
 
 /** Fewer NULs at the front are no hole: UTF-32BE text may begin with three. */
@@ -79,7 +80,10 @@ export class NulRuns {
 
   /** How many bytes of a chunk, read at `offset`, come before NULs that may yet be filled in. */
   writtenLength(chunk: Uint8Array, offset: number): number {
-    const first = this.#areText ? -1 : chunk.indexOf(0, Math.max(0, this.#settled - offset));
+    if (this.#areText) return chunk.length;
+    // On V8, the `indexOf` of a `Buffer` is many times as fast as that of a `Uint8Array`.
+    const first = nodeModule("buffer").Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length)
+      .indexOf(0, Math.max(0, this.#settled - offset));
     if (first < 0) return chunk.length;
     const width = this.#unitWidth();
     // In UTF-16 and UTF-32, only a code unit that is all NULs counts.

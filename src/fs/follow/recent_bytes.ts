@@ -1,7 +1,9 @@
 import { concat } from "../../base/bytes.ts";
 import { crc32 } from "../../base/crc32.ts";
 import { type Checkpoint, checkpointOf, HEAD_BYTES, TAIL_BYTES } from "../../blocks/checkpoint.ts";
+import { type Block, spanStart } from "../../scan/block.ts";
 import type { HeldFile } from "./held_file.ts";
+import { checkpointsAt } from "./many_checkpoints.ts";
 
 const READ_BYTES = 256 * 1024;
 
@@ -19,7 +21,6 @@ export class RecentBytes {
   /** Holds the `#length` bytes before `end`: the latest chunk, and `#keep` bytes before it. */
   #window: Uint8Array;
   #length: number;
-  #headSum: number | undefined;
 
   /** Starts at `end`, with the bytes that the file has before it now. */
   constructor(file: HeldFile, end: number, keep: number) {
@@ -74,11 +75,24 @@ export class RecentBytes {
 
   /** The checkpoint at an offset in the latest chunk, or shortly before it. */
   checkpoint(offset: number): Checkpoint {
-    const first = offset < HEAD_BYTES
-      ? crc32(this.head.subarray(0, offset))
-      : this.#headSum ??= crc32(this.head);
     const at = offset - this.end + this.#length;
     const last = this.#window.subarray(at - Math.min(offset, TAIL_BYTES), at);
-    return checkpointOf(offset, first, crc32(last));
+    return checkpointOf(offset, this.head.subarray(0, offset), last);
+  }
+
+  /** The checkpoint after each record of a block that ends in the latest chunk. */
+  checkpointsAfter(block: Block): Checkpoint[] {
+    const ends = new Array<number>(block.count);
+    for (let i = 0; i < ends.length; i++) ends[i] = spanStart(block, i + 1);
+    // One by one is quicker for few or long lines, and the first KiB has sums of other lengths.
+    if (
+      ends.length < 16 || block.start < HEAD_BYTES ||
+      block.end - block.start > 2 * TAIL_BYTES * ends.length
+    ) {
+      return ends.map((end) => this.checkpoint(end));
+    }
+    const indexOf = (offset: number): number => offset - this.end + this.#length;
+    const bytes = this.#window.subarray(indexOf(ends[0]! - TAIL_BYTES), indexOf(block.end));
+    return checkpointsAt(ends, crc32(this.head), bytes);
   }
 }

@@ -1,0 +1,67 @@
+import { closedError } from "../sources/handle.ts";
+import { nodeModule } from "./node.ts";
+
+/** A read that takes less was served from the page cache. */
+const QUICK_MS = 2;
+/** While reads block, the event loop gets a turn this often. */
+const TURN_MS = 3;
+
+// Taken at load time, before a test can replace it with a fake that never fires.
+const immediate = (globalThis as { setImmediate?(run: () => void): unknown }).setImmediate;
+
+// All files share one turn, so that many readers do not hold the event loop any longer than one.
+let turnEnds = 0;
+let nextTurn: Promise<void> | undefined;
+
+function waitForTurn(): Promise<void> {
+  return nextTurn ??= new Promise((resolve) =>
+    immediate!(() => {
+      nextTurn = undefined;
+      turnEnds = performance.now() + TURN_MS;
+      resolve();
+    })
+  );
+}
+
+/** Reads at a position on the thread pool, and tells how many bytes that was. */
+type PoolRead = (target: Uint8Array, offset: number) => Promise<number>;
+
+/**
+ * Reads a file on the calling thread for as long as that is harmless. A trip to the thread pool costs
+ * more than copying from the page cache, but a blocking read of a slow disk would stop the program. So
+ * only reads that follow quick ones block, and each slow one makes the next attempt much later.
+ */
+export class PacedReads {
+  /** Set it before the file is closed: its descriptor may then become that of another. */
+  isClosed = false;
+  readonly #fd: number;
+  readonly #readInPool: PoolRead;
+  /** How many reads in a row have been quick, and how many must be before one may block. */
+  #quickReads = 0;
+  #needed = 1;
+
+  constructor(fd: number, readInPool: PoolRead) {
+    this.#fd = fd;
+    this.#readInPool = readInPool;
+  }
+
+  /** Whether the latest reads came from memory, so that the next will block. */
+  get areQuick(): boolean {
+    return this.#quickReads >= this.#needed && immediate !== undefined;
+  }
+
+  /** Reads at a position, and tells how many bytes that was. */
+  async read(target: Uint8Array, offset: number): Promise<number> {
+    if (this.areQuick && performance.now() >= turnEnds) await waitForTurn();
+    if (this.isClosed) throw closedError();
+    const blocks = this.areQuick;
+    const began = performance.now();
+    const length = blocks
+      ? nodeModule("fs").readSync(this.#fd, target, 0, target.length, offset)
+      : await this.#readInPool(target, offset);
+    const wasQuick = performance.now() - began <= QUICK_MS;
+    this.#quickReads = wasQuick ? this.#quickReads + 1 : 0;
+    if (blocks && !wasQuick) this.#needed *= 4;
+    return length;
+  }
+}
