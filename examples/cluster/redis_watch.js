@@ -32,9 +32,14 @@ export async function whileRedisServes(work) {
   const marker = `coordinator:${randomUUID()}`;
   await answerTo(Promise.race([redis.set(marker, "", "EX", MARKER_SECONDS), firstError]));
 
+  const lost = () => new Error("Redis has lost the queue, as in a restart. Run the job again.");
   async function probe() {
     while (await answerTo(redis.expire(marker, MARKER_SECONDS))) await sleep(PROBE_MS);
-    throw new Error("Redis has lost the queue, as in a restart. Run the job again.");
+    throw lost();
   }
-  return await Promise.race([work(), probe()]);
+  // The work may stumble over the loss before the next probe finds it.
+  const explain = async (error) => {
+    throw await answerTo(redis.exists(marker)) ? error : lost();
+  };
+  return await Promise.race([work().catch(explain), probe()]);
 }

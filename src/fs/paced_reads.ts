@@ -9,7 +9,10 @@ const TURN_MS = 3;
 // Taken at load time, before a test can replace it with a fake that never fires.
 const immediate = (globalThis as { setImmediate?(run: () => void): unknown }).setImmediate;
 
-// All files share one turn, so that many readers do not hold the event loop any longer than one.
+/** Set once `immediate` has fired: it may have been a fake even then. */
+let immediateWorks = false;
+
+// All files share one turn, in which each may make at least one read.
 let turnEnds = 0;
 let nextTurn: Promise<void> | undefined;
 
@@ -43,11 +46,12 @@ export class PacedReads {
   constructor(fd: number, readInPool: PoolRead) {
     this.#fd = fd;
     this.#readInPool = readInPool;
+    if (!immediateWorks) immediate?.(() => immediateWorks = true);
   }
 
   /** Whether the latest reads came from memory, so that the next will block. */
   get areQuick(): boolean {
-    return this.#quickReads >= this.#needed && immediate !== undefined;
+    return this.#quickReads >= this.#needed && immediateWorks;
   }
 
   /** Reads at a position, and tells how many bytes that was. */

@@ -108,7 +108,15 @@ export class MapStage<T, U> implements Puller<ReadyValues<U>> {
       const ready = this.poll();
       if (ready) return ready;
       const first = this.#calls[0];
-      if (first?.outcome && "error" in first.outcome) throw first.outcome.error;
+      if (first?.outcome && "error" in first.outcome) {
+        // As for `forEach`, the caller may clean up after an error, so no call may still be running.
+        const closing = this.#input.close(first.outcome.error);
+        while (this.#calls.some((call) => !call.outcome)) {
+          await new Promise<void>((resolve) => this.#wake = resolve);
+        }
+        await closing;
+        throw first.outcome.error;
+      }
       if (!first && this.#stopped) return undefined;
       if (this.#hasRoom && !this.#isReading) this.#read();
       await new Promise<void>((resolve) => this.#wake = resolve);

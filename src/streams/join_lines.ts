@@ -18,7 +18,7 @@ const BLOCK_LENGTH = 65536;
 
 /**
  * Makes lines into a stream of UTF-8, each with its delimiter: the way back from `readLines`. Lines
- * that are ready together go into one chunk, and none waits for a later one.
+ * that are ready together go into one chunk, and none of a live stream waits for a later one.
  *
  * @example
  * ```ts

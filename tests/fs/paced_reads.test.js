@@ -23,6 +23,7 @@ function blockingReads(isSlow) {
       if (isSlow(false)) await pause(4);
       return 1;
     });
+    await pause(5); // Blocking begins once `setImmediate` has been seen to work.
     fs.readSync = (...args) => {
       count++;
       if (isSlow(true)) block(4);

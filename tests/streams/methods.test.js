@@ -185,6 +185,17 @@ test("forEach rejects with the first error after running calls settle, even whil
   assert.equal(await done, "first");
 });
 
+test("an error of map comes after its running calls have settled", async () => {
+  let running = 0;
+  const mapped = readLines(numbers(4)).map(async (n) => {
+    if (n === "0") throw await pause(1).then(() => "first");
+    running++;
+    await pause(20);
+    running--;
+  }, { concurrency: 4 });
+  assert.deepEqual([await mapped.toArray().catch((error) => error), running], ["first", 0]);
+});
+
 test("take cancels the input with its last value, and reads nothing for none", async () => {
   const { stream, seen } = watched(["a\nb\n"], { hang: true });
   const iterator = readLines(stream).take(1).values();

@@ -11,6 +11,9 @@ const ABANDONED_AFTER_MS = 3000;
 /** Closes the file of a follower that was made, and then dropped without being read. */
 let closeWhenCollected: FinalizationRegistry<number> | undefined;
 
+// Not a closure in the constructor, which would keep the first file from ever being collected.
+const closeDescriptor = (fd: number): void => nodeModule("fs").close(fd, ignore);
+
 /** A file that is held open, so that it stays readable and no other file can get its inode. */
 export class HeldFile {
   readonly identity: string;
@@ -37,7 +40,7 @@ export class HeldFile {
       throw error;
     }
     this.#reads = new PacedReads(fd, (target, offset) => this.#readInPool(target, offset));
-    closeWhenCollected ??= new FinalizationRegistry((fd) => nodeModule("fs").close(fd, ignore));
+    closeWhenCollected ??= new FinalizationRegistry(closeDescriptor);
     closeWhenCollected.register(this, fd, this);
   }
 
