@@ -4,9 +4,11 @@ import { createWriteStream, existsSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { crc32, createGzip } from "node:zlib";
-import { log, orders, worldLog } from "./texts.js";
+import { events, log, orders, ORDERS_HEADER, worldLog } from "./texts.js";
 
 const TILE_MIB = 4;
+
+const array = { text: () => events(",\n"), top: "[\n", bottom: events("\n]\n")() };
 
 /** `mib` is the size of the text, and `text` makes the function that gives its lines. */
 const kinds = {
@@ -15,11 +17,13 @@ const kinds = {
   bigLog: { mib: 2560, text: log },
   world: { mib: 128, text: worldLog },
   gzip: { mib: 128, text: log, gzip: true },
-  csv: { mib: 128, text: orders },
+  csv: { mib: 128, text: orders, top: ORDERS_HEADER },
+  jsonLines: { mib: 256, text: events },
+  array: { mib: 64, ...array },
 };
 
 async function create(folder, name) {
-  const { mib, text, gzip } = kinds[name];
+  const { mib, text, gzip, top = "", bottom = "" } = kinds[name];
   const lines = [];
   for (
     let size = 0, next = text();
@@ -36,7 +40,7 @@ async function create(folder, name) {
     ...gzip ? [createGzip()] : [],
     createWriteStream(`${path}.part`, { flush: true }),
   ];
-  await pipeline(Array(mib / TILE_MIB).fill(tile), ...stages);
+  await pipeline([top, ...Array(mib / TILE_MIB).fill(tile), bottom], ...stages);
   renameSync(`${path}.part`, path);
   return path;
 }

@@ -9,6 +9,9 @@ const tool = (label, ...command) => ({ label, command });
 const loop = program("a hand-written loop", "loop");
 const readline = program("`readline`", "readline");
 const libraries = [readline, program("`split2`", "packages", "split2")];
+const values = (job, label = "chunkwise", more = {}) => program(label, "values", job, more);
+const jsonLoop = program("the loop with `JSON.parse`", "loop", "json");
+const udsv = program("uDSV", "packages", "udsv");
 const wc = tool("`wc -l`", "wc", "-l");
 const plainLines = ours("lines", "`readLines`");
 
@@ -32,6 +35,15 @@ export const rows = [
   row("lines-portable", "Lines of 256 MiB, no WebAssembly", "log",
     ours("lines", "chunkwise", { portable: true }), libraries),
   row("lines-csv", "Lines with `csv: true`, 128 MiB", "csv", ours("rows"), plainLines, { differs: true }),
+  row("jsonl", "`readJsonLines`, 256 MiB", "jsonLines", values("readJsonLines"), jsonLoop, { chart: true }),
+  row("jsonl-pick", "`readJsonLines`, 2 members of 7", "jsonLines", values("readJsonLines+pick"), jsonLoop,
+    { chart: true }),
+  row("array", "`readJsonArray`, 64 MiB", "array", values("readJsonArray"), [
+    program("`stream-json`", "packages", "streamJson"),
+    program("`@streamparser/json`", "packages", "streamParser"),
+  ], { chart: true }),
+  row("csv", "`readCsv`, 128 MiB", "csv", values("readCsv"), udsv, { chart: true }),
+  row("csv-pick", "`readCsv`, 2 columns of 7", "csv", values("readCsv+pick"), udsv, { chart: true }),
   row("records", "Byte records, 256 MiB", "log", ours("records"),
     program("`binary-split`", "packages", "binarySplit"), { chart: true }),
   row("reverse", "Lines in reverse, 256 MiB", "log", ours("reverse"),

@@ -7,6 +7,8 @@ const WORLD = ("café größer señal año déjà naïve przesyłka přihlášen
   "注文 完了しました セッション 결제 사용자 user cache job").split(" ");
 const LEVELS = ["INFO", "INFO", "INFO", "DEBUG", "WARN", "ERROR"];
 
+const STATES = ["paid", "paid", "open", "refunded"];
+
 const hex = (draw) => draw.int(0, 2 ** 32 - 1).toString(16).padStart(8, "0");
 const phrase = (draw, words, low, high) =>
   Array.from({ length: draw.int(low, high) }, () => draw.pick(words)).join(" ");
@@ -44,6 +46,29 @@ export function orders() {
   return () => {
     const name = `"${words(1, 1)}, ${words(1, 1)}"`;
     const date = `2020-0${draw.int(1, 9)}-${draw.int(10, 28)}`;
-    return `${number++},${date},${name},${hex(draw)},${draw.int(100, 99_999) / 100},${note()}\n`;
+    const price = draw.int(100, 99_999) / 100;
+    return `${number++},${date},${name},${hex(draw)},${draw.pick(STATES)},${price},${note()}\n`;
   };
+}
+
+export const ORDERS_HEADER = "id,date,name,reference,status,price,note\n";
+
+/** Events as JSON objects of 7 members and about 300 bytes, each followed by `end`. */
+export function events(end = "\n") {
+  const draw = random(4);
+  let time = Date.UTC(2020, 0, 1);
+  return () =>
+    JSON.stringify({
+      id: hex(draw) + hex(draw),
+      time: new Date(time += draw.int(1, 1500)).toISOString(),
+      status: draw.pick(STATES),
+      amount: draw.int(100, 99_999) / 100,
+      user: {
+        id: draw.int(1, 9_999_999),
+        name: phrase(draw, WORDS, 2, 2),
+        active: draw.chance(0.8),
+      },
+      tags: phrase(draw, WORDS, 1, 5).split(" "),
+      message: phrase(draw, WORDS, 8, 20) + (draw.chance(0.05) ? ' "again"\n' : ""),
+    }) + end;
 }

@@ -7,7 +7,7 @@ import { rollup } from "rollup";
 import { runScript } from "./run.js";
 import { root } from "./runtimes.js";
 
-const ENTRIES = ["mod", "src/fs/mod", "src/cli/main"];
+const ENTRIES = ["mod", "src/json/mod", "src/csv/mod", "src/fs/mod", "src/cli/main"];
 
 /** The worker's code has to stay at its own path: that is how it knows that a thread can load it. */
 const keepWorker = {
@@ -31,7 +31,7 @@ function chunkFor(path) {
   // A bundler keeps any class that extends a global, unless it can drop the whole file.
   if (/_stream\.js$/.test(path)) return "transforms";
   const folder = relative(`${root}build/src`, path).split(sep)[0];
-  return ["..", "fs", "cli"].includes(folder) ? undefined : "core";
+  return ["..", "values", "json", "csv", "fs", "cli"].includes(folder) ? undefined : "core";
 }
 
 for (const folder of ["build", "dist"]) rmSync(root + folder, { recursive: true, force: true });

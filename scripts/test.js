@@ -9,7 +9,7 @@ import { testsInReport } from "./junit.js";
 import { env, isInstalled, root, runtimes } from "./runtimes.js";
 
 /** Folders of tests/ whose results depend on the kernel. They also run without WebAssembly. */
-const KERNEL_FOLDERS = ["scan", "text", "blocks", "byte_reader", "search", "seek"];
+const KERNEL_FOLDERS = ["scan", "text", "blocks", "byte_reader", "search", "seek", "json", "csv"];
 /** Folders of tests/ that run on Node alone, and start the other runtimes themselves. */
 const SYSTEM_FOLDERS = ["cli", "system"];
 

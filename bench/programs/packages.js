@@ -1,6 +1,6 @@
-// Packages that read lines. Each job loads only its own.
+// Packages that read lines, CSV or JSON. Each job loads only its own.
 import { createReadStream } from "node:fs";
-import { add, addEvents, job, path, total } from "./tally.js";
+import { add, addEvents, addRecord, job, path, total } from "./tally.js";
 
 const load = async (name) => (await import(name)).default;
 
@@ -17,6 +17,28 @@ const jobs = {
   },
   async readLastLines() {
     (await (await load("read-last-lines")).read(path, 10)).slice(0, -1).split("\n").forEach(add);
+  },
+  async udsv() {
+    const { inferSchema, initParser } = await import("udsv");
+    let parser;
+    for await (const text of createReadStream(path, "utf8")) {
+      parser ??= initParser(inferSchema(text));
+      parser.chunk(text, parser.stringObjs, (row) => void addRecord(row));
+    }
+    parser.end();
+  },
+  async streamJson() {
+    const { streamArray } = await import("stream-json/streamers/stream-array.js");
+    const elements = createReadStream(path).pipe(streamArray.withParserAsStream());
+    await new Promise((resolve) =>
+      elements.on("data", ({ value }) => addRecord(value)).on("end", resolve)
+    );
+  },
+  async streamParser() {
+    const { JSONParser } = await import("@streamparser/json");
+    const parser = new JSONParser({ paths: ["$.*"], keepStack: false });
+    parser.onValue = ({ value }) => addRecord(value);
+    for await (const chunk of createReadStream(path)) parser.write(chunk);
   },
   async std(name = "@std/streams") {
     const { TextLineStream } = await import(name);

@@ -12,6 +12,12 @@ export function add(value) {
   length += value.length;
 }
 
+/** For a row or a JSON object, two of its members count. */
+export function addRecord({ id, status }) {
+  count++;
+  length += id.length + status.length;
+}
+
 export const total = () => `${count} ${length}`;
 
 /** Adds the values of an emitter's `event`, until its `last` event. */

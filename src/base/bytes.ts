@@ -41,3 +41,13 @@ export function unitAt(bytes: Uint8Array, at: number, width: number, bigEndian: 
   for (let i = 0; i < width; i++) unit = unit * 256 + bytes[at + (bigEndian ? i : width - 1 - i)]!;
   return unit;
 }
+
+/** Binary search: the first index in `[low, high)` from which on `test` is true, or `high`. */
+export function firstTrue(low: number, high: number, test: (index: number) => boolean): number {
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (test(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}

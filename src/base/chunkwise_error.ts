@@ -4,6 +4,8 @@ export type ChunkwiseErrorCode =
   | "unterminated"
   | "unclosed_quote"
   | "invalid_encoding"
+  | "invalid_json"
+  | "invalid_csv"
   | "unexpected_end"
   | "corrupt_gzip"
   | "not_seekable"
@@ -35,6 +37,8 @@ export interface ChunkwiseErrorDetails {
   offset?: number | undefined;
   /** The number of the record in which the fault lies, from 1. */
   line?: number | undefined;
+  /** The start of the record at fault. */
+  text?: string | undefined;
   /** The HTTP status. */
   status?: number | undefined;
   /** The start of the HTTP reply's body, as text. */
@@ -66,8 +70,10 @@ export class ChunkwiseError extends Error {
   readonly code: ChunkwiseErrorCode;
   /** The byte of the input, after decompression, at which the fault lies, if there is one. */
   readonly offset: number | undefined;
-  /** The number of the record at fault, from 1, if the reader has counted from the first one. */
+  /** The number of the record at fault, from 1, if the reader has counted from the first one. For JSON and CSV values, the line of text on which it starts. */
   readonly line: number | undefined;
+  /** The first 1 KiB of a bad JSON or CSV record. */
+  readonly text: string | undefined;
   /** The status of an `http` error. */
   readonly status: number | undefined;
   /** The first 2 KiB of the reply of an `http` error, as text. It is not in the message. */
@@ -83,6 +89,7 @@ export class ChunkwiseError extends Error {
     this.code = code;
     this.offset = details.offset;
     this.line = details.line;
+    this.text = details.text;
     this.status = details.status;
     this.body = details.body;
   }

@@ -2,12 +2,13 @@
 // ignored. A key that is nearly the name of an option is a mistake, though, and is refused.
 
 /** The options of all functions. None of these counts as a misspelling of another. */
-const ALL_OPTIONS =
-  " after allowCR appendOnly before bytes compress concurrency copy csv decompress delimiter " +
-  "disposition dryRun encoding end endsWhen escape fetch from header headers identity idleMs " +
-  "ignoreCase invalid invert last lines max maxBytes maxRecordBytes maxWaitMs multiline name onOversize " +
-  "onProgress onReset oversize parts pollMs quote remainder resume retries separator signal size " +
-  "sizeOf start startsWhen trailing trim unterminated workers ";
+const ALL_OPTIONS = " " +
+  "after allowCR appendOnly before blank bytes columns compress concurrency copy csv " +
+  "decompress delimiter disposition dryRun encoding end endsWhen escape fetch from header " +
+  "headers identity idleMs ignoreCase invalid invert last lines max maxBytes maxRecordBytes " +
+  "maxWaitMs multiline name onError onOversize onProgress onReset oversize parse parts path " +
+  "pick pollMs quote remainder resume retries separator signal size sizeOf skip start " +
+  "startsWhen trailing trim unterminated workers ";
 
 /** Whether at most `edits` insertions, deletions, changes or swaps turn `a` into `b`. */
 function isWithin(edits: number, a: string, b: string): boolean {

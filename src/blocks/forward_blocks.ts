@@ -1,6 +1,6 @@
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Block } from "../scan/block.ts";
-import type { Handle } from "../sources/handle.ts";
+import { borrowHandle, type Feed, type Handle } from "../sources/handle.ts";
 import { type Blocks, FeedBlocks } from "./blocks.ts";
 import type { Config } from "./config.ts";
 import type { Format } from "./format.ts";
@@ -12,6 +12,21 @@ import { ScanStarts } from "./scan_starts.ts";
 /** Records are numbered only if the scan begins with the first. */
 const firstLine = ({ start }: Config): number => start === 0 ? 1 : 0;
 
+/** The bytes of an input from `offset` on, and how they are written. */
+export interface Body {
+  feed: Feed;
+  format: Format;
+  offset: number;
+}
+
+/** What a reader may add to the way in which its input is read. */
+export interface Hooks {
+  /** Sees each chunk before it is split. */
+  onChunk?: (chunk: Uint8Array) => void;
+  /** Reads what comes before the records, such as a header, also for a range. It gives the rest. */
+  readFront?: (body: Body, config: Config) => Promise<Body>;
+}
+
 /** The blocks of any input, first to last. It seeks to the start of a range where it can. */
 export class ForwardBlocks implements Blocks {
   readonly #handle: Handle;
@@ -19,8 +34,10 @@ export class ForwardBlocks implements Blocks {
   readonly #feed: InputFeed;
   #blocks: FeedBlocks | undefined;
 
-  /** `onChunk` sees each chunk before it is split. */
-  constructor(handle: Handle, config: Config, onChunk?: (chunk: Uint8Array) => void) {
+  readonly #readFront: Hooks["readFront"];
+
+  constructor(handle: Handle, config: Config, { onChunk, readFront }: Hooks = {}) {
+    this.#readFront = readFront;
     this.#handle = handle;
     this.#config = config;
     this.#feed = new InputFeed(handle, config, onChunk);
@@ -66,9 +83,22 @@ export class ForwardBlocks implements Blocks {
     const config = this.#config;
     const inspect = config.resume ? inspectSeekable : inspectInput;
     const input = (config.start > 0 || config.resume) && await inspect(this.#handle, config);
-    if (input) return void await this.seek(input);
-    const format = await openAndRecognise(this.#feed, config);
-    this.#blocks = new FeedBlocks(this.#feed, config, format, format.bom, firstLine(config));
+    if (input && !this.#readFront) return void await this.seek(input);
+    if (input) {
+      const feed = new InputFeed(borrowHandle(this.#handle), { ...config, onProgress: undefined });
+      const { format, offset } = await this.#openFront(feed, input.config);
+      const start = Math.max(input.config.start, offset > format.bom ? offset : 0);
+      return void await this.seek({ ...input, format, config: { ...input.config, start } });
+    }
+    const { feed, format, offset } = await this.#openFront(this.#feed, config);
+    const start = Math.max(config.start, offset > format.bom ? offset : 0);
+    this.#blocks = new FeedBlocks(feed, { ...config, start }, format, offset, firstLine(config));
+  }
+
+  async #openFront(feed: InputFeed, config: Config): Promise<Body> {
+    const format = await openAndRecognise(feed, config);
+    const body = { feed, format, offset: format.bom };
+    return this.#readFront?.(body, config) ?? body;
   }
 
   close(reason?: unknown): Promise<void> {

@@ -1,5 +1,6 @@
 // The splitter and the matchers are given a reader's own `Config` and `Format` objects, which
 // src/blocks/ makes. These are the members of each that scanning reads.
+import type { Matcher } from "./matcher.ts";
 
 /** Which records the caller wants. Members without a comment are the options of the same name. */
 export interface ScanConfig {
@@ -13,6 +14,10 @@ export interface ScanConfig {
   resume: { offset: number } | undefined;
   /** `false` when only the places of records matter: the bytes of long ones are then not kept. */
   keepsBytes: boolean;
+  /** A matcher of the reader's own, in place of that of `createMatcher`, which it is called like. */
+  matcherFor?(format: ScanFormat, lead: number): Matcher | undefined;
+  /** Gets all bytes of each record that was reported as too large, with the start of that record. */
+  onPassed?(bytes: Uint8Array, recordStart: number): void;
 }
 
 /** How records are written, in the bytes of one input's encoding. */
@@ -43,6 +48,8 @@ export interface CsvFormat {
   separators: string[];
   /** Whether the first rows are still to choose among `separators`. The scan must begin with them. */
   recognises: boolean;
+  /** Makes recognition choose one separator, as soon as that is clear after this many rows. */
+  choosesAfter?: number;
   encode(char: string): Uint8Array;
   decode(bytes: Uint8Array): string;
 }

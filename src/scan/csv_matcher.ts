@@ -132,12 +132,16 @@ export class CsvMatcher implements Matcher {
     const declared = sample.declared();
     if (declared) this.#choose([new QuoteState(declared, this.#format)]);
     else sample.endRow(end, false);
+    if (this.#sample?.isClearAfter(this.#format.csv!.choosesAfter ?? Infinity)) {
+      this.#choose(sample.best());
+    }
   }
 
   /** Ends the sample in the current row. */
   #endSample(cut: boolean): void {
-    this.#sample!.endRow(0, cut);
-    this.#choose(this.#sample!.leaders());
+    const sample = this.#sample!;
+    sample.endRow(0, cut);
+    this.#choose(this.#format.csv!.choosesAfter ? sample.best() : sample.leaders());
   }
 
   #choose(states: QuoteState[]): void {

@@ -32,6 +32,9 @@ export class CsvSample {
   readonly #scores: Score[];
   /** The scores by the code of their separator. */
   readonly #byUnit = new Array<Score | undefined>(128);
+  /** How many rows that were not empty have been scored, and where the current one starts. */
+  #rows = 0;
+  #rowStart = 0;
   /** The index of the first byte that has not been counted. */
   #at = 0;
   /** The first bytes of the first row, until that ends. */
@@ -49,6 +52,7 @@ export class CsvSample {
   beginScan(shift: number): void {
     this.limit += shift;
     this.#at += shift;
+    this.#rowStart += shift;
   }
 
   /** Counts the separators before index `to`. No quote lies between the last call and there. */
@@ -98,8 +102,27 @@ export class CsvSample {
       score.previous = count;
       score.count = 0;
     }
-    this.#at = next;
+    if (this.#at > this.#rowStart) this.#rows++;
+    this.#at = this.#rowStart = next;
     this.#first = undefined;
+  }
+
+  /**
+   * For a reader that needs the separator at once: whether `rows` rows have been seen, and have left
+   * no two separators close.
+   */
+  isClearAfter(rows: number): boolean {
+    return this.#rows >= rows &&
+      (this.leaders().length === 1 || this.#scores.every(({ previous }) => previous === 0));
+  }
+
+  /** The separators with the most points, and among those with the most fields. */
+  best(): QuoteState[] {
+    const ranked = this.#scores.toSorted((a, b) => b.points - a.points || b.previous - a.previous);
+    const { points, previous } = ranked[0]!;
+    const tied = ranked.filter((score) => score.points === points && score.previous === previous);
+    // If none has been seen, there is one column, and any will do.
+    return (previous > 0 ? tied : [ranked[0]!]).map(({ state }) => state);
   }
 
   /** The states of the separator that has the most points, and of those with over half as many. */

@@ -1,5 +1,6 @@
 import { SCAN_WINDOW } from "./block.ts";
 import { SIMD_WASM } from "./simd_wasm.ts";
+import { instantiate } from "./wasm.ts";
 
 /**
  * Matches, as pairs of indexes: start, end, start, end. The array is shared: the next search by
@@ -75,15 +76,8 @@ interface Exports {
 
 /** The kernel in WebAssembly SIMD, or `undefined` where that is missing or refused. */
 export function simdKernel(): Kernel | undefined {
-  let wasm: Exports;
-  try {
-    const text = atob(SIMD_WASM);
-    const code = new Uint8Array(text.length);
-    for (let i = 0; i < text.length; i++) code[i] = text.charCodeAt(i);
-    wasm = new WebAssembly.Instance(new WebAssembly.Module(code)).exports as unknown as Exports;
-  } catch {
-    return undefined;
-  }
+  const wasm = instantiate<Exports>(SIMD_WASM);
+  if (!wasm) return undefined;
   const { memory, sawSecond, find, stringIndexes, fold } = wasm;
   const input = new Uint8Array(memory.buffer, 0, SCAN_WINDOW);
   const output = new Int32Array(memory.buffer, SCAN_WINDOW + 64);

@@ -11,15 +11,18 @@ const NONE = -1;
 export class LineMatcher implements Matcher {
   pending = 0;
   readonly #format: ScanFormat;
+  readonly #finder: Pick<typeof kernel, "find" | "sawSecond">;
 
-  constructor(format: ScanFormat) {
+  /** `finder` gives the places of LF and CR. One of a format's own may leave some out. */
+  constructor(format: ScanFormat, finder: Pick<typeof kernel, "find" | "sawSecond"> = kernel) {
+    this.#finder = finder;
     this.#format = format;
   }
 
   scan(bytes: Uint8Array, from: number, to: number, last: boolean): Matches {
     const { width, bigEndian, allowCR } = this.#format;
-    const hits = kernel.find(bytes, from, to, LF, CR);
-    if (width === 1 && this.pending === 0 && !kernel.sawSecond) return hits;
+    const hits = this.#finder.find(bytes, from, to, LF, CR);
+    if (width === 1 && this.pending === 0 && !this.#finder.sawSecond) return hits;
 
     const matches = sharedMatchBuffer();
     const lowByte = bigEndian ? width - 1 : 0;

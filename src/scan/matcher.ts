@@ -1,5 +1,4 @@
 import { SCAN_WINDOW } from "./block.ts";
-import type { ScanFormat } from "./config.ts";
 import type { Matches } from "./kernel.ts";
 
 /** Finds delimiters in input that it is shown piece by piece, each byte once. */
@@ -23,7 +22,7 @@ export interface Matcher {
 export const LOOKBEHIND = 8;
 
 /** The length of the longest possible match. */
-export function longestMatch(format: ScanFormat): number {
+export function longestMatch(format: { delimiter: Uint8Array | undefined; width: number }): number {
   return format.delimiter?.length ?? 2 * format.width;
 }
 

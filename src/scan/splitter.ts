@@ -1,7 +1,7 @@
 import { EMPTY } from "../base/bytes.ts";
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { RUNTIME } from "../base/runtime.ts";
-import { type Block, blockOf, blockWithoutBytes, lineOf, SCAN_WINDOW } from "./block.ts";
+import { type Block, blockOf, lineOf, SCAN_WINDOW } from "./block.ts";
 import { ChunkJoiner } from "./chunk_joiner.ts";
 import type { ScanConfig, ScanFormat } from "./config.ts";
 import { CsvMatcher } from "./csv_matcher.ts";
@@ -92,7 +92,8 @@ export class Splitter {
     this.done = config.start >= config.end;
     this.#config = config;
     this.#format = format;
-    this.#matcher = createMatcher(format, Math.max(0, config.start - offset));
+    const lead = Math.max(0, config.start - offset);
+    this.#matcher = config.matcherFor?.(format, lead) ?? createMatcher(format, lead);
     this.#joiner = new ChunkJoiner(offset);
     const start = offset === format.bom ? 0 : offset;
     this.#record = new UnfinishedRecord(config, start, offset, offset, line);
@@ -110,7 +111,8 @@ export class Splitter {
     while (!this.done) {
       if (this.#matches.length > 0) {
         const block = this.#takeOrdinaryRecords() ?? this.#takeOneRecord();
-        if (block) return this.#keepMatchesSafe(block);
+        this.#keepMatchesSafe();
+        if (block) return block;
         continue;
       }
       const fault = this.#checkUnfinishedRecord();
@@ -125,10 +127,9 @@ export class Splitter {
   }
 
   /** Matches lie in shared memory, which another reader may overwrite before the next call. */
-  #keepMatchesSafe(block: Block): Block {
+  #keepMatchesSafe(): void {
     if (this.#matchesAreShared && this.#matches.length > 0) this.#matches = this.#matches.slice();
     this.#matchesAreShared = false;
-    return block;
   }
 
   /** Looks for matches in the next window, if there are bytes for one. */
@@ -191,9 +192,13 @@ export class Splitter {
       return undefined;
     }
     this.#consumeMatches(2);
-    if (record.unwanted) return this.#passOver(record, bodyEnd, end);
-    return this.#tooLarge(record, bodyEnd) ??
-      record.toBlock(this.#view.subarray(record.asideEnd - at, end - at), bodyEnd, this.#format);
+    // `onPassed` may scan bytes too.
+    this.#keepMatchesSafe();
+    const rest = this.#view.subarray(record.asideEnd - at, end - at);
+    const fault = this.#tooLarge(record, bodyEnd);
+    if (!record.unwanted) return record.toBlock(rest, bodyEnd, this.#format);
+    record.setAside(rest);
+    return fault ?? this.#passOver(record, bodyEnd, end);
   }
 
   /** Moves past matches, and opens the record after the last of them. */
@@ -240,11 +245,11 @@ export class Splitter {
     if (record.unwanted) return this.#passOver(record, end, end);
     const tooLarge = this.#tooLarge(record, end);
     if (tooLarge) return tooLarge;
-    if (this.unclosedQuote) return faultBlock(record, this.unclosedQuote);
+    if (this.unclosedQuote) return this.#faultBlock(record, this.unclosedQuote, end);
     if (disposition === "prefix" || unterminated === "keep") {
       return record.toBlock(this.#joiner.view(record.asideEnd, end), end, this.#format);
     }
-    if (unterminated === "error") return faultBlock(record, unterminatedRecord(record));
+    if (unterminated === "error") return this.#faultBlock(record, unterminatedRecord(record), end);
     this.droppedAt = record.start;
   }
 
@@ -269,12 +274,11 @@ export class Splitter {
     if (record.unwanted || oversize !== "error" || reach - record.bodyStart <= maxRecordBytes) {
       return undefined;
     }
-    return faultBlock(record, recordTooLarge(record, maxRecordBytes, quoted));
+    return this.#faultBlock(record, recordTooLarge(record, maxRecordBytes, quoted), reach);
   }
-}
 
-/** A fault stands in for its record, so that a reader which does not want that one can go on. */
-function faultBlock(record: UnfinishedRecord, fault: ChunkwiseError): Block {
-  record.unwanted = true;
-  return { ...blockWithoutBytes(record.start, record.start, record.line), fault };
+  /** The record has been seen up to `reach`, in the latest scan. */
+  #faultBlock(record: UnfinishedRecord, fault: ChunkwiseError, reach: number): Block {
+    return record.toFaultBlock(fault, () => this.#joiner.view(record.asideEnd, reach));
+  }
 }

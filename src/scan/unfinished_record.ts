@@ -1,6 +1,10 @@
 import { concat } from "../base/bytes.ts";
+import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { type Block, blockOf, blockWithoutBytes } from "./block.ts";
 import type { ScanConfig, ScanFormat } from "./config.ts";
+
+/** Enough for an error to show 1 KiB, also after the indentation of a JSON element. */
+const FAULT_BYTES = 4096;
 
 /**
  * The record whose delimiter the splitter has not reached yet. If it grows long, its bytes are set
@@ -21,6 +25,7 @@ export class UnfinishedRecord {
   readonly line: number;
   readonly #config: ScanConfig;
   #pieces: Uint8Array[] = [];
+  #isFault = false;
 
   constructor(config: ScanConfig, start: number, first: number, bodyStart: number, line: number) {
     this.line = line;
@@ -34,11 +39,23 @@ export class UnfinishedRecord {
   /** Takes its next bytes, and keeps them if they can still be delivered. */
   setAside(bytes: Uint8Array): void {
     const { keepsBytes, maxRecordBytes, oversize } = this.#config;
+    if (this.#isFault) this.#config.onPassed?.(bytes, this.start);
     const withinLimit = this.asideEnd - this.bodyStart <= maxRecordBytes;
     if (!keepsBytes || this.unwanted || (!withinLimit && oversize !== "truncate")) {
       this.#pieces = [];
     } else if (withinLimit) this.#pieces.push(bytes.slice());
     this.asideEnd += bytes.length;
+  }
+
+  /**
+   * A block whose fault stands in for the record, so that a reader which does not want that one can go
+   * on. Its `bytes` are some of the record's first. `rest` gives those from `asideEnd` on.
+   */
+  toFaultBlock(fault: ChunkwiseError, rest: () => Uint8Array): Block {
+    this.unwanted = this.#isFault = true;
+    for (const piece of this.#pieces) this.#config.onPassed?.(piece, this.start);
+    const bytes = (this.#pieces[0] ?? rest()).slice(0, FAULT_BYTES);
+    return { ...blockWithoutBytes(this.start, this.start, this.line), bytes, fault };
   }
 
   /** Makes its block from `rest`, its bytes from `asideEnd` on. `bodyEnd` starts its delimiter. */

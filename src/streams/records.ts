@@ -37,6 +37,11 @@ export interface CallOptions {
 /** What a result stream knows of where its values lie: their lines and spans, their spans, or nothing. */
 type Known = "lines" | "spans" | "nothing";
 
+/** Shared by the streams of one chain. `withLineNumbers` sets it, so that errors can count alike. */
+export interface Numbering {
+  first?: number;
+}
+
 function concurrencyOf(options: CallOptions | undefined): number {
   return checkLimit("concurrency", checkOnlyOptions(options, "concurrency").concurrency, 1) ?? 1;
 }
@@ -46,6 +51,7 @@ export let createRecords: <T>(
   batches: Puller<ReadyValues<T>>,
   signal: AbortSignal | undefined,
   known?: Known,
+  numbering?: Numbering,
 ) => Records<T>;
 
 /** Locks a result stream, to read it batch by batch. */
@@ -68,14 +74,15 @@ export let readDirectly: <T>(records: Records<T>) => DirectReader<T>;
 export class Records<T> extends ReadableStream<T> {
   readonly #state: StreamState<T>;
   readonly #known: Known;
+  readonly #numbering: Numbering;
 
   static {
-    createRecords = (batches, signal, known = "lines") =>
-      new Records({ cursor: new Cursor(batches, signal), pulled: false }, known);
+    createRecords = (batches, signal, known = "lines", numbering = {}) =>
+      new Records({ cursor: new Cursor(batches, signal), pulled: false }, known, numbering);
     readDirectly = (records) => new DirectReader(records, records.#state);
   }
 
-  private constructor(state: StreamState<T>, known: Known) {
+  private constructor(state: StreamState<T>, known: Known, numbering: Numbering) {
     if (!state?.cursor) throw new TypeError("Records come from a reader, such as readLines.");
     const { cursor } = state;
     // One value for each pull, and no queue: an error would throw away what was still in it.
@@ -94,6 +101,7 @@ export class Records<T> extends ReadableStream<T> {
     }, { highWaterMark: 0 });
     this.#state = state;
     this.#known = known;
+    this.#numbering = numbering;
   }
 
   /** Iterates over the values. Leaving the loop cancels the input, unless `preventCancel` is set. */
@@ -127,6 +135,7 @@ export class Records<T> extends ReadableStream<T> {
     if (this.#known === "spans") {
       throw new TypeError("Line numbers are not known in reverse. Use withOffsets().");
     }
+    this.#numbering.first = first;
     return this.#withPlaces("withLineNumbers", (value, { start, end, linesBefore }) => (
       { value, line: first + linesBefore, start, end }
     ));
@@ -195,7 +204,7 @@ export class Records<T> extends ReadableStream<T> {
   /** Locks this stream, and gives what comes out of a stage behind it. */
   #through<U>(stage: (input: DirectReader<T>) => Puller<ReadyValues<U>>): Records<U> {
     const reader = readDirectly(this);
-    return createRecords(stage(reader), reader.cursor.signal, this.#known);
+    return createRecords(stage(reader), reader.cursor.signal, this.#known, this.#numbering);
   }
 
   /** Collects all values. */

@@ -58,6 +58,14 @@ test("advice crosses threads, and is not among the keys of an error", () => {
   const sent = new ChunkwiseError("unsupported", "No.", { advice });
   for (const error of [sent, unpackError(structuredClone(packError(sent)))]) {
     assert.deepEqual([error.message, error.advice], ["No. Pass `csv`.", advice]);
-    assert.deepEqual(Object.keys(error), ["name", "code", "offset", "line", "status", "body"]);
+    assert.deepEqual(Object.keys(error), [
+      "name",
+      "code",
+      "offset",
+      "line",
+      "text",
+      "status",
+      "body",
+    ]);
   }
 });

@@ -7,8 +7,9 @@ import * as core from "@chunkwise/core";
 import * as files from "@chunkwise/core/fs";
 import { root } from "../../scripts/runtimes.js";
 
-const LAYERS = "base scan text sources compress streams blocks read byte_reader search seek fs cli"
-  .split(" ");
+const LAYERS =
+  "base scan text sources compress streams blocks read byte_reader search seek values json csv fs cli"
+    .split(" ");
 const layerOf = (path) => path.split("/")[1];
 
 const sources = readdirSync(`${root}src`, { recursive: true })
@@ -35,7 +36,8 @@ test("imports are relative, and point one way", () => {
 });
 
 test("features do not import each other's internals", () => {
-  const FEATURES = "sources/remote read byte_reader search seek/line_index seek fs/follow " +
+  const FEATURES =
+    "sources/remote read byte_reader search seek/line_index seek json csv fs/follow " +
     "fs/threads fs/edit cli/commands";
   const featureOf = (path) => FEATURES.split(" ").find((name) => path.startsWith(`src/${name}/`));
   // An entry gathers the features of its folder, and src/read/ holds nothing but public readers.

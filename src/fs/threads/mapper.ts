@@ -4,8 +4,15 @@ import { readLines } from "../../read/read_lines.ts";
 import type { SeekableSource } from "../../sources/input.ts";
 import type { Records } from "../../streams/records.ts";
 
-/** The default export of a module for `mapFile`. Its result must survive `structuredClone`. */
-export type Mapper<T = unknown> = (lines: Records<string>, range: Span) => T | Promise<T>;
+/**
+ * The default export of a module for `mapFile`. Its result must survive `structuredClone`. In place
+ * of `lines`, it may read `range` of `source` with another reader, such as `readCsv`.
+ */
+export type Mapper<T = unknown> = (
+  lines: Records<string>,
+  range: Span,
+  source: SeekableSource,
+) => T | Promise<T>;
 
 /** Imports a module's default export. */
 export async function loadMapper(url: string): Promise<Mapper> {
@@ -29,7 +36,11 @@ export async function runMapper(
   options.signal?.throwIfAborted();
   options.signal?.addEventListener("abort", abort);
   try {
-    return await mapper(readLines(source, { ...options, signal: over.signal }), { ...range });
+    return await mapper(
+      readLines(source, { ...options, signal: over.signal }),
+      { ...range },
+      source,
+    );
   } finally {
     options.signal?.removeEventListener("abort", abort);
     abort();

@@ -1,3 +1,4 @@
+import { firstTrue } from "../../base/bytes.ts";
 import { runThenClose } from "../../base/puller.ts";
 import { readCheckpoint } from "../../blocks/checkpoint.ts";
 import { type Config, spansOnly, storableOptions } from "../../blocks/config.ts";
@@ -7,7 +8,7 @@ import { inspectSeekable } from "../../blocks/inspect.ts";
 import type { LineOptions } from "../../blocks/options.ts";
 import { type Block, spanStart } from "../../scan/block.ts";
 import type { Handle } from "../../sources/handle.ts";
-import { firstTrue, pageSum } from "./pages.ts";
+import { pageSum } from "./pages.ts";
 import { type IndexData, PAGE } from "./stored_format.ts";
 
 /** Fills in the pages of an index, from the bytes and then from the lines found in them. */
@@ -46,7 +47,7 @@ class PageBuilder {
 export function buildIndex(handle: Handle, given: Config): Promise<IndexData> {
   const config = spansOnly(given);
   const pages = new PageBuilder();
-  const blocks = new ForwardBlocks(handle, config, (chunk) => pages.addBytes(chunk));
+  const blocks = new ForwardBlocks(handle, config, { onChunk: (chunk) => pages.addBytes(chunk) });
   return runThenClose(blocks, config.signal, async () => {
     const inspected = await inspectSeekable(handle, config);
     const format = await withSeparator(inspected.format, handle, inspected.size);

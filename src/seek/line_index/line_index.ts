@@ -1,4 +1,4 @@
-import { isBytes, plainView } from "../../base/bytes.ts";
+import { firstTrue, isBytes, plainView } from "../../base/bytes.ts";
 import { checkOptions, requireInteger, requireLimit, wrongType } from "../../base/checks.ts";
 import { runThenClose } from "../../base/puller.ts";
 import { FeedBlocks } from "../../blocks/blocks.ts";
@@ -10,7 +10,7 @@ import { linesByNumber } from "../../blocks/pick_lines.ts";
 import type { SeekableInput } from "../../sources/input.ts";
 import { openHandle } from "../../sources/open_handle.ts";
 import { buildIndex } from "./build_index.ts";
-import { firstTrue, pageFeed, staleIndex } from "./pages.ts";
+import { pageFeed, staleIndex } from "./pages.ts";
 import { configOf, decodeIndex, encodeIndex, type IndexData, PAGE } from "./stored_format.ts";
 
 /** The options of {@linkcode LineIndex.read}: those that cannot be stored with an index. */

@@ -45,13 +45,3 @@ export function pageFeed(handle: Handle, data: IndexData, first: number, last: n
     close: () => Promise.resolve(),
   };
 }
-
-/** Binary search: the first index in `[low, high)` from which on `test` is true, or `high`. */
-export function firstTrue(low: number, high: number, test: (index: number) => boolean): number {
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (test(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}

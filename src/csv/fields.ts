@@ -1,0 +1,93 @@
+// Splits the text of one row into its fields, for every dialect. The kernel must agree with this.
+import type { Format } from "../blocks/format.ts";
+import type { Block } from "../scan/block.ts";
+import { NoValue, textOf } from "../values/bad_records.ts";
+
+/** The characters of a dialect. */
+export interface Dialect {
+  separator: string;
+  quote: string | undefined;
+  escape: string | undefined;
+  trim: boolean;
+}
+
+/** The fields of a row; or the number of the field that has text after its closing quote. */
+export function splitFields(text: string, dialect: Dialect): string[] | number {
+  const { separator, quote, trim } = dialect;
+  if (!trim && (quote === undefined || !text.includes(quote))) return text.split(separator);
+  const isBlank = (at: number): boolean =>
+    trim && (text[at] === " " || text[at] === "\t") && text[at] !== separator;
+  const fields: string[] = [];
+  for (let at = 0; at <= text.length; at += separator.length) {
+    while (isBlank(at)) at++;
+    if (quote !== undefined && text.startsWith(quote, at)) {
+      at = readQuoted(text, at + quote.length, dialect, fields);
+      while (isBlank(at)) at++;
+      if (at < 0 || (at < text.length && !text.startsWith(separator, at))) return fields.length;
+    } else {
+      const start = at;
+      at = text.indexOf(separator, at);
+      if (at < 0) at = text.length;
+      let end = at;
+      while (end > start && isBlank(end - 1)) end--;
+      fields.push(text.slice(start, end));
+    }
+  }
+  return fields;
+}
+
+/** Adds the field whose text starts at `at` to `fields`, and gives the index after its closing quote. */
+function readQuoted(text: string, at: number, dialect: Dialect, fields: string[]): number {
+  const { escape } = dialect;
+  const quote = dialect.quote!;
+  let value = "";
+  for (let from = at; at < text.length;) {
+    const isQuote = text.startsWith(quote, at);
+    if (!isQuote && !(escape && text.startsWith(escape, at))) {
+      at = escape ? at + 1 : (text.indexOf(quote, at) + 1 || text.length + 1) - 1;
+      continue;
+    }
+    const next = at + (isQuote ? quote : escape!).length;
+    const escaped = text.startsWith(quote, next)
+      ? quote
+      : !isQuote && text.startsWith(escape!, next)
+      ? escape
+      : undefined;
+    if (escaped || isQuote) value += text.slice(from, at);
+    if (escaped) [from, at] = [next, next + escaped.length];
+    else if (isQuote) {
+      fields.push(value);
+      return next;
+    } else at = next;
+  }
+  // Only where a pipe is half of a character can the splitter have taken the quotes otherwise.
+  fields.push(value);
+  return -1;
+}
+
+/** The fields of record `i` of a block, unless it is badly encoded or quoted. */
+export function fieldsOf(
+  block: Block,
+  i: number,
+  format: Format,
+  dialect: Dialect,
+): string[] | NoValue {
+  const text = textOf(block, i, format);
+  if (text instanceof NoValue) return text;
+  const fields = splitFields(text, dialect);
+  if (typeof fields !== "number") return fields;
+  const lines = text.split(/\r\n?|\n/).length;
+  const why = `Field ${fields} has text after its closing quote.` +
+    (lines > 1 ? ` A quote may be missing: as it is, the row has ${lines} lines.` : "");
+  const advice = {
+    text:
+      "If a backslash escapes quotes here, pass it as `escape`. If quotes are plain text, pass `quote: false`.",
+    options: { escape: ["\\"], quote: [false] },
+  };
+  return new NoValue({ code: "invalid_csv", why, advice });
+}
+
+/** Whether no field has any text. */
+export function isBlankRow(fields: string[]): boolean {
+  return fields.every((field) => field === "");
+}

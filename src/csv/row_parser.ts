@@ -1,0 +1,101 @@
+import type { Config } from "../blocks/config.ts";
+import { decodeWhole } from "../blocks/decode.ts";
+import type { Format } from "../blocks/format.ts";
+import type { Body } from "../blocks/forward_blocks.ts";
+import { type Block, recordBytes } from "../scan/block.ts";
+import { kernel } from "../scan/kernel.ts";
+import { NoValue, SKIPPED, splitterFault, withOthers } from "../values/bad_records.ts";
+import type { Parser } from "../values/read_values.ts";
+import { Columns } from "./columns.ts";
+import { type Dialect, fieldsOf, isBlankRow } from "./fields.ts";
+import { type FrontConfig, FrontReader } from "./front.ts";
+import { rowMatcher, type RowShape, splitRows } from "./kernel.ts";
+import { arrayRows, compiledMaker, plainMaker, type RowMaker } from "./row_makers.ts";
+
+/** A row: an object, or an array if there are no names. */
+export type Row = Record<string, string> | string[];
+
+/** The options of `readCsv` that say what a row is, checked and with their defaults. */
+export interface RowConfig extends FrontConfig {
+  columns: string[] | undefined;
+  pick: string[] | undefined;
+}
+
+/** Makes the rows of one input. */
+export class RowParser implements Parser<Row> {
+  readonly noun = "row";
+  readonly isMultiline = true;
+  readonly matcherFor = rowMatcher;
+  frontLines = 0;
+  readonly #config: Config;
+  readonly #options: RowConfig;
+  #dialect!: Dialect;
+  /** `undefined` if rows are arrays. */
+  #columns: Columns | undefined;
+  /** The rows that the kernel takes, if any. */
+  #shape: RowShape | undefined;
+  #makeRows: RowMaker | undefined;
+
+  constructor(config: Config, options: RowConfig) {
+    this.#config = config;
+    this.#options = options;
+  }
+
+  readonly readFront = async (body: Body, config: Config): Promise<Body> => {
+    const { columns, pick } = this.#options;
+    const front = await new FrontReader(body, config, this.#options).read();
+    this.#dialect = front.dialect;
+    this.frontLines = front.linesInRange;
+    if (front.header || columns) {
+      const { shape } = this.#columns = new Columns(front, columns, pick);
+      // A column with no name may be picked, though the first row does not reach it.
+      if ((shape.wanted.at(-1) ?? 0) < shape.width) this.#shape = shape;
+    } else if (front.firstRow) {
+      const width = front.firstRow.length;
+      this.#shape = { width, named: width, wanted: [...front.firstRow.keys()] };
+    }
+    return front.body;
+  };
+
+  parse(block: Block, format: Format): (Row | NoValue)[] {
+    if (block.fault) return [new NoValue(splitterFault(block.fault, this.#config))];
+    const rowAt = (i: number): Row | NoValue => this.#rowAt(block, i, format);
+    const shape = format.copy ? undefined : this.#shape;
+    const split = shape && splitRows(block, format, this.#dialect.separator, shape);
+    const text = split && decodeWhole(block, format.encoding)?.text;
+    if (!split || text === undefined) {
+      return Array.from({ length: block.count }, (_, i) => rowAt(i));
+    }
+
+    const bytes = recordBytes(block);
+    const fields = text.length === bytes.length
+      ? split.fields
+      : kernel.stringIndexes(bytes, split.fields);
+    const count = block.count - split.others.length;
+    const members = this.#columns?.members;
+    const rows: Row[] = members
+      ? (this.#makeRows ??= compiledMaker(members) ?? plainMaker(members))(text, fields, count)
+      : arrayRows(text, fields, count, shape!.width);
+    if (split.doubled.length > 0) this.#undouble(rows, split.doubled);
+    return withOthers(rows, split.others, rowAt);
+  }
+
+  /** Makes each doubled quote one, in the fields with these numbers. */
+  #undouble(rows: Row[], doubled: Int32Array): void {
+    const quote = this.#dialect.quote!;
+    const perRow = this.#shape!.wanted.length;
+    const keys = this.#columns?.keysByField;
+    for (const number of doubled) {
+      const row = rows[Math.floor(number / perRow)] as Record<string, string>;
+      const key = keys?.[number % perRow] ?? number % perRow;
+      row[key] = row[key]!.split(quote + quote).join(quote);
+    }
+  }
+
+  #rowAt(block: Block, i: number, format: Format): Row | NoValue {
+    const fields = fieldsOf(block, i, format, this.#dialect);
+    if (fields instanceof NoValue) return fields;
+    if (!this.#options.keepsBlank && isBlankRow(fields)) return SKIPPED;
+    return this.#columns?.rowOf(fields) ?? fields;
+  }
+}

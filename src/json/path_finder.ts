@@ -1,0 +1,103 @@
+import { describe } from "../base/checks.ts";
+
+/** The most keys that an error lists, and the most bytes of one that are kept for that. */
+const MOST_KEYS = 50;
+const KEY_BYTES = 1024;
+
+/**
+ * Follows the keys of a path through the front of a JSON document. It is shown only what lies directly
+ * in the object that it has reached: the strings, and the other characters but blanks.
+ */
+export class PathFinder {
+  /** How many keys of the path have been found. */
+  found = 0;
+  /** Whether the next character begins the value that those lead to. */
+  isAtValue = true;
+  readonly #path: string[];
+  readonly #decode: (bytes: Uint8Array) => string;
+  readonly #keyBytes: number;
+  #keys: string[] = [];
+  /** The bytes of the latest string. */
+  #string: number[] = [];
+
+  constructor(path: string[], decode: (bytes: Uint8Array) => string) {
+    this.#path = path;
+    this.#decode = decode;
+    // A character takes 24 bytes as an escape in UTF-32.
+    this.#keyBytes = path.reduce((most, key) => Math.max(most, 24 * key.length + 4), KEY_BYTES);
+  }
+
+  /** Whether the whole path has been found. */
+  get hasArrived(): boolean {
+    return this.found === this.#path.length;
+  }
+
+  /** Begins the object that the keys so far lead to. */
+  enterObject(): void {
+    this.isAtValue = false;
+    this.#keys = [];
+  }
+
+  beginString(): void {
+    this.#string = [];
+  }
+
+  addToString(bytes: Uint8Array, at: number, width: number): void {
+    if (this.#string.length < this.#keyBytes) {
+      for (let i = 0; i < width; i++) this.#string.push(bytes[at + i]!);
+    }
+  }
+
+  /** Takes the latest string, with its closing quote, as a key: a colon has followed it. */
+  takeKey(): void {
+    const text = this.#decode(Uint8Array.from(this.#string));
+    let key: string | undefined;
+    try {
+      key = JSON.parse(`"${text}`);
+    } catch {
+      // It is too long for the path, or malformed.
+    }
+    if (this.#keys.length <= MOST_KEYS) this.#keys.push(key ?? text);
+    if (key !== this.#path[this.found]) return;
+    this.found++;
+    this.isAtValue = true;
+  }
+
+  /** Why there is no array, when the value that has been reached begins with this character. */
+  whyNotArray(char: string): string {
+    const kind = char === "["
+      ? "an array, where `path` needs an object"
+      : char === '"'
+      ? "a string"
+      : /[-\dtfn]/.test(char)
+      ? "a number, a boolean or null"
+      : `not JSON: it begins with ${describe(char)}`;
+    return `${this.#subject} is ${kind}.${this.#hint}`;
+  }
+
+  /** Why there is no array, at the end of the object that has been reached. */
+  whyNotFound(): string {
+    const keys = this.#keys.slice(0, MOST_KEYS).map((key) => JSON.stringify(key.slice(0, 100)))
+      .join(", ");
+    const has = keys
+      ? `the keys ${keys}${this.#keys.length > MOST_KEYS ? " and more" : ""}`
+      : "no keys";
+    const what = this.hasArrived
+      ? "is an object, not an array"
+      : `has no key ${JSON.stringify(this.#path[this.found])}`;
+    return `${this.#subject} ${what}. It has ${has}: \`path\` must lead through those to the array.${this.#hint}`;
+  }
+
+  get #subject(): string {
+    return this.found === 0
+      ? "The document"
+      : `The value at ${JSON.stringify(this.#path.slice(0, this.found))}`;
+  }
+
+  get #hint(): string {
+    return this.found === 0 ? LINES_HINT : "";
+  }
+}
+
+/** For input that may not be one document. */
+export const LINES_HINT = " If the input has a value on each line, use readJsonLines.";

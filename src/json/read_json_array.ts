@@ -1,0 +1,177 @@
+import { firstTrue, unitAt } from "../base/bytes.ts";
+import { checkOnlyOptions } from "../base/checks.ts";
+import { type Config, configFor } from "../blocks/config.ts";
+import { decodeWhole } from "../blocks/decode.ts";
+import type { Format } from "../blocks/format.ts";
+import { type Block, sliceBlock, spanStart } from "../scan/block.ts";
+import type { ScanFormat } from "../scan/config.ts";
+import type { Matcher } from "../scan/matcher.ts";
+import type { TextInput } from "../sources/input.ts";
+import type { Records } from "../streams/records.ts";
+import { NoValue, SKIPPED, splitterFault } from "../values/bad_records.ts";
+import {
+  bytesOf,
+  checkNames,
+  type Parser,
+  readValues,
+  VALUE_OPTIONS,
+} from "../values/read_values.ts";
+import { ArrayMatcher, isBlank } from "./array_matcher.ts";
+import { isTooDeep, type JsonOptions, MOST_DEPTH, RecordParser } from "./parse_record.ts";
+
+/** The options of {@linkcode readJsonArray}. */
+export interface JsonArrayOptions<T = unknown> extends JsonOptions<T> {
+  /** The keys that lead through objects to the array. By default the document is the array. */
+  path?: readonly string[] | undefined;
+}
+
+/** Reads the members `Name` of the objects in one JSON array. */
+export function readJsonArray<const Name extends string>(
+  input: TextInput,
+  options: JsonArrayOptions & { pick: readonly Name[] },
+): Records<Record<Name, unknown>>;
+/** Reads the members `Name` of the objects of type `T` in one JSON array. */
+export function readJsonArray<T, Name extends keyof T & string = keyof T & string>(
+  input: TextInput,
+  options: JsonArrayOptions & { pick: readonly Name[] },
+): Records<Pick<T, Name>>;
+/**
+ * Reads the elements of one JSON array, holding only one block of them at a time.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { readJsonArray } from "@chunkwise/core/json";
+ *
+ * const map = new Blob(['{ "type": "FeatureCollection", "features": [{ "id": 1 }, { "id": 2 }] }']);
+ * const features = await readJsonArray(map, { path: ["features"] }).toArray();
+ * assert.deepEqual(features, [{ id: 1 }, { id: 2 }]);
+ * ```
+ */
+export function readJsonArray<T = unknown>(
+  input: TextInput,
+  options?: JsonArrayOptions<T>,
+): Records<T>;
+export function readJsonArray(input: TextInput, options?: JsonArrayOptions): Records<unknown> {
+  const given = checkOnlyOptions(options, `path pick parse ${VALUE_OPTIONS}`);
+  // The matcher finds the commas. As the delimiter, one lets a live stream begin with no line end.
+  const config = configFor("strings", { ...given, delimiter: ",", allowCR: false });
+  const parser = new ElementParser(
+    config,
+    checkNames("path", given.path) ?? [],
+    new RecordParser(given),
+  );
+  return readValues(input, config, given, parser);
+}
+
+class ElementParser implements Parser<unknown> {
+  readonly noun = "JSON element";
+  readonly isMultiline = true;
+  readonly #config: Config;
+  readonly #path: string[];
+  readonly #records: RecordParser;
+  #matcher: ArrayMatcher | undefined;
+  /** Where the latest block ends. */
+  #reached = 0;
+
+  constructor(config: Config, path: string[], records: RecordParser) {
+    this.#config = config;
+    this.#path = path;
+    this.#records = records;
+  }
+
+  matcherFor(format: ScanFormat): Matcher {
+    return this.#matcher = new ArrayMatcher(format as Format, this.#path);
+  }
+
+  parse(block: Block, format: Format): unknown[] {
+    const { elementsStart, elementsEnd } = this.#matcher!;
+    const indexOf = (offset: number): number =>
+      firstTrue(0, block.count, (i) => spanStart(block, i) >= offset);
+    const from = indexOf(elementsStart);
+    const to = Math.max(from, indexOf(elementsEnd));
+    this.#reached = block.end;
+    const isEmptyArray = to === from + 1 && spanStart(block, from) === elementsStart &&
+      spanStart(block, to) === elementsEnd && this.#matcher!.isClosed &&
+      this.indentOf(bytesOf(block, from), format) === bytesOf(block, from).length;
+    if (from === to || isEmptyArray) return new Array(block.count).fill(SKIPPED);
+    if (block.fault) return [new NoValue(splitterFault(block.fault, this.#config))];
+    const elements = sliceBlock(block, from, to);
+    const outcomes = (this.#records.isPlain && parseAll(elements, format)) ||
+      this.#records.parseBlock(elements, format, (text) => this.#parseOne(text));
+    if (outcomes.length === block.count) return outcomes;
+    return [
+      ...new Array(from).fill(SKIPPED),
+      ...outcomes,
+      ...new Array(block.count - to).fill(SKIPPED),
+    ];
+  }
+
+  #parseOne(text: string): unknown {
+    let [start, end] = [0, text.length];
+    while (isBlank(text.charCodeAt(start))) start++;
+    while (end > start && isBlank(text.charCodeAt(end - 1))) end--;
+    const outcome = this.#records.parse(text.slice(start, end));
+    const fault = outcome instanceof NoValue && outcome.fault;
+    if (fault && mayHideOthers(text)) {
+      fault.why += " Its brackets or quotes do not match, so the next element cannot be found.";
+      fault.isFatal = true;
+    }
+    return outcome;
+  }
+
+  indentOf(bytes: Uint8Array, { width, bigEndian }: Format): number {
+    let at = 0;
+    while (at + width <= bytes.length && isBlank(unitAt(bytes, at, width, bigEndian))) at += width;
+    return at;
+  }
+
+  checkInput(hasEnded: boolean): void {
+    const matcher = this.#matcher;
+    if (matcher?.fault && (hasEnded || this.#reached >= matcher.elementsEnd)) throw matcher.fault;
+  }
+}
+
+/**
+ * The elements of a block from one call of `JSON.parse`, unless one is bad. They were cut at the commas
+ * outside all brackets and strings, so if they are valid together, each is valid alone.
+ */
+function parseAll(block: Block, { encoding }: Format): unknown[] | undefined {
+  const whole = decodeWhole(block, encoding);
+  if (!whole) return undefined;
+  const { text, marks } = whole;
+  for (let i = 0; i < 2 * block.count; i += 2) {
+    if (marks[i + 1]! - marks[i]! <= 2 * MOST_DEPTH) continue;
+    if (isTooDeep(text.slice(marks[i]! - marks[0]!, marks[i + 1]! - marks[0]!))) return undefined;
+  }
+  try {
+    const values = JSON.parse(`[${text.slice(0, -1)}]`);
+    return values.length === block.count ? values : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether the text of a bad element may have run on into the elements after it. */
+function mayHideOthers(text: string): boolean {
+  const open: string[] = [];
+  let hasClosed = false;
+  let [quotesAreOff, stringHasEdge] = [false, false];
+  for (let at = 0; at < text.length; at++) {
+    const char = text[at]!;
+    if (char === '"') {
+      const start = at;
+      for (at++; at < text.length && text[at] !== '"'; at++) if (text[at] === "\\") at++;
+      stringHasEdge ||= /[}\]]\s*,\s*[[{]|^\s*,\s*$/.test(text.slice(start + 1, at));
+      quotesAreOff ||= /[^\s,:\]}]/.test(text[at + 1] ?? "");
+    } else if (char === "[" || char === "{") {
+      // A second value: the comma before it is missing.
+      if (hasClosed) return true;
+      open.push(char === "[" ? "]" : "}");
+    } else if (char === "]" || char === "}") {
+      if (open.pop() !== char) return true;
+      hasClosed = open.length === 0;
+    }
+  }
+  return quotesAreOff && stringHasEdge;
+}

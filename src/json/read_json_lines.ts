@@ -1,0 +1,79 @@
+import { checkOnlyOptions } from "../base/checks.ts";
+import { configFor } from "../blocks/config.ts";
+import type { Format } from "../blocks/format.ts";
+import type { Block } from "../scan/block.ts";
+import type { TextInput } from "../sources/input.ts";
+import type { Records } from "../streams/records.ts";
+import { NoValue, SKIPPED, splitterFault } from "../values/bad_records.ts";
+import {
+  bytesOf,
+  RANGE_OPTIONS,
+  type RangeOptions,
+  readValues,
+  VALUE_OPTIONS,
+} from "../values/read_values.ts";
+import { type JsonOptions, RecordParser } from "./parse_record.ts";
+
+/** The options of {@linkcode readJsonLines}. */
+export interface JsonLinesOptions<T = unknown> extends JsonOptions<T>, RangeOptions {}
+
+const ARRAY_HINT = " If the input is one JSON document, read its array with readJsonArray.";
+
+/** Reads the members `Name` of the objects on the lines of an input. */
+export function readJsonLines<const Name extends string>(
+  input: TextInput,
+  options: JsonLinesOptions & { pick: readonly Name[] },
+): Records<Record<Name, unknown>>;
+/** Reads the members `Name` of the objects of type `T` on the lines of an input. */
+export function readJsonLines<T, Name extends keyof T & string = keyof T & string>(
+  input: TextInput,
+  options: JsonLinesOptions & { pick: readonly Name[] },
+): Records<Pick<T, Name>>;
+/**
+ * Reads the JSON value on each line of an input. Blank lines are passed over.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { readJsonLines } from "@chunkwise/core/json";
+ *
+ * const bad: unknown[] = [];
+ * const events = new Blob(['{"id":1}\n{"id":\n\n{"id":2}\n']);
+ * const good = readJsonLines(events, { onError: (error) => bad.push(error.line) });
+ * assert.deepEqual([await good.toArray(), bad], [[{ id: 1 }, { id: 2 }], [2]]);
+ * ```
+ */
+export function readJsonLines<T = unknown>(
+  input: TextInput,
+  options?: JsonLinesOptions<T>,
+): Records<T>;
+export function readJsonLines(input: TextInput, options?: JsonLinesOptions): Records<unknown> {
+  const given = checkOnlyOptions(options, `pick parse ${VALUE_OPTIONS} ${RANGE_OPTIONS}`);
+  const config = configFor("strings", { ...given, allowCR: false });
+  const records = new RecordParser(given);
+  let isFirst = (config.resume?.offset ?? config.start) === 0;
+
+  function fromText(text: string): unknown {
+    // Nearly every line begins with a brace, and so is neither blank nor has a BOM or an RS.
+    if (text.charCodeAt(0) === 0x7b) return records.parse(text);
+    // deno-lint-ignore no-control-regex
+    const json = text.replace(/^[\ufeff\x1e]+/, "");
+    return /^[ \t\r]*$/.test(json) ? SKIPPED : records.parse(json);
+  }
+
+  function parse(block: Block, format: Format): unknown[] {
+    const outcomes = block.fault
+      ? [new NoValue(splitterFault(block.fault, config))]
+      : records.parseBlock(block, format, fromText);
+    const first = isFirst ? outcomes.findIndex((outcome) => outcome !== SKIPPED) : -1;
+    if (first < 0) return outcomes;
+    isFirst = false;
+    const fault = outcomes[first] instanceof NoValue && outcomes[first].fault;
+    const start = fault && format.encoding.decode(bytesOf(block, first).subarray(0, 64));
+    if (start && /^\s*[[{]/.test(start) && fault.code !== "invalid_encoding") {
+      fault.why += ARRAY_HINT;
+    }
+    return outcomes;
+  }
+  return readValues(input, config, given, { noun: "JSON value", isMultiline: false, parse });
+}

@@ -1,0 +1,219 @@
+// The path from blocks to values that the JSON and CSV readers share: it keeps count of the lines of
+// text, and takes bad records out.
+import { checkFunction, wrongType } from "../base/checks.ts";
+import type { ChunkwiseError } from "../base/chunkwise_error.ts";
+import type { Puller } from "../base/puller.ts";
+import { type Config, INPUT_OPTIONS } from "../blocks/config.ts";
+import type { Format } from "../blocks/format.ts";
+import { ForwardBlocks, type Hooks } from "../blocks/forward_blocks.ts";
+import type { InputOptions, RecordOptions } from "../blocks/options.ts";
+import { type Block, recordBytes, spanStart } from "../scan/block.ts";
+import type { TextInput } from "../sources/input.ts";
+import { openHandle } from "../sources/open_handle.ts";
+import type { Place, ReadyValues } from "../streams/cursor.ts";
+import { createRecords, type Numbering, type Records } from "../streams/records.ts";
+import { errorFor, type Fault, NoValue, splitterFault } from "./bad_records.ts";
+import { countLineEnds, lineEndsBefore, PassedLines } from "./text_lines.ts";
+
+/** The options of every reader of values. */
+export interface ValueOptions
+  extends InputOptions, Pick<RecordOptions, "encoding" | "invalid" | "maxRecordBytes" | "copy"> {
+  /**
+   * Gets the error of each record that is malformed, badly encoded or too large, and reading goes on.
+   * It may throw, to stop. A promise that it returns is waited for.
+   */
+  onError?: ((error: ChunkwiseError) => unknown) | undefined;
+}
+
+/** The options of readers of values that can begin in the middle. */
+export type RangeOptions = Pick<RecordOptions, "start" | "end" | "resume" | "unterminated">;
+
+/** The names of those options. */
+export const VALUE_OPTIONS = `${INPUT_OPTIONS} encoding invalid maxRecordBytes copy onError`;
+export const RANGE_OPTIONS = "start end resume unterminated";
+
+/** Makes the values of one input. */
+export interface Parser<T> extends Pick<Config, "matcherFor">, Pick<Hooks, "readFront"> {
+  /** What a record is called in an error. */
+  readonly noun: string;
+  /** Whether a record may have several lines of text. */
+  readonly isMultiline: boolean;
+  /** How many lines of the range `readFront` has read. */
+  readonly frontLines?: number;
+  /** The outcome of each record of a block, which may be one that has a `fault`. */
+  parse(block: Block, format: Format): (T | NoValue)[];
+  /** How many of the first bytes of a record come before its value. */
+  indentOf?(bytes: Uint8Array, format: Format): number;
+  /** Throws a fault of the input as a whole, once the records before it have been parsed. */
+  checkInput?(hasEnded: boolean): void;
+}
+
+/** The result stream of a reader of values. */
+export function readValues<T>(
+  input: TextInput,
+  config: Config,
+  { onError }: ValueOptions,
+  parser: Parser<T>,
+): Records<T> {
+  const numbering: Numbering = {};
+  const stage = new ValueStage(input, config, checkFunction("onError", onError), parser, numbering);
+  return createRecords(stage, config.signal, "lines", numbering);
+}
+
+/** A block whose outcomes from `at` on are still to be handed on. */
+interface ParsedBlock<T> {
+  block: Block;
+  outcomes: (T | NoValue)[];
+  at: number;
+  /** How many lines of text come before record `i`'s value. */
+  linesBefore(i: number): number;
+}
+
+class ValueStage<T> implements Puller<ReadyValues<T>> {
+  readonly #blocks: ForwardBlocks;
+  readonly #config: Config;
+  readonly #onError: ValueOptions["onError"];
+  readonly #parser: Parser<T>;
+  readonly #numbering: Numbering;
+  readonly #passed = new PassedLines();
+  #parsed: ParsedBlock<T> | undefined;
+  /** The lines of text in the blocks so far. */
+  #lines = 0;
+  /** The latest record that was too large. If its quote never closes, it has hidden all the rest. */
+  #tooLarge: ParsedBlock<T> | undefined;
+
+  constructor(
+    input: TextInput,
+    config: Config,
+    onError: ValueOptions["onError"],
+    parser: Parser<T>,
+    numbering: Numbering,
+  ) {
+    this.#config = config;
+    this.#onError = onError;
+    this.#parser = parser;
+    this.#numbering = numbering;
+    this.#blocks = new ForwardBlocks(openHandle(input, true), {
+      ...config,
+      matcherFor: (format, lead) => parser.matcherFor?.(format, lead),
+      onPassed: (bytes, start) => {
+        if (parser.isMultiline) this.#passed.add(bytes, start, this.#blocks.format);
+      },
+    }, parser.readFront && { readFront: parser.readFront });
+  }
+
+  async next(): Promise<ReadyValues<T> | undefined> {
+    const ready = this.poll();
+    if (ready) return ready;
+    const parsed = this.#parsed;
+    if (parsed) {
+      const { fault } = parsed.outcomes[parsed.at] as NoValue;
+      const error = this.#errorAt(parsed, parsed.at++, fault!);
+      if (fault!.isFatal || !this.#onError) throw error;
+      await this.#onError.call(undefined, error);
+      return { values: [] };
+    }
+    const block = await this.#blocks.next();
+    if (block) {
+      this.#parse(block);
+      return this.#takeValues() ?? { values: [] };
+    }
+    const { unclosedQuote } = this.#blocks;
+    if (unclosedQuote) {
+      throw this.#errorAt(this.#tooLarge!, 0, splitterFault(unclosedQuote, this.#config));
+    }
+    this.#parser.checkInput?.(true);
+    return undefined;
+  }
+
+  /** Gives nothing if more input is needed, or if a bad record is next, which stays in `#parsed`. */
+  poll(): ReadyValues<T> | undefined {
+    if (this.#parsed && this.#parsed.at < this.#parsed.outcomes.length) return this.#takeValues();
+    this.#parsed = undefined;
+    this.#parser.checkInput?.(false);
+    const block = this.#blocks.poll();
+    if (!block) return undefined;
+    this.#parse(block);
+    return this.#takeValues();
+  }
+
+  #parse(block: Block): void {
+    const parser = this.#parser;
+    const { format } = this.#blocks;
+    const before = (parser.frontLines ?? 0) +
+      (this.#lines += this.#passed.takeBefore(block.start, format));
+    const bytes = block.fault ? block.bytes : recordBytes(block);
+    // The lines of a record that is too large are counted as it passes.
+    this.#lines += !parser.isMultiline
+      ? block.count
+      : block.fault
+      ? 0
+      : countLineEnds(bytes, format);
+    let within: ((at: number) => number) | undefined;
+    const linesBefore = (i: number): number => {
+      if (!parser.isMultiline) return before + i;
+      const at = block.marks[2 * i]! - block.marks[0]! + this.#indentOf(block, i);
+      return before + (within ??= lineEndsBefore(bytes, format))(at);
+    };
+    this.#parsed = { block, outcomes: parser.parse(block, format), at: 0, linesBefore };
+    if (block.fault) this.#tooLarge = this.#parsed;
+  }
+
+  /** The values up to the next bad record, or nothing if that comes first. */
+  #takeValues(): ReadyValues<T> | undefined {
+    const parsed = this.#parsed!;
+    const { block, outcomes, at: from, linesBefore } = parsed;
+    const place = (i: number): Place => (
+      { start: spanStart(block, i), end: spanStart(block, i + 1), linesBefore: linesBefore(i) }
+    );
+    let at = from;
+    while (at < outcomes.length && !(outcomes[at] instanceof NoValue)) at++;
+    if (from === 0 && at === outcomes.length) {
+      // The array is the consumer's from here on.
+      parsed.outcomes = [];
+      return { values: outcomes as T[], place };
+    }
+    const indexes: number[] = [];
+    for (at = from; at < outcomes.length; at++) {
+      const outcome = outcomes[at];
+      if (!(outcome instanceof NoValue)) indexes.push(at);
+      else if (outcome.fault) break;
+    }
+    parsed.at = at;
+    if (at === from) return undefined;
+    return { values: indexes.map((i) => outcomes[i] as T), place: (i) => place(indexes[i]!) };
+  }
+
+  #indentOf(block: Block, i: number): number {
+    return this.#parser.indentOf?.(bytesOf(block, i), this.#blocks.format) ?? 0;
+  }
+
+  #errorAt({ block, linesBefore }: ParsedBlock<T>, i: number, fault: Fault): ChunkwiseError {
+    const { start, resume } = this.#config;
+    const first = this.#numbering.first ?? ((resume?.offset ?? start) === 0 ? 1 : undefined);
+    const indent = this.#indentOf(block, i);
+    return errorFor(fault, this.#parser.noun, {
+      offset: spanStart(block, i) + indent,
+      line: first === undefined ? undefined : first + linesBefore(i),
+      bytes: bytesOf(block, i).subarray(indent),
+    }, this.#blocks.format);
+  }
+
+  close(reason?: unknown): Promise<void> {
+    return this.#blocks.close(reason);
+  }
+}
+
+/** The bytes of record `i` without its delimiter, or the first ones of a record that has a fault. */
+export function bytesOf({ bytes, marks, fault }: Block, i: number): Uint8Array {
+  return fault ? bytes : bytes.subarray(marks[2 * i], marks[2 * i + 1]);
+}
+
+/** Checks a list of names, such as `pick`, and copies it. */
+export function checkNames(option: string, names: unknown): string[] | undefined {
+  if (names === undefined) return undefined;
+  if (Array.isArray(names) && Array.from(names).every((name) => typeof name === "string")) {
+    return [...names];
+  }
+  throw wrongType(option, "an array of strings", names);
+}
