@@ -30,8 +30,10 @@ const dropComments = {
 function chunkFor(path) {
   // A bundler keeps any class that extends a global, unless it can drop the whole file.
   if (/_stream\.js$/.test(path)) return "transforms";
-  const folder = relative(`${root}build/src`, path).split(sep)[0];
-  return ["..", "values", "json", "csv", "fs", "cli"].includes(folder) ? undefined : "core";
+  const file = relative(`${root}build/src`, path).replaceAll(sep, "/");
+  // What only one entry needs stays in that entry's file.
+  const isShared = /^(base|scan|text|sources|compress|streams|blocks|read)\/[^/]+$/.test(file);
+  return isShared ? "core" : undefined;
 }
 
 for (const folder of ["build", "dist"]) rmSync(root + folder, { recursive: true, force: true });

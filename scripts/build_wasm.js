@@ -35,8 +35,8 @@ async function fromAssemblyScript(path, pages) {
 
 const kernels = [
   ["src/scan/simd.wat", "SIMD_WASM", fromText],
-  ["src/csv/kernel.as", "KERNEL_WASM", (path) => fromAssemblyScript(path, 104)],
-  ["src/json/kernel.as", "KERNEL_WASM", (path) => fromAssemblyScript(path, 50)],
+  ["src/csv/kernel.as", "KERNEL_WASM", (path) => fromAssemblyScript(path, 108)],
+  ["src/json/kernel.as", "KERNEL_WASM", (path) => fromAssemblyScript(path, 96)],
 ];
 
 for (const [source, name, compile] of kernels) {

@@ -16,6 +16,7 @@ const NOTES: i32 = BREAKS + 4 * CAPACITY + 64;
 export const FIELDS: i32 = NOTES + 4 * CAPACITY;
 export const DOUBLED: i32 = FIELDS + 8 * CAPACITY + 64;
 export const OTHERS: i32 = DOUBLED + 4 * CAPACITY;
+export const TEXT: i32 = OTHERS + 4 * CAPACITY;
 
 // The bits of `state`: the last byte is inside quotes, lets a quote open a field, or closed one.
 const QUOTED = 1, OPENS = 2, CLOSED = 4;
@@ -23,6 +24,9 @@ export let state: i32 = 0;
 export let sawCR: i32 = 0;
 export let doubledCount: i32 = 0;
 export let otherCount: i32 = 0;
+export let lineEndCount: i32 = 0;
+export let textLength: i32 = 0;
+let isAscii = false;
 
 /** Writes BREAKS and gives where they end: with `forRows` every one, or else the line ends as pairs. */
 @inline
@@ -33,6 +37,7 @@ function findBreaks(length: i32, base: i32, quote: i32, separator: i32, from: i3
   let closed: u64 = from & CLOSED ? 1 : 0;
   let anyCR: u64 = 0;
   let out = BREAKS, note = NOTES;
+  let allBits = i8x16.splat(0), lines = 0, afterCR: u64 = 0;
   for (let at = 0; at < length; at += 64) {
     const a = v128.load(at), b = v128.load(at, 16), c = v128.load(at, 32), d = v128.load(at, 48);
     const last = <u64> min(63, length - at - 1);
@@ -53,6 +58,9 @@ function findBreaks(length: i32, base: i32, quote: i32, separator: i32, from: i3
       closers = 0;
     }
     if (forRows) {
+      allBits = v128.or(v128.or(allBits, v128.or(a, b)), v128.or(c, d));
+      lines += <i32> popcnt(crs | lineEnds & ~(crs << 1 | afterCR));
+      afterCR = crs >> 63;
       for (let bits = (closers << 1 | closed) & ~breaks & valid; bits; bits &= bits - 1) {
         const bit = ctz(bits);
         store<i32>(note, 2 * (at + <i32> bit) + <i32> (~real >> bit & 1));
@@ -93,6 +101,8 @@ function findBreaks(length: i32, base: i32, quote: i32, separator: i32, from: i3
   store<i32>(note, i32.MAX_VALUE);
   state = <i32> (quoted & QUOTED | opens << 1 | closed << 2);
   sawCR = anyCR ? 1 : 0;
+  lineEndCount = lines;
+  isAscii = !i8x16.bitmask(allBits);
   return out;
 }
 
@@ -100,9 +110,23 @@ export function findLineEnds(length: i32, base: i32, quote: i32, separator: i32,
   return findBreaks(length, base, quote, separator, from, false) - BREAKS >> 2;
 }
 
+/** Copies the fields up to `end` to TEXT, makes their places those of the copies, and gives the length. */
+function gatherFields(end: i32): i32 {
+  let length = 0;
+  for (let field = FIELDS + 4; field < end; field += 8) {
+    const from = load<i32>(field), size = load<i32>(field, 4) - from;
+    let at = 0;
+    do v128.store(length + at, v128.load(from + at), TEXT); while ((at += 16) < size);
+    store<i32>(field, length);
+    store<i32>(field, length += size, 4);
+  }
+  return length;
+}
+
 export function splitRows(
   length: i32, base: i32, rows: i32, quote: i32, separator: i32, width: i32, named: i32, wanted: i32,
 ): i32 {
+  memory.fill(length, 0, 64);
   const lastBreak = findBreaks(length, 0, quote, separator, OPENS, true);
   store<i32>(lastBreak, length);
   let next = BREAKS, note = NOTES, out = FIELDS + 4, doubled = DOUBLED, other = OTHERS;
@@ -146,6 +170,7 @@ export function splitRows(
     }
     next = rowEnd;
   }
+  textLength = isAscii && 2 * wanted <= width ? gatherFields(out) : -1;
   doubledCount = doubled - DOUBLED >> 2;
   otherCount = other - OTHERS >> 2;
   return out - FIELDS >> 2;

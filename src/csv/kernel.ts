@@ -16,11 +16,15 @@ type Address =
   | "BREAKS"
   | "FIELDS"
   | "DOUBLED"
-  | "OTHERS";
+  | "OTHERS"
+  | "TEXT";
 
 /** What kernel.as exports. */
-interface Exports
-  extends Record<Address | "state" | "sawCR" | "doubledCount" | "otherCount", WebAssembly.Global> {
+interface Exports extends
+  Record<
+    Address | "state" | "sawCR" | "doubledCount" | "otherCount" | "lineEndCount" | "textLength",
+    WebAssembly.Global
+  > {
   memory: WebAssembly.Memory;
   findLineEnds(
     length: number,
@@ -45,6 +49,7 @@ const load = /* @__PURE__ */ onFirstUse(() => {
     fields: list("FIELDS"),
     doubled: list("DOUBLED"),
     others: list("OTHERS"),
+    text: new Uint8Array(wasm.memory.buffer, wasm.TEXT.value),
   };
 });
 
@@ -111,6 +116,10 @@ export interface RowShape {
 export interface SplitRows {
   /** A 0, and then the start and end of each wanted field of each usual row, without its quotes. */
   fields: Int32Array;
+  /** Set if they index into these bytes, which are ASCII: a few wanted fields, copied out of the block. */
+  gathered: Uint8Array | undefined;
+  /** The number of line ends, those in quotes included. */
+  lineEnds: number;
   /** The numbers of those fields that hold doubled quotes. */
   doubled: Int32Array;
   /** The indexes of the other rows: those of another width, malformed, or perhaps blank. */
@@ -144,7 +153,10 @@ export function splitRows(
     named,
     wanted.length,
   );
+  const textLength = wasm.textLength.value;
   return {
+    gathered: textLength < 0 ? undefined : simd.text.subarray(0, textLength),
+    lineEnds: wasm.lineEndCount.value,
     fields: fields.subarray(0, length),
     doubled: doubled.subarray(0, wasm.doubledCount.value),
     others: others.subarray(0, wasm.otherCount.value),

@@ -21,12 +21,24 @@ export interface RowConfig extends FrontConfig {
   pick: string[] | undefined;
 }
 
+/** Several times as fast as `replaceAll` on text this short. */
+function undoubled(text: string, quote: string): string {
+  let result = "";
+  let from = 0;
+  for (let at; (at = text.indexOf(quote, from)) >= 0; from = at + 2) {
+    result += text.slice(from, at + 1);
+  }
+  return result + text.slice(from);
+}
+
 /** Makes the rows of one input. */
 export class RowParser implements Parser<Row> {
   readonly noun = "row";
   readonly isMultiline = true;
+  readonly picks: boolean;
   readonly matcherFor = rowMatcher;
   frontLines = 0;
+  lineEnds: number | undefined;
   readonly #config: Config;
   readonly #options: RowConfig;
   #dialect!: Dialect;
@@ -39,6 +51,7 @@ export class RowParser implements Parser<Row> {
   constructor(config: Config, options: RowConfig) {
     this.#config = config;
     this.#options = options;
+    this.picks = !!options.pick;
   }
 
   readonly readFront = async (body: Body, config: Config): Promise<Body> => {
@@ -58,16 +71,20 @@ export class RowParser implements Parser<Row> {
   };
 
   parse(block: Block, format: Format): (Row | NoValue)[] {
+    this.lineEnds = undefined;
     if (block.fault) return [new NoValue(splitterFault(block.fault, this.#config))];
     const rowAt = (i: number): Row | NoValue => this.#rowAt(block, i, format);
     const shape = format.copy ? undefined : this.#shape;
     const split = shape && splitRows(block, format, this.#dialect.separator, shape);
-    const text = split && decodeWhole(block, format.encoding)?.text;
+    this.lineEnds = split?.lineEnds;
+    const text = split?.gathered
+      ? format.encoding.decode(split.gathered)
+      : split && decodeWhole(block, format.encoding)?.text;
     if (!split || text === undefined) {
       return Array.from({ length: block.count }, (_, i) => rowAt(i));
     }
 
-    const bytes = recordBytes(block);
+    const bytes = split.gathered ?? recordBytes(block);
     const fields = text.length === bytes.length
       ? split.fields
       : kernel.stringIndexes(bytes, split.fields);
@@ -88,7 +105,7 @@ export class RowParser implements Parser<Row> {
     for (const number of doubled) {
       const row = rows[Math.floor(number / perRow)] as Record<string, string>;
       const key = keys?.[number % perRow] ?? number % perRow;
-      row[key] = row[key]!.split(quote + quote).join(quote);
+      row[key] = undoubled(row[key]!, quote);
     }
   }
 

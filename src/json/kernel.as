@@ -9,9 +9,11 @@ export const CAPACITY: i32 = 1 << 20;
 export const NAMES: i32 = INPUT + CAPACITY + 64;
 /** Pairs of start and end: the records for `pick`, or the commas that `findCommas` has found. */
 export const MARKS: i32 = NAMES + (1 << 14);
-/** The indexes of the records that `pick` has left out, and its text. */
+/** The results of `pick`: the indexes of the records that it left out, and the parts of the others. */
 export const OTHERS: i32 = MARKS + (9 << 16);
-export const OUTPUT: i32 = OTHERS + (5 << 16);
+export const STRINGS: i32 = OTHERS + (5 << 16);
+export const REST: i32 = STRINGS + CAPACITY + 64;
+export const TAPE: i32 = REST + CAPACITY + 64;
 
 const MOST_DEPTH = 1000;
 const QUOTE = 0x22, BACKSLASH = 0x5c, COMMA = 0x2c, COLON = 0x3a;
@@ -22,6 +24,9 @@ export let inString: i32 = 0;
 export let escapes: i32 = 0;
 export let closedAt: i32 = 0;
 export let otherCount: i32 = 0;
+// Where `pick` has got to in STRINGS and REST, as lengths.
+export let strings: i32 = 0;
+export let rest: i32 = 0;
 
 export function findCommas(length: i32, base: i32, level: i32, isInString: i32, isEscaped: i32): i32 {
   let quoted: u64 = isInString ? -1 : 0;
@@ -75,8 +80,10 @@ export function findCommas(length: i32, base: i32, level: i32, isInString: i32, 
 // The functions that check JSON take the address of a byte, and give that after what they have
 // checked, or 0. A NUL follows each record, and stops every one of them.
 
-let sawEscape = false;
-let output = 0;
+/** Whether a string has had an escape, and whether a character beyond ASCII. */
+let sawEscape = false, sawWide = false;
+let cutsStrings = false;
+let tape = 0;
 
 @inline
 function byteAt(at: i32): i32 {
@@ -142,6 +149,7 @@ function stringRest(at: i32): i32 {
     if (byte == QUOTE) return at + 1;
     if (byte == BACKSLASH) at = escape(at + 1);
     else {
+      sawWide = true;
       do at = character(at); while (at && byteAt(at) > 127);
     }
   }
@@ -176,33 +184,31 @@ function value(at: i32, level: i32): i32 {
   return word == 0x736c6166 && byteAt(at + 4) == 0x65 ? at + 5 : 0; // "false"
 }
 
-/** An object or an array. Of the outermost, the wanted members are copied to the output. */
+/** An object or an array. Of the outermost, the wanted members are kept. */
 function container(at: i32, level: i32): i32 {
   const closer = byteAt(at) + 2;
   if (level > MOST_DEPTH) return 0;
   at = blanks(at + 1);
   if (byteAt(at) == closer) return at + 1;
   while (true) {
-    const start = at;
-    let isWanted = false;
+    const key = at + 1;
+    let name = -1;
     if (closer == 0x7d) {
       if (byteAt(at) != QUOTE) return 0;
       sawEscape = false;
       at = stringRest(at + 1);
       if (level == 1 && at) {
         if (sawEscape) return 0;
-        isWanted = isName(start + 1, at - start - 2);
+        name = indexOfName(key, at - key - 1);
       }
       at = blanks(at);
       if (byteAt(at) != COLON) return 0;
       at = blanks(at + 1);
     }
+    const start = at;
+    if (name >= 0) sawWide = false;
     at = value(at, level);
-    if (isWanted && at) {
-      for (let i = 0; i < at - start; i += 16) v128.store(output + i, v128.load(start + i));
-      output += at - start;
-      store<u8>(output++, COMMA);
-    }
+    if (name >= 0 && at) keep(name, start, at);
     at = blanks(at);
     if (byteAt(at) != COMMA) return byteAt(at) == closer ? at + 1 : 0;
     at = blanks(at + 1);
@@ -210,38 +216,60 @@ function container(at: i32, level: i32): i32 {
 }
 
 @inline
-function isName(key: i32, length: i32): bool {
-  for (let name = NAMES; byteAt(name) != 255; name += 1 + byteAt(name)) {
+function copy(to: i32, from: i32, length: i32): void {
+  for (let i = 0; i < length; i += 16) v128.store(to + i, v128.load(from + i));
+}
+
+/** Adds a member to the tape, and its value `[start, end)` to STRINGS or REST. */
+@inline
+function keep(name: i32, start: i32, end: i32): void {
+  const isPlain = cutsStrings && byteAt(start) == QUOTE && !sawEscape && !sawWide;
+  if (isPlain) {
+    copy(STRINGS + strings, start + 1, end - start - 2);
+    strings += end - start - 2;
+  } else {
+    copy(REST + rest, start, end - start);
+    rest += end - start;
+    store<u8>(rest++, COMMA, REST);
+  }
+  store<i32>(tape, name);
+  store<i32>(tape, isPlain ? strings : -1, 4);
+  tape += 8;
+}
+
+@inline
+function indexOfName(key: i32, length: i32): i32 {
+  for (let name = NAMES, index = 0; byteAt(name) != 255; name += 1 + byteAt(name), index++) {
     if (byteAt(name) != length) continue;
     let same = 0;
     while (same < length && byteAt(name + 1 + same) == byteAt(key + same)) same++;
-    if (same == length) return true;
+    if (same == length) return index;
   }
-  return false;
+  return -1;
 }
 
-export function pick(base: i32, count: i32): i32 {
+export function pick(base: i32, count: i32, cuts: bool): void {
   let other = OTHERS;
-  output = OUTPUT;
-  store<u8>(output++, 0x5b);
+  cutsStrings = cuts;
+  tape = TAPE;
+  strings = 0;
+  rest = 1;
   for (let i = 0; i < count; i++) {
     const end = INPUT + load<i32>(8 * i, MARKS + 4) - base;
     store<u8>(end, 0);
     const start = blanks(INPUT + load<i32>(8 * i, MARKS) - base);
-    const before = output;
-    store<u8>(output++, 0x7b);
+    const tapeBefore = tape, stringsBefore = strings, restBefore = rest;
     if (byteAt(start) == 0x7b && blanks(container(start, 1)) == end) {
-      if (output > before + 1) output--;
-      store<u16>(output, 0x2c7d); // "},"
-      output += 2;
+      store<i32>(tape, -1);
+      tape += 4;
     } else {
-      output = before;
+      tape = tapeBefore, strings = stringsBefore, rest = restBefore;
       store<i32>(other, i);
       other += 4;
     }
   }
-  if (output > OUTPUT + 1) output--;
-  store<u8>(output++, 0x5d);
+  store<u8>(REST, 0x5b);
+  store<u16>(rest, 0x5d30, REST); // "0]", after the last comma
+  rest += 2;
   otherCount = other - OTHERS >> 2;
-  return output - OUTPUT;
 }

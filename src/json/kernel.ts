@@ -1,17 +1,17 @@
 // The fast paths for JSON in UTF-8. array_matcher.ts and parse_record.ts have their plain twins.
 import { concat } from "../base/bytes.ts";
-import { type Block, recordBytes } from "../scan/block.ts";
+import { type Block, recordBytes, SCAN_WINDOW } from "../scan/block.ts";
 import type { Matches } from "../scan/kernel.ts";
 import { instantiate, onFirstUse } from "../scan/wasm.ts";
 import { utf8 } from "../text/utf8.ts";
 import { KERNEL_WASM } from "./kernel_wasm.ts";
 
-type Address = "INPUT" | "CAPACITY" | "NAMES" | "MARKS" | "OTHERS" | "OUTPUT";
+type Address = "INPUT" | "CAPACITY" | "NAMES" | "MARKS" | "OTHERS" | "STRINGS" | "REST" | "TAPE";
 
 /** What kernel.as exports. */
 interface Exports extends
   Record<
-    Address | "depth" | "inString" | "escapes" | "closedAt" | "otherCount",
+    Address | "depth" | "inString" | "escapes" | "closedAt" | "otherCount" | "strings" | "rest",
     WebAssembly.Global
   > {
   memory: WebAssembly.Memory;
@@ -22,7 +22,7 @@ interface Exports extends
     inString: number,
     escaped: number,
   ): number;
-  pick(base: number, count: number): number;
+  pick(base: number, count: number, cutsStrings: number): void;
 }
 
 const load = /* @__PURE__ */ onFirstUse(() => {
@@ -32,10 +32,14 @@ const load = /* @__PURE__ */ onFirstUse(() => {
   return {
     wasm,
     input: new Uint8Array(buffer, wasm.INPUT.value, wasm.CAPACITY.value),
+    /** The input, from one byte before it. */
+    bracketed: new Uint8Array(buffer, wasm.INPUT.value - 1),
     names: new Uint8Array(buffer).subarray(wasm.NAMES.value, wasm.MARKS.value),
     marks: new Int32Array(buffer, wasm.MARKS.value),
     others: new Int32Array(buffer, wasm.OTHERS.value),
-    output: new Uint8Array(buffer, wasm.OUTPUT.value),
+    strings: new Uint8Array(buffer, wasm.STRINGS.value),
+    rest: new Uint8Array(buffer, wasm.REST.value),
+    tape: new Int32Array(buffer, wasm.TAPE.value),
   };
 });
 
@@ -74,37 +78,91 @@ export function findCommas(
   return { commas: marks.subarray(0, length), closedAt: wasm.closedAt.value };
 }
 
-/** Names as the kernel takes them, or `undefined` if one is too long for that. */
-export function packNames(names: Set<string>): Uint8Array | undefined {
+/** The names to pick, and their bytes as the kernel takes them. */
+export interface PackedNames {
+  names: string[];
+  bytes: Uint8Array;
+}
+
+/** Packs names, unless one is too long, or is one that a plain store would not make a member of. */
+export function packNames(given: Set<string>): PackedNames | undefined {
   // Half of a surrogate pair can only be written with an escape, and such keys are left to the twin.
-  const encoded = [...names].filter((name) => !/\p{Cs}/u.test(name)).map((name) =>
-    utf8.encode(name)!
-  );
-  if (encoded.some(({ length }) => length > 254)) return undefined;
-  return concat([
-    ...encoded.flatMap((name) => [Uint8Array.of(name.length), name]),
-    Uint8Array.of(255),
-  ]);
+  const names = [...given].filter((name) => !/\p{Cs}/u.test(name));
+  const encoded = names.map((name) => utf8.encode(name)!);
+  if (encoded.some(({ length }) => length > 254) || names.some((name) => name in {})) {
+    return undefined;
+  }
+  const parts = encoded.flatMap((name) => [Uint8Array.of(name.length), name]);
+  return { names, bytes: concat([...parts, Uint8Array.of(255)]) };
 }
 
 /**
  * Checks the records of a block, and gives the objects among them with only the members of these
  * names. `others` are the indexes of the rest, and of all that is bad or has an escape in a key.
+ * Unless it is to `copy`, their plain strings are slices of one string, which is far the fastest.
  */
 export function pickMembers(
   block: Block,
-  names: Uint8Array,
+  picks: PackedNames,
+  copy: boolean,
 ): { values: unknown[]; others: Int32Array } | undefined {
   const simd = load();
   const bytes = recordBytes(block);
-  if (!simd || bytes.length > simd.input.length || names.length > simd.names.length) {
+  if (!simd || bytes.length > simd.input.length || picks.bytes.length > simd.names.length) {
     return undefined;
   }
-  const { wasm, output, others } = simd;
+  const { wasm } = simd;
   simd.input.set(bytes);
   simd.marks.set(block.marks);
-  simd.names.set(names);
-  const length = wasm.pick(block.marks[0]!, block.count);
-  const values = JSON.parse(utf8.decode(output.subarray(0, length)));
-  return { values, others: others.subarray(0, wasm.otherCount.value) };
+  simd.names.set(picks.bytes);
+  wasm.pick(block.marks[0]!, block.count, +!copy);
+  const others = simd.others.subarray(0, wasm.otherCount.value);
+  const strings = utf8.decode(simd.strings.subarray(0, wasm.strings.value));
+  const rest = JSON.parse(utf8.decode(simd.rest.subarray(0, wasm.rest.value)));
+  return {
+    values: objectsFrom(simd.tape, block.count - others.length, picks.names, strings, rest),
+    others,
+  };
+}
+
+/**
+ * For each member, the tape has the index of its name, and then where its value ends in `strings`, or
+ * -1 if that is the next of `rest`. A -1 in place of a name ends an object.
+ */
+function objectsFrom(
+  tape: Int32Array,
+  count: number,
+  names: string[],
+  strings: string,
+  rest: unknown[],
+): unknown[] {
+  const objects = new Array<unknown>(count);
+  for (let i = 0, at = 0, start = 0, next = 0; i < count; i++, at++) {
+    const object: Record<string, unknown> = objects[i] = {};
+    for (; tape[at]! >= 0; at += 2) {
+      const end = tape[at + 1]!;
+      object[names[tape[at]!]!] = end < 0 ? rest[next++] : strings.substring(start, start = end);
+    }
+  }
+  return objects;
+}
+
+/**
+ * The lines of a block as the text of one array, if each is a candidate for one element of it. `[1` and
+ * `2]` are not: the comma between them must be outside all brackets and strings, and be the only such.
+ */
+export function joinAsArray(block: Block): Uint8Array | undefined {
+  const simd = load();
+  const { bytes, marks, count } = block;
+  const base = marks[0]!;
+  const length = marks[2 * count - 1]! - base;
+  if (!simd || length >= SCAN_WINDOW) return undefined;
+  const { wasm, input, bracketed } = simd;
+  input.set(bytes.subarray(base, base + length));
+  for (let i = 1; i < 2 * count; i += 2) input[marks[i]! - base] = 0x2c;
+  if (wasm.findCommas(length + 1, base, 0, 0, 0) !== 2 * count) return undefined;
+  for (let i = 0; i < 2 * count; i += 2) if (simd.marks[i] !== marks[i + 1]) return undefined;
+  bracketed[0] = 0x5b;
+  bracketed[length + 1] = 0x5d;
+  return bracketed.subarray(0, length + 2);
 }

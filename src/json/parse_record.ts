@@ -2,11 +2,12 @@
 import { checkFunction } from "../base/checks.ts";
 import { toLines } from "../blocks/decode.ts";
 import type { Format } from "../blocks/format.ts";
-import type { Block } from "../scan/block.ts";
+import { type Block, recordBytes } from "../scan/block.ts";
+import { REPLACEMENT } from "../text/encoding.ts";
 import { utf8 } from "../text/utf8.ts";
 import { NoValue, textOf, withOthers } from "../values/bad_records.ts";
 import { checkNames, type ValueOptions } from "../values/read_values.ts";
-import { packNames, pickMembers } from "./kernel.ts";
+import { type PackedNames, packNames, pickMembers } from "./kernel.ts";
 
 /** The options of both JSON readers. */
 export interface JsonOptions<T = unknown> extends ValueOptions {
@@ -43,9 +44,10 @@ export function isTooDeep(text: string): boolean {
 export class RecordParser {
   /** Whether a value is just what `JSON.parse` gives. */
   readonly isPlain: boolean;
+  readonly picks: boolean;
   readonly #parse: (text: string) => unknown;
   readonly #names: Set<string> | undefined;
-  readonly #packedNames: Uint8Array | undefined;
+  readonly #packedNames: PackedNames | undefined;
 
   /** It checks those options. */
   constructor({ pick, parse }: JsonOptions) {
@@ -54,6 +56,7 @@ export class RecordParser {
       throw new TypeError("Pass `pick` or `parse`, not both.");
     }
     this.isPlain = !parse && !names;
+    this.picks = !!names;
     this.#parse = parse ?? JSON.parse;
     this.#names = names && new Set(names);
     this.#packedNames = this.#names && packNames(this.#names);
@@ -87,12 +90,39 @@ export class RecordParser {
       return text instanceof NoValue ? text : fromText(text);
     };
     const picked = this.#packedNames && format.encoding === utf8 &&
-      pickMembers(block, this.#packedNames);
+      pickMembers(block, this.#packedNames, format.copy);
     if (picked) return withOthers(picked.values, picked.others, outcomeOf);
     const outcomes: unknown[] = toLines(block, format, false).values;
     for (let i = 0; i < outcomes.length; i++) outcomes[i] = fromText(outcomes[i] as string);
     // The lines stop at the first one that is badly encoded.
     while (outcomes.length < block.count) outcomes.push(outcomeOf(outcomes.length));
     return outcomes;
+  }
+}
+
+/**
+ * The values of a block from one call of `JSON.parse`, which is faster than one for each; `undefined` if
+ * a record is bad. `array` has the records as its elements, so that all are valid only if each one is.
+ */
+export function parseAsArray(
+  block: Block,
+  { encoding }: Format,
+  array: string,
+): unknown[] | undefined {
+  const { bytes, marks, count } = block;
+  if (array.includes(REPLACEMENT) && encoding.firstInvalid(recordBytes(block)) >= 0) {
+    return undefined;
+  }
+  for (let i = 0; i < 2 * count; i += 2) {
+    const isLong = marks[i + 1]! - marks[i]! > 2 * MOST_DEPTH;
+    if (isLong && isTooDeep(encoding.decode(bytes.subarray(marks[i], marks[i + 1])))) {
+      return undefined;
+    }
+  }
+  try {
+    const values = JSON.parse(array);
+    return values.length === count ? values : undefined;
+  } catch {
+    return undefined;
   }
 }

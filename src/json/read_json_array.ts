@@ -1,9 +1,8 @@
 import { firstTrue, unitAt } from "../base/bytes.ts";
 import { checkOnlyOptions } from "../base/checks.ts";
 import { type Config, configFor } from "../blocks/config.ts";
-import { decodeWhole } from "../blocks/decode.ts";
 import type { Format } from "../blocks/format.ts";
-import { type Block, sliceBlock, spanStart } from "../scan/block.ts";
+import { type Block, recordBytes, sliceBlock, spanStart } from "../scan/block.ts";
 import type { ScanFormat } from "../scan/config.ts";
 import type { Matcher } from "../scan/matcher.ts";
 import type { TextInput } from "../sources/input.ts";
@@ -17,7 +16,7 @@ import {
   VALUE_OPTIONS,
 } from "../values/read_values.ts";
 import { ArrayMatcher, isBlank } from "./array_matcher.ts";
-import { isTooDeep, type JsonOptions, MOST_DEPTH, RecordParser } from "./parse_record.ts";
+import { type JsonOptions, parseAsArray, RecordParser } from "./parse_record.ts";
 
 /** The options of {@linkcode readJsonArray}. */
 export interface JsonArrayOptions<T = unknown> extends JsonOptions<T> {
@@ -67,6 +66,7 @@ export function readJsonArray(input: TextInput, options?: JsonArrayOptions): Rec
 class ElementParser implements Parser<unknown> {
   readonly noun = "JSON element";
   readonly isMultiline = true;
+  readonly picks: boolean;
   readonly #config: Config;
   readonly #path: string[];
   readonly #records: RecordParser;
@@ -78,6 +78,7 @@ class ElementParser implements Parser<unknown> {
     this.#config = config;
     this.#path = path;
     this.#records = records;
+    this.picks = records.picks;
   }
 
   matcherFor(format: ScanFormat): Matcher {
@@ -97,7 +98,8 @@ class ElementParser implements Parser<unknown> {
     if (from === to || isEmptyArray) return new Array(block.count).fill(SKIPPED);
     if (block.fault) return [new NoValue(splitterFault(block.fault, this.#config))];
     const elements = sliceBlock(block, from, to);
-    const outcomes = (this.#records.isPlain && parseAll(elements, format)) ||
+    const outcomes =
+      (this.#records.isPlain && parseAsArray(elements, format, arrayText(elements, format))) ||
       this.#records.parseBlock(elements, format, (text) => this.#parseOne(text));
     if (outcomes.length === block.count) return outcomes;
     return [
@@ -132,24 +134,9 @@ class ElementParser implements Parser<unknown> {
   }
 }
 
-/**
- * The elements of a block from one call of `JSON.parse`, unless one is bad. They were cut at the commas
- * outside all brackets and strings, so if they are valid together, each is valid alone.
- */
-function parseAll(block: Block, { encoding }: Format): unknown[] | undefined {
-  const whole = decodeWhole(block, encoding);
-  if (!whole) return undefined;
-  const { text, marks } = whole;
-  for (let i = 0; i < 2 * block.count; i += 2) {
-    if (marks[i + 1]! - marks[i]! <= 2 * MOST_DEPTH) continue;
-    if (isTooDeep(text.slice(marks[i]! - marks[0]!, marks[i + 1]! - marks[0]!))) return undefined;
-  }
-  try {
-    const values = JSON.parse(`[${text.slice(0, -1)}]`);
-    return values.length === block.count ? values : undefined;
-  } catch {
-    return undefined;
-  }
+/** A block's elements as an array of their own. They were cut at the commas outside all brackets. */
+function arrayText(block: Block, { encoding }: Format): string {
+  return `[${encoding.decode(recordBytes(block)).slice(0, -1)}]`;
 }
 
 /** Whether the text of a bad element may have run on into the elements after it. */

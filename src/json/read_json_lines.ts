@@ -1,9 +1,11 @@
 import { checkOnlyOptions } from "../base/checks.ts";
+import { RUNTIME } from "../base/runtime.ts";
 import { configFor } from "../blocks/config.ts";
 import type { Format } from "../blocks/format.ts";
 import type { Block } from "../scan/block.ts";
 import type { TextInput } from "../sources/input.ts";
 import type { Records } from "../streams/records.ts";
+import { utf8 } from "../text/utf8.ts";
 import { NoValue, SKIPPED, splitterFault } from "../values/bad_records.ts";
 import {
   bytesOf,
@@ -12,7 +14,8 @@ import {
   readValues,
   VALUE_OPTIONS,
 } from "../values/read_values.ts";
-import { type JsonOptions, RecordParser } from "./parse_record.ts";
+import { joinAsArray } from "./kernel.ts";
+import { type JsonOptions, parseAsArray, RecordParser } from "./parse_record.ts";
 
 /** The options of {@linkcode readJsonLines}. */
 export interface JsonLinesOptions<T = unknown> extends JsonOptions<T>, RangeOptions {}
@@ -51,6 +54,7 @@ export function readJsonLines(input: TextInput, options?: JsonLinesOptions): Rec
   const given = checkOnlyOptions(options, `pick parse ${VALUE_OPTIONS} ${RANGE_OPTIONS}`);
   const config = configFor("strings", { ...given, allowCR: false });
   const records = new RecordParser(given);
+  let blocksToWait = 0;
   let isFirst = (config.resume?.offset ?? config.start) === 0;
 
   function fromText(text: string): unknown {
@@ -61,10 +65,23 @@ export function readJsonLines(input: TextInput, options?: JsonLinesOptions): Rec
     return /^[ \t\r]*$/.test(json) ? SKIPPED : records.parse(json);
   }
 
+  function parseTogether(block: Block, format: Format): unknown[] | undefined {
+    // Bun gains nothing by it.
+    if (RUNTIME === "bun" || !records.isPlain || format.encoding !== utf8 || block.count < 4) {
+      return undefined;
+    }
+    if (blocksToWait-- > 0) return undefined;
+    const array = joinAsArray(block);
+    const values = array && parseAsArray(block, format, utf8.decode(array));
+    // A blank or bad line wastes the attempt, and is seldom alone.
+    blocksToWait = values ? 0 : 16;
+    return values;
+  }
+
   function parse(block: Block, format: Format): unknown[] {
     const outcomes = block.fault
       ? [new NoValue(splitterFault(block.fault, config))]
-      : records.parseBlock(block, format, fromText);
+      : parseTogether(block, format) ?? records.parseBlock(block, format, fromText);
     const first = isFirst ? outcomes.findIndex((outcome) => outcome !== SKIPPED) : -1;
     if (first < 0) return outcomes;
     isFirst = false;
@@ -75,5 +92,10 @@ export function readJsonLines(input: TextInput, options?: JsonLinesOptions): Rec
     }
     return outcomes;
   }
-  return readValues(input, config, given, { noun: "JSON value", isMultiline: false, parse });
+  return readValues(input, config, given, {
+    noun: "JSON value",
+    isMultiline: false,
+    picks: records.picks,
+    parse,
+  });
 }

@@ -14,6 +14,8 @@ export interface ScanConfig {
   resume: { offset: number } | undefined;
   /** `false` when only the places of records matter: the bytes of long ones are then not kept. */
   keepsBytes: boolean;
+  /** How much to scan for one block, if less than usual. */
+  blockBytes?: number;
   /** A matcher of the reader's own, in place of that of `createMatcher`, which it is called like. */
   matcherFor?(format: ScanFormat, lead: number): Matcher | undefined;
   /** Gets all bytes of each record that was reported as too large, with the start of that record. */

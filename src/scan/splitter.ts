@@ -134,10 +134,10 @@ export class Splitter {
 
   /** Looks for matches in the next window, if there are bytes for one. */
   #scan(): boolean {
-    const { end } = this.#config;
+    const { end, blockBytes = BLOCK_BYTES } = this.#config;
     const from = this.#scanned;
     const left = this.#joiner.end - from;
-    const size = Math.min(left, BLOCK_BYTES, from < end ? end - from + OVERSHOOT : Infinity);
+    const size = Math.min(left, blockBytes, from < end ? end - from + OVERSHOOT : Infinity);
     const to = from + size - size % this.#format.width;
     if (to === from && !this.#inputEnded) return false;
     this.#scanEnded = this.#inputEnded;

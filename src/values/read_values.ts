@@ -3,11 +3,12 @@
 import { checkFunction, wrongType } from "../base/checks.ts";
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Puller } from "../base/puller.ts";
+import { RUNTIME } from "../base/runtime.ts";
 import { type Config, INPUT_OPTIONS } from "../blocks/config.ts";
 import type { Format } from "../blocks/format.ts";
 import { ForwardBlocks, type Hooks } from "../blocks/forward_blocks.ts";
 import type { InputOptions, RecordOptions } from "../blocks/options.ts";
-import { type Block, recordBytes, spanStart } from "../scan/block.ts";
+import { type Block, recordBytes, SCAN_WINDOW, spanStart } from "../scan/block.ts";
 import type { TextInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Place, ReadyValues } from "../streams/cursor.ts";
@@ -38,8 +39,12 @@ export interface Parser<T> extends Pick<Config, "matcherFor">, Pick<Hooks, "read
   readonly noun: string;
   /** Whether a record may have several lines of text. */
   readonly isMultiline: boolean;
+  /** Whether a value has only a part of its record. */
+  readonly picks: boolean;
   /** How many lines of the range `readFront` has read. */
   readonly frontLines?: number;
+  /** How many line ends the latest block has, if parsing has shown that. */
+  readonly lineEnds?: number | undefined;
   /** The outcome of each record of a block, which may be one that has a `fault`. */
   parse(block: Block, format: Format): (T | NoValue)[];
   /** How many of the first bytes of a record come before its value. */
@@ -95,6 +100,13 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
     this.#numbering = numbering;
     this.#blocks = new ForwardBlocks(openHandle(input, true), {
       ...config,
+      // Whole objects take far more room than their text, and on Node each one that is alive slows the
+      // collection of garbage. Elsewhere, smaller blocks cost more than they save.
+      blockBytes: parser.picks
+        ? SCAN_WINDOW
+        : RUNTIME === "node"
+        ? SCAN_WINDOW / 4
+        : SCAN_WINDOW / 2,
       matcherFor: (format, lead) => parser.matcherFor?.(format, lead),
       onPassed: (bytes, start) => {
         if (parser.isMultiline) this.#passed.add(bytes, start, this.#blocks.format);
@@ -143,19 +155,20 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
     const before = (parser.frontLines ?? 0) +
       (this.#lines += this.#passed.takeBefore(block.start, format));
     const bytes = block.fault ? block.bytes : recordBytes(block);
+    const outcomes = parser.parse(block, format);
     // The lines of a record that is too large are counted as it passes.
     this.#lines += !parser.isMultiline
       ? block.count
       : block.fault
       ? 0
-      : countLineEnds(bytes, format);
+      : parser.lineEnds ?? countLineEnds(bytes, format);
     let within: ((at: number) => number) | undefined;
     const linesBefore = (i: number): number => {
       if (!parser.isMultiline) return before + i;
       const at = block.marks[2 * i]! - block.marks[0]! + this.#indentOf(block, i);
       return before + (within ??= lineEndsBefore(bytes, format))(at);
     };
-    this.#parsed = { block, outcomes: parser.parse(block, format), at: 0, linesBefore };
+    this.#parsed = { block, outcomes, at: 0, linesBefore };
     if (block.fault) this.#tooLarge = this.#parsed;
   }
 

@@ -65,7 +65,7 @@ test("a mutated array is an error exactly if JSON.parse says so, whatever the cu
     else assert(whole.some(({ code, fatal }) => code ?? fatal));
     const cut = await events(
       anyInput(encode(`\ufeff${text}`, rng.pick(["utf-8", "utf-16le"])), rng),
-      { pick: KEYS },
+      { pick: ["a", "id", "é"] },
     );
     const kinds = (list) => list.map(({ code, fatal, line }) => [code, fatal, line]);
     assert.deepEqual(kinds(cut), kinds(whole));

@@ -34,7 +34,10 @@ for (const [runs, most] of [[800, 12], [6, 5000]]) {
       const data = encode(`\ufeff${text}`, encoding);
       for (const pick of [undefined, KEYS.filter(() => rng.chance(0.4))]) {
         const input = anyInput(rng.chance(0.1) ? gzipSync(data) : data, rng);
-        const events = await eventsOf((options) => readJsonLines(input, options), { pick });
+        const events = await eventsOf((options) => readJsonLines(input, options), {
+          pick,
+          copy: rng.chance(0.2),
+        });
         // As text, so that the order of members counts too.
         assert.equal(JSON.stringify(events), JSON.stringify(expectedOf(lines, pick)));
       }
@@ -203,3 +206,19 @@ test("options that make no sense here are refused", () => {
   assert.throws(reading({ delimiter: ";" }), /no option `delimiter`/);
   assert.throws(reading({ onerror() {} }), /Did you mean `onError`/);
 });
+
+test("lines that would be valid only together are each bad", async () => {
+  for (const [first, second] of [["[1", "2]"], ['"a', 'b"'], ['{"a":1', '"b":2}'], ["1,2", "]"]]) {
+    const lines = ["0", first, second, "3,4", "5", "6"];
+    const events = await eventsOf((o) => readJsonLines(bytes(`${lines.join("\n")}\n`), o));
+    assert.deepEqual(events, expectedOf(lines));
+    assert.equal(events.filter(({ code }) => code).length, 3);
+  }
+});
+
+test("valid lines in a row agree with JSON.parse", () =>
+  forSeeds(20, async (rng) => {
+    const lines = Array.from({ length: 1500 }, () => randomJson(rng));
+    const got = await values(lines.join(rng.pick(["\n", "\r\n"])));
+    assert.equal(JSON.stringify(got), JSON.stringify(lines.map((line) => JSON.parse(line))));
+  }));
