@@ -58,7 +58,7 @@ export class Columns {
     const width = firstRow && firstRow.length >= named && isBlankRow(firstRow.slice(names.length))
       ? firstRow.length
       : names.length;
-    const fits = !header || !firstRow || firstRow.length === width;
+    const fits = !header || (names.length > 1 && (!firstRow || firstRow.length === width));
     this.#hint = fits ? "" : " If the header is further down, pass `skip`.";
 
     const indexes = new Map(this.#names.map((name, i) => [name, i]));

@@ -91,3 +91,8 @@ export function fieldsOf(
 export function isBlankRow(fields: string[]): boolean {
   return fields.every((field) => field === "");
 }
+
+/** Whether a row is only spaces or tabs. In a table of several columns, that is a blank one. */
+export function isSpaces(fields: string[]): boolean {
+  return fields.length === 1 && /^[ \t]+$/.test(fields[0]!);
+}

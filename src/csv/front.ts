@@ -17,7 +17,7 @@ import { LOOKBEHIND } from "../scan/matcher.ts";
 import { errorFor, NoValue, splitterFault } from "../values/bad_records.ts";
 import { bytesOf } from "../values/read_values.ts";
 import { countLineEnds } from "../values/text_lines.ts";
-import { type Dialect, fieldsOf, isBlankRow } from "./fields.ts";
+import { type Dialect, fieldsOf, isBlankRow, isSpaces } from "./fields.ts";
 import { KeptFeed } from "./kept_feed.ts";
 
 /** The first rows mostly settle the separator, so the sample is scanned in steps of this size. */
@@ -36,6 +36,8 @@ export interface Front {
   header: FrontRow | undefined;
   /** The fields of the first row that is not blank, unless that is a bad one. */
   firstRow: string[] | undefined;
+  /** Whether the first rows had no separator at all, so that the comma is only assumed. */
+  isAssumed: boolean;
   /** How many lines of the front lie in the reader's range. */
   linesInRange: number;
 }
@@ -81,7 +83,9 @@ export class FrontReader {
       const fields = block.fault
         ? new NoValue(splitterFault(block.fault, this.#config))
         : fieldsOf(block, 0, this.#format, dialect);
-      const isBlank = !(fields instanceof NoValue) && isBlankRow(fields);
+      const isTable = hasHeader && header?.fields.length !== 1;
+      const isBlank = !(fields instanceof NoValue) &&
+        (isBlankRow(fields) || (isTable && isSpaces(fields)));
       if (header || !hasHeader) {
         if (isBlank && !this.#options.keepsBlank) {
           this.#pass(block);
@@ -100,7 +104,9 @@ export class FrontReader {
       this.#pass(block);
     }
     const body = { feed: this.#kept.read(false), format: this.#format, offset: this.#kept.offset };
-    return { body, dialect, header, firstRow, linesInRange: this.#linesInRange };
+    const isAssumed = (this.#options.separator ?? declared) === undefined &&
+      (header?.fields.length ?? 1) === 1 && (firstRow?.length ?? 1) === 1;
+    return { body, dialect, isAssumed, header, firstRow, linesInRange: this.#linesInRange };
   }
 
   /** The records from the first one that has not been passed, one by one. */

@@ -2,14 +2,15 @@ import type { Config } from "../blocks/config.ts";
 import { decodeWhole } from "../blocks/decode.ts";
 import type { Format } from "../blocks/format.ts";
 import type { Body } from "../blocks/forward_blocks.ts";
-import { type Block, recordBytes } from "../scan/block.ts";
+import { type Block, recordBytes, spanStart } from "../scan/block.ts";
 import { kernel } from "../scan/kernel.ts";
 import { NoValue, SKIPPED, splitterFault, withOthers } from "../values/bad_records.ts";
-import type { Parser } from "../values/read_values.ts";
+import { bytesOf, type Parser } from "../values/read_values.ts";
 import { Columns } from "./columns.ts";
-import { type Dialect, fieldsOf, isBlankRow } from "./fields.ts";
+import { type Dialect, fieldsOf, isBlankRow, isSpaces } from "./fields.ts";
 import { type FrontConfig, FrontReader } from "./front.ts";
 import { rowMatcher, type RowShape, splitRows } from "./kernel.ts";
+import { LateTable } from "./late_table.ts";
 import { arrayRows, compiledMaker, plainMaker, type RowMaker } from "./row_makers.ts";
 
 /** A row: an object, or an array if there are no names. */
@@ -47,6 +48,7 @@ export class RowParser implements Parser<Row> {
   /** The rows that the kernel takes, if any. */
   #shape: RowShape | undefined;
   #makeRows: RowMaker | undefined;
+  #lateTable: LateTable | undefined;
 
   constructor(config: Config, options: RowConfig) {
     this.#config = config;
@@ -59,6 +61,7 @@ export class RowParser implements Parser<Row> {
     const front = await new FrontReader(body, config, this.#options).read();
     this.#dialect = front.dialect;
     this.frontLines = front.linesInRange;
+    if (front.isAssumed) this.#lateTable = new LateTable();
     if (front.header || columns) {
       const { shape } = this.#columns = new Columns(front, columns, pick);
       // A column with no name may be picked, though the first row does not reach it.
@@ -74,7 +77,8 @@ export class RowParser implements Parser<Row> {
     this.lineEnds = undefined;
     if (block.fault) return [new NoValue(splitterFault(block.fault, this.#config))];
     const rowAt = (i: number): Row | NoValue => this.#rowAt(block, i, format);
-    const shape = format.copy ? undefined : this.#shape;
+    if (!LateTable.watches(block.start)) this.#lateTable = undefined;
+    const shape = format.copy || this.#lateTable ? undefined : this.#shape;
     const split = shape && splitRows(block, format, this.#dialect.separator, shape);
     this.lineEnds = split?.lineEnds;
     const text = split?.gathered
@@ -110,8 +114,13 @@ export class RowParser implements Parser<Row> {
   }
 
   #rowAt(block: Block, i: number, format: Format): Row | NoValue {
-    const fields = fieldsOf(block, i, format, this.#dialect);
+    if (this.#lateTable && LateTable.watches(spanStart(block, i))) {
+      const fault = this.#lateTable.check(format.encoding.decode(bytesOf(block, i)));
+      if (fault) return fault;
+    }
+    let fields = fieldsOf(block, i, format, this.#dialect);
     if (fields instanceof NoValue) return fields;
+    if (isSpaces(fields) && (this.#columns?.shape.named ?? 1) > 1) fields = [""];
     if (!this.#options.keepsBlank && isBlankRow(fields)) return SKIPPED;
     return this.#columns?.rowOf(fields) ?? fields;
   }

@@ -86,8 +86,12 @@ export function readJsonLines(input: TextInput, options?: JsonLinesOptions): Rec
     if (first < 0) return outcomes;
     isFirst = false;
     const fault = outcomes[first] instanceof NoValue && outcomes[first].fault;
-    const start = fault && format.encoding.decode(bytesOf(block, first).subarray(0, 64));
-    if (start && /^\s*[[{]/.test(start) && fault.code !== "invalid_encoding") {
+    const start = fault && format.encoding.decode(bytesOf(block, first).subarray(0, 1024));
+    // A document's first line is too long, opens an array, or leaves an object open.
+    const opens = fault && fault.code === "record_too_large"
+      ? /^\s*[[{]/
+      : /^\s*(\[|\{(.*[[{,])?\s*$)/;
+    if (start && opens.test(start) && fault.code !== "invalid_encoding") {
       fault.why += ARRAY_HINT;
     }
     return outcomes;

@@ -54,6 +54,23 @@ test("a title is an error that names skip, also with onError, and skip passes it
   assert.deepEqual(await rows("a\nb\n", { skip: 9 }), []);
 });
 
+test("two lines of title do not make a table one column", async () => {
+  for (const table of ["a;b;c\n1;2;3\n", "a\tb\n1\t2\n3\t4\n", "a,b\n1,2\n"]) {
+    await assert.rejects(rows(`Sales\nMarch\n${table}`), {
+      code: "invalid_csv",
+      message: /`skip`/,
+    });
+  }
+  const column = 'note\nplain\nup; down\nleft; right\n"a;b;c"\n"d;e;f"\n';
+  assert.equal((await rows(column)).length, 5);
+  assert.equal((await rows("note\nx\na;b;c\nd;e;f\n", { separator: "," })).length, 3);
+});
+
+test("a line of spaces is blank in a table, and a value in one column", async () => {
+  assert.deepEqual(await rows(" \na,b\n \n1,2\n \t\n"), [{ a: "1", b: "2" }]);
+  assert.deepEqual(await rows("a\n \n"), [{ a: " " }]);
+});
+
 test("names: repeated, empty, __proto__, given and picked", async () => {
   const [row] = await rows(",a,a,a_2,__proto__,,a\n0,1,2,3,4,5,6\n");
   assert.deepEqual(Object.keys(row), ["", "a", "a_3", "a_2", "__proto__", "_2", "a_4"]);

@@ -1,0 +1,39 @@
+import { describe } from "../base/checks.ts";
+import { SAMPLE_BYTES } from "../scan/csv_sample.ts";
+import { NoValue } from "../values/bad_records.ts";
+
+/**
+ * Watches an input whose first rows had no separator, and so is read as one column. If those rows were
+ * a title, a table with another separator follows, and must not pass for that column.
+ */
+export class LateTable {
+  /** For each other separator: how often the latest row had it, and how many rows in a row had that. */
+  readonly #runs = [...";\t|"].map((separator) => ({ separator, count: 0, rows: 0 }));
+
+  /** Whether the rows at this offset are still watched. */
+  static watches(offset: number): boolean {
+    return offset < SAMPLE_BYTES;
+  }
+
+  /** Takes the text of the next row, and gives a fault if that shows a table. */
+  check(text: string): NoValue | undefined {
+    const unquoted = text.replace(/"[^"]*"/g, "");
+    for (const run of this.#runs) {
+      const count = unquoted.split(run.separator).length - 1;
+      run.rows = count === run.count ? run.rows + 1 : 1;
+      run.count = count;
+      // Prose may have one semicolon in two rows by chance.
+      if (count === 0 || run.rows < (count === 1 ? 3 : 2)) continue;
+      const why =
+        `The first rows have no separator, but this row and those just before it look like a table with ${
+          describe(run.separator)
+        }.`;
+      const advice = {
+        text:
+          'If a title stands above that, pass its number of lines as `skip`. If there is one column, pass `separator: ","`.',
+        options: { skip: [], separator: [",", run.separator] },
+      };
+      return new NoValue({ code: "invalid_csv", why, advice, isFatal: true });
+    }
+  }
+}
