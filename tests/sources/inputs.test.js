@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { Readable } from "node:stream";
 import { test } from "node:test";
+import { gzipSync } from "node:zlib";
 import {
   batch,
   ChunkStream,
@@ -17,7 +18,8 @@ import {
   tail,
 } from "@chunkwise/core";
 import { rangeFeed } from "#src/sources/range_feed";
-import { bytes, chunks, drain, shortReads, watched } from "../support/inputs.js";
+import { bytes, chunks, drain, refilling, shortReads, watched } from "../support/inputs.js";
+import { valueReaders } from "../support/value_readers.js";
 
 test("every kind of input gives the same lines", async () => {
   const text = "a\r\né\n";
@@ -34,6 +36,56 @@ test("every kind of input gives the same lines", async () => {
   ];
   for (const input of inputs) assert.deepEqual(await readLines(input).toArray(), ["a", "é"]);
 });
+
+for (const { name, read, front, record, last, value } of valueReaders) {
+  test(`${name}: every kind of input gives the same values`, async () => {
+    const text = front + record("a") + record("😀") + last("c");
+    const data = bytes(text);
+    const single = Array.from(data, (byte) => Uint8Array.of(byte));
+    const inputs = [
+      data,
+      data.slice().buffer,
+      Buffer.from(text),
+      gzipSync(text),
+      new Blob([text]),
+      new Blob([text]).stream(),
+      { readable: new Blob([text]).stream() },
+      Promise.resolve(new Response(text)),
+      new Request("http://localhost/", { method: "POST", body: text }),
+      new Set(single),
+      refilling(single),
+      refilling([data.subarray(0, 20), data.subarray(20)]),
+      Readable.from([Buffer.from(text)]),
+      Readable.from(text.split("")),
+      shortReads(data, () => 3),
+    ];
+    for (const [i, input] of inputs.entries()) {
+      assert.deepEqual(await read(input).toArray(), ["a", "😀", "c"].map(value), `input ${i}`);
+    }
+  });
+
+  test(`${name}: a fault of the input is no bad record`, async () => {
+    const options = { onError: assert.fail };
+    assert.throws(() => read("data.txt"), { name: "TypeError", message: /fromFile/ });
+    const page = new Response(front + last("a"), { status: 404 });
+    await assert.rejects(read(page, options).toArray(), { code: "http", status: 404 });
+    const data = bytes(front + record("a") + record("b").slice(0, 3));
+    assert.deepEqual(await drain(read({ ...shortReads(data), size: () => 999 }, options)), {
+      items: [value("a")],
+      fault: { code: "source_changed", offset: data.length },
+    });
+  });
+
+  test(`${name}: progress rises to the input's size`, async () => {
+    const data = bytes(front + record("a").repeat(30_000) + last("b"));
+    for (const [input, totalBytes] of [[data, data.length], [[data], undefined]]) {
+      const reports = [];
+      await read(input, { onProgress: (report) => reports.push(report) }).toArray();
+      assert.deepEqual(reports.at(-1), { bytesRead: data.length, totalBytes });
+      assert(reports.every((report, i) => report.bytesRead >= (reports[i - 1]?.bytesRead ?? 0)));
+    }
+  });
+}
 
 test("a missing body and an empty Blob are empty input", async () => {
   assert.equal(await countLines(new Response(null, { status: 204 })), 0);

@@ -17,6 +17,7 @@ import {
   tail,
 } from "@chunkwise/core";
 import { bytes, chunks, forever, hex, pause, refilling, watched } from "../support/inputs.js";
+import { valueReaders } from "../support/value_readers.js";
 
 /** The ways through a result stream. Each calls `take` for every value. */
 const WAYS = {
@@ -75,6 +76,68 @@ for (const [way, consume] of Object.entries(WAYS)) {
     const reading = consume(records, () => setTimeout(() => controller.abort("why")));
     await assert.rejects(reading, (reason) => reason === "why");
     assert.equal(seen.reason, "why");
+  });
+}
+
+for (const { name, read, front, record, bad, code, value } of valueReaders) {
+  const two = front + record("a") + record("b");
+  const testEachWay = (what, check) =>
+    test(`${name}: ${what}`, async () => {
+      for (const [way, consume] of Object.entries(WAYS)) await check(consume, way);
+    });
+
+  testEachWay(
+    "a bad record comes after the values before it, and cancels",
+    async (consume, way) => {
+      const { stream, seen } = watched([two + bad + record("c")], { hang: true });
+      const got = [];
+      await assert.rejects(consume(read(stream), (item) => got.push(item)), { code }, way);
+      assert.deepEqual([got, seen.cancelled], [["a", "b"].map(value), true], way);
+    },
+  );
+
+  testEachWay("onError gets a bad record, but not the source's error", async (consume, way) => {
+    const error = new Error("gone");
+    const { stream } = watched([two, bad, record("c"), record("d").slice(0, 3)], { error });
+    const [got, codes] = [[], []];
+    const records = read(stream, { onError: ({ code }) => codes.push(code) });
+    await assert.rejects(consume(records, (item) => got.push(item)), (e) => e === error, way);
+    assert.deepEqual([got, codes], [["a", "b", "c"].map(value), [code]], way);
+  });
+
+  testEachWay("leaving early cancels the input", async (consume, way) => {
+    const { stream, seen } = watched([two], { hang: true });
+    await assert.rejects(consume(read(stream), () => assert.fail("enough")), /enough/, way);
+    assert.deepEqual([seen.cancelled, stream.locked], [true, false], way);
+  });
+
+  testEachWay("an abort ends a wait for input, or for onError", async (consume, way) => {
+    for (const text of [front + record("a").slice(0, 3), two, two + bad]) {
+      const { stream, seen } = watched([text], { hang: true });
+      const controller = new AbortController();
+      const onError = () => new Promise(() => {});
+      const reading = consume(read(stream, { signal: controller.signal, onError }), () => {});
+      setTimeout(() => controller.abort("why"), 2);
+      await assert.rejects(reading, (reason) => reason === "why", way);
+      assert.equal(seen.reason, "why", way);
+    }
+  });
+
+  test(`${name}: nothing is read before the first pull, and cancel reaches the input`, async () => {
+    const { stream, seen } = watched([two]);
+    await read(stream).cancel("why");
+    assert.deepEqual(seen, { pulls: 0, cancelled: true, reason: "why" });
+  });
+
+  test(`${name}: a timer can abort endless bad records`, async () => {
+    function* input() {
+      yield bytes(two);
+      yield* forever(bad.repeat(100));
+    }
+    const controller = new AbortController();
+    setTimeout(() => controller.abort("why"), 5);
+    const records = read(input(), { signal: controller.signal, onError() {} });
+    await assert.rejects(records.toArray(), (reason) => reason === "why");
   });
 }
 

@@ -9,7 +9,11 @@ export async function bundle({ file, source }) {
   const { outputFiles } = await build({
     ...file ? { entryPoints: [file] } : { stdin: { contents: source, resolveDir: root } },
     absWorkingDir: root,
-    alias: { "@chunkwise/core": "./mod.ts" },
+    alias: {
+      "@chunkwise/core": "./mod.ts",
+      "@chunkwise/core/csv": "./src/csv/mod.ts",
+      "@chunkwise/core/json": "./src/json/mod.ts",
+    },
     bundle: true,
     format: "esm",
     target: "es2022",

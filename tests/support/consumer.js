@@ -22,9 +22,19 @@ export function npm(cwd, ...args) {
   return succeed("npm", [...quiet, ...args], { cwd });
 }
 
-const program = (core, fs) => `
-  import { batch, readLines, tail } from "${core}";
+/** What a project imports each entry as. */
+export const PACKAGE_ENTRIES = {
+  core: "@chunkwise/core",
+  csv: "@chunkwise/core/csv",
+  fs: "@chunkwise/core/fs",
+  json: "@chunkwise/core/json",
+};
+
+const program = ({ core, csv, fs, json }) => `
+  import { batch, ChunkwiseError, readLines, tail } from "${core}";
   import { countFile, fromFile, mapFile } from "${fs}";
+  import { readCsv } from "${csv}";
+  import { readJsonArray, readJsonLines } from "${json}";
 
   const sizes = [];
   for await (const lines of batch(readLines(fromFile("app.log")), 200_000)) sizes.push(lines.length);
@@ -33,6 +43,13 @@ const program = (core, fs) => `
     last: await tail(fromFile("app.log"), 1),
     count: await countFile("app.log"),
     parts: await mapFile("app.log", new URL("./job.mjs", import.meta.url), { workers: 2 }),
+    values: [
+      ...await readCsv(new Blob(["a;b\\n1;2"])).toArray(),
+      ...await readJsonLines(new Blob(['{"a":3,"b":4}']), { pick: ["a"] }).toArray(),
+      ...await readJsonArray(new Blob(["[5,6]"])).toArray(),
+    ],
+    isOneLibrary: await readCsv(new Blob(["a,b\\n1"])).toArray()
+      .catch((error) => error instanceof ChunkwiseError),
   }));
 `;
 
@@ -42,11 +59,11 @@ const job = `
   export default async (lines) => ({ isMainThread, lines: (await lines.toArray()).length });
 `;
 
-/** A project with a program that uses both entries, and a log that is big enough for two threads. */
-export function createConsumer(files, core = "@chunkwise/core", fs = `${core}/fs`) {
+/** A project with a program that uses the entries, and a log that is big enough for two threads. */
+export function createConsumer(files, entries = PACKAGE_ENTRIES) {
   return writeFiles(scratchFolder("consumer"), {
     "app.log": numberedLog(300_000).text,
-    "main.mjs": program(core, fs),
+    "main.mjs": program(entries),
     "job.mjs": job,
     ...files,
   });
@@ -59,6 +76,8 @@ export async function assertProgramRuns([runtime, ...args], options) {
     last: ["a00299999"],
     count: 300_000,
     parts: [{ isMainThread: false, lines: 150_000 }, { isMainThread: false, lines: 150_000 }],
+    values: [{ a: "1", b: "2" }, { a: 3 }, 5, 6],
+    isOneLibrary: true,
   });
 }
 

@@ -7,7 +7,7 @@ import { succeed } from "./run.js";
 /**
  * Runs `work(library, ...args)` with at most `capMB` of heap, and rejects if that is too little.
  * `work` is sent as source text, so it sees none of its file's variables. `library` has the exports
- * of the main and `fs` entries, and {@linkcode heldMB}. `args` and the result travel as JSON.
+ * of all entries but `cli`, and {@linkcode heldMB}. `args` and the result travel as JSON.
  *
  * It gives `{ result, peakMB }`. The cap leaves out array buffers. `peakMB` takes them in: it is how
  * far resident memory rose above that of the loaded program, garbage included.
@@ -15,10 +15,13 @@ import { succeed } from "./run.js";
 export async function underHeapCap(capMB, work, ...args) {
   const program = `
     import * as core from "@chunkwise/core";
+    import * as csv from "@chunkwise/core/csv";
     import * as files from "@chunkwise/core/fs";
+    import * as json from "@chunkwise/core/json";
     import { heldMB, residentPeakMB } from ${JSON.stringify(import.meta.url)};
     const loaded = residentPeakMB();
-    const result = await (${work})({ ...core, ...files, heldMB }, ...${JSON.stringify(args)});
+    const library = { ...core, ...csv, ...files, ...json, heldMB };
+    const result = await (${work})(library, ...${JSON.stringify(args)});
     console.log(JSON.stringify({ result, peakMB: residentPeakMB() - loaded }));`;
   const flags = [
     `--max-old-space-size=${capMB}`,

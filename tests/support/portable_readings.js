@@ -1,5 +1,7 @@
 // Runs the main readers with web APIs only, and gives the results as JSON, to compare runtimes.
 import * as core from "@chunkwise/core";
+import { readCsv } from "@chunkwise/core/csv";
+import { readJsonArray, readJsonLines } from "@chunkwise/core/json";
 
 const utf8 = (text) => new TextEncoder().encode(text);
 const utf16 = (text) => new Uint8Array(Uint16Array.from(text, (c) => c.charCodeAt(0)).buffer);
@@ -43,6 +45,41 @@ async function outcome(make, way = ways.iterate) {
   let hash = 0;
   for (let i = 0; i < json.length; i++) hash = Math.imul(hash, 31) + json.charCodeAt(i) | 0;
   return { count: items.length, items: json.length > 200 ? hash : json, error };
+}
+
+/** The JSON and CSV readers. Each input has one bad record among its good ones. */
+async function valueReadings() {
+  const notes = Array.from({ length: 3000 }, (_, i) => 'é€😀",\n]'.repeat(i % 4));
+  const json = notes.map((note, id) => JSON.stringify({ id, note, tags: [{ id: null }] }));
+  const rows = notes.map((note, id) => `${id};"${note.replaceAll('"', '""')}";x`);
+  for (const records of [json, rows]) records[1500] = "oops";
+  const formats = {
+    readJsonLines: [readJsonLines, json.join("\r\n")],
+    readJsonArray: [readJsonArray, `{"a":["]"],"b":[${json.join(",\n")}],"c":1}`, { path: ["b"] }],
+    readCsv: [readCsv, `id;note;__proto__\r\n${rows.join("\r\n")}`],
+  };
+  const results = {};
+  for (const [format, [read, text, options]] of Object.entries(formats)) {
+    const inputs = {
+      blob: () => new Blob([text]),
+      streamed: () => streamOf(utf8(text), 4099),
+      gzip: async () => new Response(await gzip(utf8(text))),
+      utf16: () => streamOf(utf16(`\ufeff${text.replaceAll("😀", "")}`), 4099),
+    };
+    for (const [name, input] of Object.entries(inputs)) {
+      for (const pick of [undefined, ["note", "id"]]) {
+        const bad = [];
+        // The message is left out, since it quotes the runtime's own parser.
+        const onError = ({ code, line, offset, text }) => bad.push([code, line, offset, text]);
+        const values = () => read(input(), { ...options, pick, onError }).withLineNumbers();
+        results[`${format} ${name}${pick ? " picked" : ""}`] = { ...await outcome(values), bad };
+      }
+    }
+    for (const [way, drain] of Object.entries(ways)) {
+      results[`${format} ${way}`] = await outcome(() => read(inputs.blob(), options), drain);
+    }
+  }
+  return results;
 }
 
 export default async function portableReadings() {
@@ -116,5 +153,5 @@ export default async function portableReadings() {
   }
   const decoded = streamOf(utf8("é😀\nb"), 1).pipeThrough(new TextDecoderStream());
   results.strings = await outcome(() => decoded.pipeThrough(new core.LineStream()));
-  return results;
+  return { ...results, ...await valueReadings() };
 }

@@ -23,12 +23,18 @@ for (const wasm of [true, false]) {
   const name = `Chromium ${wasm ? "with" : "without"} WebAssembly reads as Node does`;
   test(name, needs("chromium"), async () => {
     const source = `
+      import { fastPaths } from "./tests/support/kernel_calls.js";
       import portableReadings from "./tests/support/portable_readings.js";
       import { simdKernel } from "./src/scan/kernel.ts";
       const simd = simdKernel() !== undefined;
-      export default async () => ({ simd, all: await portableReadings() });`;
+      export default async () => ({ simd, all: await portableReadings(), ...fastPaths() });`;
     const report = await runInChromium({ source, wasm });
-    assert.equal(report.simd, wasm);
+    // The policy that refuses WebAssembly refuses `new Function` too.
+    assert.deepEqual([report.simd, report.compiles], [wasm, wasm]);
+    assert.deepEqual(
+      report.kernels,
+      wasm ? ["findLineEnds", "splitRows", "findCommas", "pick"] : [],
+    );
     assert.deepEqual(report.all, await portableReadings());
   });
 }

@@ -17,9 +17,10 @@ function serveSource({ path }) {
 
 test("Deno imports the source by URL, with no config", (t) =>
   withServer(serveSource, async ({ url }) => {
-    const [core, fs] = [`${url}/mod.ts`, `${url}/src/fs/mod.ts`];
-    const uses = `${webUses(core)} export * from "${fs}";`;
-    const cwd = createConsumer({ "uses.ts": uses }, core, fs);
+    const [csv, fs, json] = ["csv", "fs", "json"].map((name) => `${url}/src/${name}/mod.ts`);
+    const urls = { core: `${url}/mod.ts`, csv, fs, json };
+    const uses = `${webUses(urls)} export * from "${fs}";`;
+    const cwd = createConsumer({ "uses.ts": uses }, urls);
     const options = { cwd, env: { DENO_DIR: join(cwd, "cache") } };
     const flags = ["--no-npm", "--allow-import=127.0.0.1"];
     const deno = ["deno", "run", ...flags, "--allow-read"];

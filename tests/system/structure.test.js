@@ -4,7 +4,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
 import * as core from "@chunkwise/core";
+import * as csv from "@chunkwise/core/csv";
 import * as files from "@chunkwise/core/fs";
+import * as json from "@chunkwise/core/json";
 import { root } from "../../scripts/runtimes.js";
 
 const LAYERS =
@@ -90,4 +92,6 @@ test("the entries export what is promised, and nothing else", () => {
     Object.keys(files),
     ["countFile", "deleteLines", "followFile", "fromFile", "mapFile", "splitFile"],
   );
+  assert.deepEqual(Object.keys(json), ["readJsonArray", "readJsonLines"]);
+  assert.deepEqual(Object.keys(csv), ["readCsv"]);
 });

@@ -40,17 +40,25 @@ for (const wasm of [true, false]) {
 
   test(`workerd ${mode} reads as Node does`, async () => {
     const source = `
+      import { fastPaths } from "./tests/support/kernel_calls.js";
       import portableReadings from "./tests/support/portable_readings.js";
       import { simdKernel } from "./src/scan/kernel.ts";
       const simd = simdKernel() !== undefined;
       export default {
-        fetch: async () => Response.json({ simd, node: typeof process, all: await portableReadings() }),
+        fetch: async () =>
+          Response.json({ simd, node: typeof process, all: await portableReadings(), ...fastPaths() }),
       };`;
     const report = await withWorkerd(
       { source, wasm },
       async ({ url }) => (await fetch(url)).json(),
     );
     assert.deepEqual([report.simd, report.node], [wasm, "undefined"]);
+    // A worker may compile while it loads, and never during a request.
+    assert.deepEqual(
+      report.kernels,
+      wasm ? ["findLineEnds", "splitRows", "findCommas", "pick"] : [],
+    );
+    assert.equal(report.compiles, false);
     assert.deepEqual(report.all, await portableReadings());
   });
 

@@ -67,6 +67,28 @@ test("the options reach the threads", async () => {
   assert(joined(some) === LINES.slice(1).map((line) => line.slice(0, 2)).join("|"));
 });
 
+test("a module reads its range of the source with readCsv or readJsonLines", async () => {
+  const rows = LINES.map((line, i) => ({ id: `${i}`, note: `${line}\n;` }));
+  const csv = `id;note\n${rows.map(({ id, note }) => `${id};"${note}"\n`).join("")}`;
+  const jsonl = rows.map((row) => `${JSON.stringify(row)}\n`).join("");
+  for (
+    const [reader, entry, content, options] of [
+      ["readCsv", import.meta.resolve("@chunkwise/core/csv"), csv, { csv: true }],
+      ["readJsonLines", import.meta.resolve("@chunkwise/core/json"), jsonl, { allowCR: false }],
+    ]
+  ) {
+    const source = `
+      import { threadId } from "node:worker_threads";
+      import { ${reader} as read } from ${JSON.stringify(entry)};
+      export default async (_lines, range, source) =>
+        ({ values: await read(source, range).toArray(), threadId });`;
+    const results = await map(content, source, options);
+    assert.equal(new Set([threadId, ...results.map((result) => result.threadId)]).size, 3);
+    assert(results.every(({ values }) => values.length > 0));
+    assert(JSON.stringify(results.flatMap(({ values }) => values)) === JSON.stringify(rows));
+  }
+});
+
 test("a record longer than a range stays whole", async () => {
   const results = await map(`a\n${"x".repeat(4 * MiB)}\nb`, COLLECT, { workers: 4 });
   assert.deepEqual(results.map((r) => r.values.map((line) => line.length)), [[1, 4 * MiB], [1]]);
