@@ -57,6 +57,7 @@ export const webUses = ({ core, csv, json } = PACKAGE_ENTRIES) => `
     // @ts-expect-error: it was not picked
     row.b;
   }
+  readCsv(response, { onError: (error) => typeOf(error).is<core.ChunkwiseError>() });
   // @ts-expect-error: not an option
   readCsv(response, { trim: true, headers: false });
 
