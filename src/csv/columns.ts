@@ -49,7 +49,11 @@ export class Columns {
       header && firstRow && header.fields[0] && filled(header.fields) === 1 && filled(firstRow) > 1
     ) {
       const why = "It looks like a title: it has one field with text, and the next row has more.";
-      throw refuse(why, "skip", "Pass the number of lines before the header as `skip`.");
+      throw refuse(
+        why,
+        "skip",
+        "Pass the number of lines before the header as `skip`. If there is one column, pass a `separator` that it lacks.",
+      );
     }
     const names = given ?? header!.fields;
     this.#names = uniqueNames(names);
@@ -58,7 +62,7 @@ export class Columns {
     const width = firstRow && firstRow.length >= named && isBlankRow(firstRow.slice(names.length))
       ? firstRow.length
       : names.length;
-    const fits = !header || (names.length > 1 && (!firstRow || firstRow.length === width));
+    const fits = !header || given || (names.length > 1 && (!firstRow || firstRow.length === width));
     this.#hint = fits ? "" : " If the header is further down, pass `skip`.";
 
     const indexes = new Map(this.#names.map((name, i) => [name, i]));

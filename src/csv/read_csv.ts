@@ -67,7 +67,7 @@ const CSV_OPTIONS = "header columns pick separator quote escape trim skip blank"
  * assert.deepEqual(rows, [{ id: "007", name: "Bond; James" }]);
  * ```
  */
-export function readCsv<const Options extends ReadCsvOptions = Record<never, never>>(
+export function readCsv<const Options extends ReadCsvOptions = ReadCsvOptions>(
   input: TextInput,
   options?: Options & Record<Exclude<keyof Options, keyof ReadCsvOptions>, never>,
 ): Records<CsvRow<Options>> {

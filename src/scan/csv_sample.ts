@@ -17,6 +17,8 @@ interface Score {
   /** How often it stands outside quotes: in this row so far, and in the row before. */
   count: number;
   previous: number;
+  /** Whether the first row that was not blank had it. */
+  inFirstRow?: boolean;
 }
 
 /** The separator that Excel's line `sep=;` names, if `line` is one. */
@@ -32,9 +34,9 @@ export class CsvSample {
   readonly #scores: Score[];
   /** The scores by the code of their separator. */
   readonly #byUnit = new Array<Score | undefined>(128);
-  /** How many rows that were not empty have been scored, and where the current one starts. */
+  /** How many rows that were not blank have been scored, and whether the current one has text. */
   #rows = 0;
-  #rowStart = 0;
+  #hasText = false;
   /** The index of the first byte that has not been counted. */
   #at = 0;
   /** The first bytes of the first row, until that ends. */
@@ -52,7 +54,6 @@ export class CsvSample {
   beginScan(shift: number): void {
     this.limit += shift;
     this.#at += shift;
-    this.#rowStart += shift;
   }
 
   /** Counts the separators before index `to`. No quote lies between the last call and there. */
@@ -65,6 +66,7 @@ export class CsvSample {
       const unit = width === 1 ? bytes[at]! : unitAt(bytes, at, width, bigEndian);
       const score = unit < 128 ? byUnit[unit] : undefined;
       if (score && !score.state.quoted) score.count++;
+      else if (unit > 32) this.#hasText = true;
     }
     this.#at = at;
     this.#first?.push(
@@ -94,6 +96,7 @@ export class CsvSample {
       const { count, previous, state: { quoted, opened, strays } } = score;
       const fits = count > 0 && (cut || quoted ? count <= previous : count === previous);
       if (count > 0) score.points += fits ? 4 : 2;
+      if (this.#rows === 0) score.inFirstRow = count > 0;
       if (opened) score.points += strays > 0 ? -1 : 1;
       // Earlier rows that this separator split were a title or comments, then.
       if (count === 0 && isSplitCleanly) score.points = Math.min(score.points, 1);
@@ -102,8 +105,9 @@ export class CsvSample {
       score.previous = count;
       score.count = 0;
     }
-    if (this.#at > this.#rowStart) this.#rows++;
-    this.#at = this.#rowStart = next;
+    if (this.#hasText) this.#rows++;
+    this.#hasText = false;
+    this.#at = next;
     this.#first = undefined;
   }
 
@@ -112,8 +116,12 @@ export class CsvSample {
    * no two separators close.
    */
   isClearAfter(rows: number): boolean {
-    return this.#rows >= rows &&
-      (this.leaders().length === 1 || this.#scores.every(({ previous }) => previous === 0));
+    if (this.#rows < rows) return false;
+    if (this.#scores.every(({ previous }) => previous === 0)) return true;
+    const [leader, ...close] = this.leaders();
+    // One that the header lacks may come from a bad row. A few more rows show that.
+    const inHeader = this.#scores.some(({ state, inFirstRow }) => state === leader && inFirstRow);
+    return close.length === 0 && (inHeader || this.#rows >= rows + 4);
   }
 
   /** The separators with the most points, and among those with the most fields. */

@@ -66,6 +66,13 @@ test("two lines of title do not make a table one column", async () => {
   assert.equal((await rows("note\nx\na;b;c\nd;e;f\n", { separator: "," })).length, 3);
 });
 
+test("a bad first row does not decide the separator", async () => {
+  assert.deepEqual(await events("a;b\nbad, row\n1;2\n"), [{ code: "invalid_csv", line: 2 }, {
+    value: { a: "1", b: "2" },
+    line: 3,
+  }]);
+});
+
 test("a line of spaces is blank in a table, and a value in one column", async () => {
   assert.deepEqual(await rows(" \na,b\n \n1,2\n \t\n"), [{ a: "1", b: "2" }]);
   assert.deepEqual(await rows("a\n \n"), [{ a: " " }]);

@@ -20,7 +20,7 @@ export interface MapFileOptions extends Omit<LineOptions, "onOversize">, WorkerO
 
 /**
  * Cuts a file into one range for each worker thread, calls the default export of a module,
- * `(lines, range) => result`, on each, and gives the results in file order. Less than 2 MiB, gzip
+ * `(lines, range, source) => result`, on each, and gives the results in file order. Less than 2 MiB, gzip
  * and a pipe are one range, mapped in the calling thread. An empty file has no ranges.
  *
  * `moduleUrl` is a URL or a path. A relative path starts at the working directory: for a module

@@ -20,7 +20,9 @@ export async function loadMapper(url: string): Promise<Mapper> {
   const { default: mapper } = await import(/* webpackIgnore: true */ /* @vite-ignore */ url);
   if (typeof mapper === "function") return mapper;
   throw new TypeError(
-    `The default export of ${url} must be a function (lines, range), not ${describe(mapper)}.`,
+    `The default export of ${url} must be a function (lines, range, source), not ${
+      describe(mapper)
+    }.`,
   );
 }
 
