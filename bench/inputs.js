@@ -1,11 +1,13 @@
 // The input files. Each is one tile of text, repeated, so that gigabytes are written in seconds.
 import { Buffer } from "node:buffer";
+import { execFileSync } from "node:child_process";
 import { createWriteStream, existsSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { crc32, createGzip } from "node:zlib";
 import { events, log, orders, ORDERS_HEADER, worldLog } from "./texts.js";
 
+/** More than zstd's window of 2 MiB, so that the repeats do not help the compression. */
 const TILE_MIB = 4;
 
 const array = { text: () => events(",\n"), top: "[\n", bottom: events("\n]\n")() };
@@ -17,13 +19,15 @@ const kinds = {
   bigLog: { mib: 2560, text: log },
   world: { mib: 128, text: worldLog },
   gzip: { mib: 128, text: log, gzip: true },
+  zstd: { mib: 256, text: log, zstd: true },
+  bigGzip: { mib: 1024, text: log, gzip: true },
   csv: { mib: 128, text: orders, top: ORDERS_HEADER },
   jsonLines: { mib: 256, text: events },
   array: { mib: 64, ...array },
 };
 
 async function create(folder, name) {
-  const { mib, text, gzip, top = "", bottom = "" } = kinds[name];
+  const { mib, text, gzip, zstd, top = "", bottom = "" } = kinds[name];
   const lines = [];
   for (
     let size = 0, next = text();
@@ -41,7 +45,8 @@ async function create(folder, name) {
     createWriteStream(`${path}.part`, { flush: true }),
   ];
   await pipeline([top, ...Array(mib / TILE_MIB).fill(tile), bottom], ...stages);
-  renameSync(`${path}.part`, path);
+  if (zstd) execFileSync("zstd", ["-q", "--rm", `${path}.part`]);
+  renameSync(zstd ? `${path}.part.zst` : `${path}.part`, path);
   return path;
 }
 

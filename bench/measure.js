@@ -1,5 +1,5 @@
 // Times whole processes. Bash does the timing, since Node cannot tell the CPU time of a child.
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { closeSync, openSync } from "node:fs";
 import { env, isInstalled, root, runtimes } from "../scripts/runtimes.js";
 
@@ -7,15 +7,22 @@ const TIMED = 'TIMEFORMAT="%3R %3U %3S"; time "$@"';
 
 export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
+let nodePath;
+const newestNodePath = () =>
+  nodePath ??= execFileSync("node", [`${root}scripts/node_lts/run.js`, "-p", "process.execPath"], {
+    env,
+  })
+    .toString().trim().split("\n").at(-1);
+
 function commandFor(
   { command, name, job, portable, needsStd },
   path,
   runtime,
-  { importMap, memory },
+  { importMap, memory, newestNode },
 ) {
   const { run, preload } = runtimes[runtime];
   return command ?? [
-    runtime,
+    runtime === "node" && newestNode ? newestNodePath() : runtime,
     ...run,
     ...needsStd && importMap ? ["--import-map", importMap] : [],
     ...portable ? [preload, "./tests/support/refuse_wasm.js"] : [],
@@ -59,7 +66,7 @@ export async function measure(row, runtime, options) {
   const entrants = [row.own, ...row.peers.filter((peer) => canRun(peer, runtime, options))];
   if (entrants.length === 1) return undefined;
   const paths = await Promise.all(entrants.map(({ input = row.input }) => options.input(input)));
-  const settings = { ...options, memory: row.memory };
+  const settings = { ...options, memory: row.memory, newestNode: row.newestNode };
   const round = () => entrants.map((entrant, i) => runOnce(entrant, paths[i], runtime, settings));
   // The first round fills the page cache and the runtime's cache of compiled files. It is not timed.
   const rounds = Array.from({ length: 1 + options.rounds }, round).slice(1);

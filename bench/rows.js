@@ -10,12 +10,16 @@ const loop = program("a hand-written loop", "loop");
 const readline = program("`readline`", "readline");
 const libraries = [readline, program("`split2`", "packages", "split2")];
 const values = (job, label = "chunkwise", more = {}) => program(label, "values", job, more);
+const compressed = (job) => program("chunkwise", "compressed", job);
 const jsonLoop = program("the loop with `JSON.parse`", "loop", "json");
 const udsv = program("uDSV", "packages", "udsv");
 const wc = tool("`wc -l`", "wc", "-l");
 const plainLines = ours("lines", "`readLines`");
 
-/** With `differs`, the peer does another job, so the two need not print the same. */
+/**
+ * With `differs`, the peer does another job, so the two need not print the same. With `newestNode`, Node
+ * is the current LTS, for a peer that older ones cannot run.
+ */
 const row = (name, title, input, own, peers, more = {}) => (
   { name, title, input, own, peers: [peers].flat(), ...more }
 );
@@ -32,6 +36,8 @@ export const rows = [
   row("lines-cjk", "Lines with accents and CJK, 128 MiB", "world", ours("lines"), libraries, { chart: true }),
   row("lines-gzip", "Lines of gzip, 128 MiB unpacked", "gzip", ours("lines"),
     program("`readline`", "readline", "gzip"), { chart: true }),
+  row("lines-zstd", "Lines of zstd, 256 MiB unpacked", "zstd", ours("lines"),
+    program("`readline`", "readline", "zstd"), { chart: true, newestNode: true }),
   row("lines-portable", "Lines of 256 MiB, no WebAssembly", "log",
     ours("lines", "chunkwise", { portable: true }), libraries),
   row("lines-csv", "Lines with `csv: true`, 128 MiB", "csv", ours("rows"), plainLines, { differs: true }),
@@ -58,6 +64,10 @@ export const rows = [
   row("map", "`mapFile`, a RegExp on each line, 256 MiB", "log", ours("mapFields"),
     ours("fields", "`readLines`")),
   row("index", "`LineIndex.build`, 2.5 GiB", "bigLog", ours("index"), ours("count", "`countLines`")),
+  row("gzip-index", "`CompressedIndex.build`, 1 GiB unpacked", "bigGzip", compressed("build"),
+    ours("count", "`countLines`"), { differs: true }),
+  row("gzip-tail", "`tail` of that, with its index", "bigGzip", compressed("tail"),
+    tool("`zcat \\| tail`", "sh", "-c", "zcat | tail")),
   row("tenfold", "Lines of 2.5 GiB", "bigLog", ours("lines"),
     ours("lines", "a tenth of them", { input: "log" }), { differs: true, memory: true }),
 ];

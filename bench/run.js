@@ -14,7 +14,7 @@ const USAGE = `Usage: npm run bench -- [ROW...] [OPTION...]
 
   --runtime NAME     deno, bun or node; may be repeated (default: all three)
   --rounds N         timed runs of each program (default: 7)
-  --dir FOLDER       keep the inputs there, and use them again (4 GiB)
+  --dir FOLDER       keep the inputs there, and use them again (5 GiB)
   --import-map FILE  an import map that tells Deno where @std/streams is
   --write            after a full run, rewrite the table and chart of docs/performance.md
 

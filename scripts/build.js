@@ -1,13 +1,22 @@
 // Builds dist/, which is what npm gets. tsc writes the types there, and each module to build/.
 // Rollup joins the modules into a few files: Node takes a millisecond to load each, in every thread.
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { relative, sep } from "node:path";
 import { transformSync } from "esbuild";
 import { rollup } from "rollup";
 import { runScript } from "./run.js";
 import { root } from "./runtimes.js";
 
-const ENTRIES = ["mod", "src/json/mod", "src/csv/mod", "src/fs/mod", "src/cli/main"];
+const { dependencies } = JSON.parse(readFileSync(`${root}package.json`, "utf8"));
+
+const ENTRIES = [
+  "mod",
+  "src/json/mod",
+  "src/csv/mod",
+  "src/compress/mod",
+  "src/fs/mod",
+  "src/cli/main",
+];
 
 /** The worker's code has to stay at its own path: that is how it knows that a thread can load it. */
 const keepWorker = {
@@ -33,7 +42,7 @@ function chunkFor(path) {
   const file = relative(`${root}build/src`, path).replaceAll(sep, "/");
   // What only one entry needs stays in that entry's file.
   const isShared = /^(base|scan|text|sources|compress|streams|blocks|read)\/[^/]+$/.test(file);
-  return isShared ? "core" : undefined;
+  return isShared && !file.endsWith("/mod.js") ? "core" : undefined;
 }
 
 for (const folder of ["build", "dist"]) rmSync(root + folder, { recursive: true, force: true });
@@ -44,6 +53,7 @@ const bundle = await rollup({
   input: Object.fromEntries(ENTRIES.map((name) => [name, `${root}build/${name}.js`])),
   context: "globalThis", // A helper that tsc writes has `this` at the top level.
   treeshake: false,
+  external: Object.keys(dependencies),
   plugins: [keepWorker, dropComments],
   onwarn(warning) {
     throw new Error(warning.message);

@@ -8,6 +8,7 @@ export type ChunkwiseErrorCode =
   | "invalid_csv"
   | "unexpected_end"
   | "corrupt_gzip"
+  | "corrupt_zstd"
   | "not_seekable"
   | "source_changed"
   | "unsupported"

@@ -5,10 +5,10 @@
 const ALL_OPTIONS = " " +
   "after allowCR appendOnly before blank bytes columns compress concurrency copy csv " +
   "decompress delimiter disposition dryRun encoding end endsWhen escape fetch from header " +
-  "headers identity idleMs ignoreCase invalid invert last lines max maxBytes maxRecordBytes " +
-  "maxWaitMs multiline name onError onOversize onProgress onReset oversize parse parts path " +
-  "pick pollMs quote remainder resume retries separator signal size sizeOf skip start " +
-  "startsWhen trailing trim unterminated workers ";
+  "headers identity idleMs ignoreCase index invalid invert last lines max maxBytes " +
+  "maxRecordBytes maxWaitMs maxWindowBytes multiline name onError onOversize onProgress onReset " +
+  "oversize parse parts path pick pollMs quote remainder resume retries separator signal size " +
+  "sizeOf skip spacing start startsWhen trailing trim unterminated workers ";
 
 /** Whether at most `edits` insertions, deletions, changes or swaps turn `a` into `b`. */
 function isWithin(edits: number, a: string, b: string): boolean {

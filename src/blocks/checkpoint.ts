@@ -1,7 +1,7 @@
 // The stored format of a checkpoint, and how to tell whether one belongs to an input.
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { crc32 } from "../base/crc32.ts";
-import { type Handle, readRange } from "../sources/handle.ts";
+import { type Handle, readRange, requireSize } from "../sources/handle.ts";
 
 /** A place in a source, to go on from later. It is plain JSON: store it as it is. */
 export interface Checkpoint {
@@ -13,7 +13,7 @@ export interface Checkpoint {
   fingerprint: string;
 }
 
-// These two lengths are a part of version 1 of the stored format.
+// These two lengths are a part of the stored format.
 /** How many of the first bytes a fingerprint covers, if so many lie before the offset. */
 export const HEAD_BYTES = 1024;
 /** How many bytes just before the offset it covers, likewise. */
@@ -21,7 +21,7 @@ export const TAIL_BYTES = 256;
 
 const hex = (value: number): string => value.toString(16).padStart(8, "0");
 
-/** Appends a checksum of the offset and the two sums. */
+/** Appends a checksum of the offset and the sums. */
 function appendChecksum(offset: number, sums: string): string {
   return sums + hex(crc32(new TextEncoder().encode(`${offset}:${sums}`)));
 }
@@ -42,21 +42,41 @@ export async function readCheckpoint(handle: Handle, offset: number): Promise<Ch
   return checkpointOf(offset, head, tail);
 }
 
+/**
+ * The checkpoint at an offset in the unpacked bytes of a compressed source of `size` bytes. Its
+ * fingerprint is that of the end of the compressed bytes, and says where that was.
+ */
+export async function readCompressedCheckpoint(
+  handle: Handle,
+  offset: number,
+  size: number,
+): Promise<Checkpoint> {
+  const sums = (await readCheckpoint(handle, size)).fingerprint.slice(0, 16);
+  const fingerprint = appendChecksum(offset, sums + size.toString(16).padStart(16, "0"));
+  return { version: 2, offset, fingerprint };
+}
+
+/** Whether a checkpoint is one for compressed input. */
+export function isCompressed({ version }: Checkpoint): boolean {
+  return version === 2;
+}
+
 /** Refuses a checkpoint that is damaged, or of an unknown version. */
 export function checkIntact({ version, offset, fingerprint }: Checkpoint): void {
+  const isKnown = version === 1 || version === 2;
   const hasValidChecksum = Number.isSafeInteger(offset) && offset >= 0 &&
     typeof fingerprint === "string" &&
-    fingerprint === appendChecksum(offset, fingerprint.slice(0, 16));
-  if (version === 1 && hasValidChecksum) return;
+    fingerprint === appendChecksum(offset, fingerprint.slice(0, version === 1 ? 16 : 32));
+  if (isKnown && hasValidChecksum) return;
   throw new ChunkwiseError(
     "bad_format",
-    typeof version === "number" && version !== 1
-      ? `The checkpoint has version ${version}, and this release reads version 1.`
+    typeof version === "number" && !isKnown
+      ? `The checkpoint has version ${version}, and this release reads versions 1 and 2.`
       : "The checkpoint is damaged. Store it as JSON, exactly as it was given.",
   );
 }
 
-/** Whether an intact checkpoint was made from this source, which may have grown since. */
+/** Whether an intact checkpoint was made from this plain source, which may have grown since. */
 export async function belongsTo(
   { offset, fingerprint }: Checkpoint,
   handle: Handle,
@@ -65,12 +85,24 @@ export async function belongsTo(
   return offset <= size && (await readCheckpoint(handle, offset)).fingerprint === fingerprint;
 }
 
+/** Refuses a compressed source, which may have grown since, unless the checkpoint was made from it. */
+export async function checkCompressedSource(checkpoint: Checkpoint, handle: Handle): Promise<void> {
+  checkIntact(checkpoint);
+  const { offset, fingerprint } = checkpoint;
+  const size = parseInt(fingerprint.slice(16, 32), 16);
+  const fits = size <= await requireSize(handle) &&
+    (await readCompressedCheckpoint(handle, offset, size)).fingerprint === fingerprint;
+  if (!fits) throw foreignCheckpoint(checkpoint);
+}
+
 /** The error for a checkpoint that does not belong to the source. */
-export function foreignCheckpoint({ offset }: Checkpoint): ChunkwiseError {
+export function foreignCheckpoint(checkpoint: Checkpoint): ChunkwiseError {
+  const { offset } = checkpoint;
+  const or = isCompressed(checkpoint) ? ", or is not being decompressed" : "";
   return new ChunkwiseError(
     "source_changed",
     `The input is not the one that the checkpoint at byte ${offset} was made from: it was ` +
-      "replaced or truncated. Read it from the start, without the checkpoint.",
+      `replaced or truncated${or}. Read it from the start, without the checkpoint.`,
     { offset },
   );
 }

@@ -41,20 +41,21 @@ export interface Config extends Present<InputOptions>, ScanConfig {
 }
 
 /** The names of the options that every reader has. */
-export const INPUT_OPTIONS = "decompress trailing signal onProgress";
+export const INPUT_OPTIONS = "decompress trailing maxWindowBytes signal onProgress";
 const RECORD_OPTIONS = "delimiter allowCR disposition unterminated start end maxRecordBytes " +
   "oversize onOversize csv encoding invalid resume copy";
 
 /** Checks the options that every reader has. */
 export function checkInputOptions(options: InputOptions): Present<InputOptions> {
   const { decompress } = options;
-  const isNamed = decompress === undefined || decompress === false || decompress === "gzip";
+  const isNamed = [undefined, false, "gzip", "zstd"].includes(decompress as string);
   if (!isNamed && typeof decompress !== "function") {
-    throw wrongType("decompress", 'false, "gzip" or a function', decompress);
+    throw wrongType("decompress", 'false, "gzip", "zstd" or a function', decompress);
   }
   return {
     decompress,
     trailing: checkChoice("trailing", options.trailing, ["error", "ignore"]),
+    maxWindowBytes: checkLimit("maxWindowBytes", options.maxWindowBytes, 1),
     signal: checkSignal(options.signal),
     onProgress: checkFunction("onProgress", options.onProgress),
   };

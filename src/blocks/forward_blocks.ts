@@ -2,6 +2,12 @@ import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Block } from "../scan/block.ts";
 import { borrowHandle, type Feed, type Handle } from "../sources/handle.ts";
 import { type Blocks, FeedBlocks } from "./blocks.ts";
+import {
+  checkCompressedSource,
+  type Checkpoint,
+  foreignCheckpoint,
+  isCompressed,
+} from "./checkpoint.ts";
 import type { Config } from "./config.ts";
 import type { Format } from "./format.ts";
 import { InputFeed } from "./input_feed.ts";
@@ -81,8 +87,10 @@ export class ForwardBlocks implements Blocks {
 
   async #open(): Promise<void> {
     const config = this.#config;
-    const inspect = config.resume ? inspectSeekable : inspectInput;
-    const input = (config.start > 0 || config.resume) && await inspect(this.#handle, config);
+    const { resume } = config;
+    const inspect = resume && !isCompressed(resume) ? inspectSeekable : inspectInput;
+    const input = (config.start > 0 || resume) && await inspect(this.#handle, config);
+    if (!input && resume) return await this.#resumeCompressed(resume);
     if (input && !this.#readFront) return void await this.seek(input);
     if (input) {
       const feed = new InputFeed(borrowHandle(this.#handle), { ...config, onProgress: undefined });
@@ -90,7 +98,28 @@ export class ForwardBlocks implements Blocks {
       const start = Math.max(input.config.start, offset > format.bom ? offset : 0);
       return void await this.seek({ ...input, format, config: { ...input.config, start } });
     }
-    const { feed, format, offset } = await this.#openFront(this.#feed, config);
+    this.#splitFromFront(await this.#openFront(this.#feed, config), config);
+  }
+
+  /** Compressed input has to be unpacked from the front. The splitter passes what is before `start`. */
+  async #resumeCompressed(resume: Checkpoint): Promise<void> {
+    await checkCompressedSource(resume, this.#handle);
+    const body = await this.#openFront(this.#feed, { ...this.#config, start: resume.offset });
+    let reached = body.offset;
+    const feed: Feed = {
+      async next() {
+        const chunk = await body.feed.next();
+        if (!chunk && reached < resume.offset) throw foreignCheckpoint(resume);
+        reached += chunk?.length ?? 0;
+        return chunk;
+      },
+      close: (reason) => body.feed.close(reason),
+    };
+    const start = resume.offset > body.format.bom ? resume.offset : 0;
+    this.#splitFromFront({ ...body, feed }, { ...this.#config, start });
+  }
+
+  #splitFromFront({ feed, format, offset }: Body, config: Config): void {
     const start = Math.max(config.start, offset > format.bom ? offset : 0);
     this.#blocks = new FeedBlocks(feed, { ...config, start }, format, offset, firstLine(config));
   }

@@ -1,6 +1,7 @@
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { sleep } from "../base/waiting.ts";
 import { decompressed, type Decompressor } from "../compress/decompress.ts";
+import type { Compression } from "../compress/signatures.ts";
 import type { EncodedHandle } from "../sources/encoded_handle.ts";
 import { closedError, type Feed, type Handle } from "../sources/handle.ts";
 import type { Input } from "../sources/input.ts";
@@ -69,16 +70,17 @@ export class InputFeed implements Feed {
   }
 
   /** Adds the stage that decompresses. */
-  decompress(how: "gzip" | Decompressor<Input>): void {
+  decompress(how: Compression | Decompressor<Input>): void {
     if (this.#closed) throw closedError();
     const unpack = (feed: Feed): Feed => this.#unpack(feed, how);
-    this.feed = how === "gzip" && this.#handle.gunzipOnce?.(this.feed, unpack) || unpack(this.feed);
+    this.feed = typeof how === "string" && this.#handle.unpackOnce?.(this.feed, how, unpack) ||
+      unpack(this.feed);
   }
 
-  readonly #unpack = (feed: Feed, how: "gzip" | Decompressor<Input>): Feed =>
+  readonly #unpack = (feed: Feed, how: Compression | Decompressor<Input>): Feed =>
     decompressed(feed, how, (error) => {
       if (this.#options.trailing !== "ignore") this.#trailingData ??= error;
-    });
+    }, this.#options.maxWindowBytes);
 
   async next(): Promise<Uint8Array | undefined> {
     const { signal, onProgress } = this.#options;

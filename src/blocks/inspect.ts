@@ -1,6 +1,6 @@
 import { EMPTY } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { isGzip } from "../compress/signatures.ts";
+import { compressionOf, packedNotSeekable } from "../compress/signatures.ts";
 import { type Handle, notSeekable, readRange } from "../sources/handle.ts";
 import { RECOGNITION_BYTES } from "../text/recognise.ts";
 import { belongsTo, checkIntact, foreignCheckpoint } from "./checkpoint.ts";
@@ -21,11 +21,12 @@ export interface InspectedInput {
 async function inspect(handle: Handle, config: Config): Promise<InspectedInput | ChunkwiseError> {
   const { resume, isText, decompress } = config;
   if (resume) checkIntact(resume);
-  if (decompress) return notSeekable("it is compressed");
+  if (decompress) return packedNotSeekable(undefined);
   const size = await handle.size();
   if (size === undefined) return notSeekable(handle.whyNotSeekable);
   const head = isText ? await readRange(handle, 0, Math.min(size, RECOGNITION_BYTES)) : EMPTY;
-  if (decompress !== false && isGzip(head, true)) return notSeekable("it is compressed with gzip");
+  const compression = decompress !== false && compressionOf(head, true);
+  if (compression) return packedNotSeekable(compression);
   refuseUnlessText(head, true, config);
   if (resume && !await belongsTo(resume, handle, size)) throw foreignCheckpoint(resume);
   let format = recogniseFormat(head, true, config)!;

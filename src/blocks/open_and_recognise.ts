@@ -1,6 +1,6 @@
 import { concat, EMPTY } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { isGzip, notText } from "../compress/signatures.ts";
+import { compressionOf, notText } from "../compress/signatures.ts";
 import type { Feed } from "../sources/handle.ts";
 import { plainTextLength, RECOGNITION_BYTES } from "../text/recognise.ts";
 import type { Config } from "./config.ts";
@@ -22,18 +22,20 @@ const MOST_LAYERS = 2;
  */
 export async function openAndRecognise(inputFeed: InputFeed, config: Config): Promise<Format> {
   const { decompress } = config;
-  // `end` counts decompressed bytes. Here it only limits reading ahead, so gzip still works.
+  // `end` counts decompressed bytes. Here it only limits reading ahead, so compressed input still works.
   await inputFeed.open(0, decompress ? Infinity : config.end);
   if (decompress) inputFeed.decompress(decompress);
   let layers = decompress ? 1 : 0;
   while (config.isText) {
     const peek = inputFeed.feed = new PeekableFeed(inputFeed.feed);
-    do await peek.more(); while (
-      decompress !== false && isGzip(peek.head, peek.ended) === undefined
-    );
-    if (decompress === false || !isGzip(peek.head, peek.ended)) break;
+    let compression;
+    do {
+      await peek.more();
+      compression = decompress !== false && compressionOf(peek.head, peek.ended);
+    } while (compression === undefined);
+    if (!compression) break;
     if (++layers > MOST_LAYERS) throw notText("compressed three times or more");
-    inputFeed.decompress("gzip");
+    inputFeed.decompress(compression);
   }
   if (layers === 0) inputFeed.setProgressRange(0, config.end);
   if (!config.isText) return recogniseFormat(EMPTY, true, config)!;

@@ -21,12 +21,14 @@ export interface Span {
 /** The options of every reader. */
 export interface InputOptions {
   /**
-   * `"gzip"`, a function for another format, or `false` for none. Readers of text recognise gzip by
-   * themselves; readers of bytes decompress only when told to.
+   * `"gzip"`, `"zstd"`, a function for another format, or `false` for none. Readers of text recognise
+   * gzip and zstd by themselves; readers of bytes decompress only when told to.
    */
-  decompress?: false | "gzip" | Decompressor<Input> | undefined;
-  /** Whether other data after the last member of gzip is an error (the default), after every record. */
+  decompress?: false | "gzip" | "zstd" | Decompressor<Input> | undefined;
+  /** Whether other data after gzip or zstd is an error (the default), which follows every record. */
   trailing?: "error" | "ignore" | undefined;
+  /** The most memory that a zstd frame may ask for as its window. The default is 128 MiB. */
+  maxWindowBytes?: number | undefined;
   /** Stops the reading, also while it waits for input. The error is `signal.reason`. */
   signal?: AbortSignal | undefined;
   /** Called as bytes are read. */

@@ -15,9 +15,10 @@ import { isUrl } from "./operand_names.ts";
 /** How many of the first bytes of an input are looked at. */
 const FIRST_BYTES = 16 * 1024;
 
-/** Whether an input with these first bytes is gzip. */
-export function isGzip(firstBytes: Uint8Array | null): boolean {
-  return firstBytes?.[0] === 0x1f && firstBytes[1] === 0x8b;
+/** How an input with these first bytes is compressed, if in a way that the library unpacks. */
+export function compressionOf(firstBytes: Uint8Array | null): "gzip" | "zstd" | false {
+  const hex = Buffer.from(firstBytes?.subarray(0, 4) ?? []).toString("hex");
+  return hex.startsWith("1f8b") ? "gzip" : /^(28b52ffd|5.2a4d18)/.test(hex) && "zstd";
 }
 
 type Chunks = AsyncIterable<Uint8Array> | Uint8Array[];

@@ -9,6 +9,7 @@ export const COMMON_FLAGS: FlagKinds = {
   "--csv": "boolean",
   "--separator": "string",
   "--max-record-bytes": "string",
+  "--max-window-bytes": "string",
   "--append-only": "boolean",
   "--help": "boolean",
   "--version": "boolean",
@@ -45,6 +46,7 @@ export function checkCommonFlags(flags: Flags): CommonFlags {
     invalid,
     csv: separator === undefined ? flags.has("--csv") : { separator },
     maxRecordBytes: byteSize(flags, "--max-record-bytes"),
+    maxWindowBytes: byteSize(flags, "--max-window-bytes"),
   };
   // The library checks the rest: once here, rather than once for each input.
   readLines(new Uint8Array(0), options);

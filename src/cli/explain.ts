@@ -24,8 +24,12 @@ const FLAG_ADVICE: Record<string, Wording> = {
   headers: () => "check the URL, and whether it has expired",
   invalid: () => "pass --invalid replace",
   maxRecordBytes: () => "raise --max-record-bytes",
+  maxWindowBytes: ([size]) => `if you trust the input, pass --max-window-bytes ${size}`,
   separator: () => "name the right one with --separator",
-  trailing: () => "to accept that, unpack it with gzip -dc, and pipe it in",
+  trailing: (_, code) =>
+    `to accept that, unpack it with ${
+      code === "corrupt_zstd" ? "zstd" : "gzip"
+    } -dc, and pipe it in`,
 };
 
 /** Messages for errors of the system, which each runtime words in its own way. */

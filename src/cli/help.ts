@@ -4,7 +4,7 @@ export const VERSION = "0.1.0";
 /** What `--help` prints. */
 export const HELP = String.raw`Usage: chunkwise COMMAND [FLAGS] [INPUT...]
 
-Reads files, URLs or standard input (- or nothing) of any size, gzip included.
+Reads files, URLs or standard input (- or nothing) of any size, gzip and zstd too.
 
 Commands:
   count        Print the number of lines
@@ -33,6 +33,7 @@ Flags of every command:
   --csv                    a line end in a quoted field is data
   --separator CHAR         --csv, with this separator (default: , ; \t or |)
   --max-record-bytes SIZE  the longest line (default: 64M)
+  --max-window-bytes SIZE  the largest zstd window (default: 128M)
   --append-only            let a URL grow while it is read
   --help, --version
 

@@ -1,5 +1,5 @@
 import { type LineOptions, readLines } from "../../mod.ts";
-import { CommandInput, isGzip } from "./command_input.ts";
+import { CommandInput, compressionOf } from "./command_input.ts";
 import type { CommonFlags } from "./common_flags.ts";
 import { codeOf, explain } from "./explain.ts";
 import { process } from "./node.ts";
@@ -75,7 +75,7 @@ async function endsLinesWithCr(
   firstBytes: Uint8Array,
   { encoding, csv }: LineOptions,
 ): Promise<boolean> {
-  if (!firstBytes.includes(0x0d) && !isGzip(firstBytes)) return false;
+  if (!firstBytes.includes(0x0d) && !compressionOf(firstBytes)) return false;
   const options: LineOptions = { encoding, csv, disposition: "suffix", invalid: "replace" };
   let count = 0;
   try {
@@ -84,7 +84,7 @@ async function endsLinesWithCr(
       count++;
     }
   } catch {
-    // The first bytes may stop in the middle of gzip data, or of a quoted field.
+    // The first bytes may stop in the middle of compressed data, or of a quoted field.
   }
   return count > 1;
 }

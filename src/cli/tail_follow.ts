@@ -18,7 +18,7 @@ const RESETS = {
 };
 
 const cannotFollow = (): Error =>
-  new Error("-f follows only plain files, not a pipe, a URL or gzip. Leave it out.");
+  new Error("-f follows only plain files, not a pipe, a URL or a compressed file. Leave it out.");
 
 /** `tail -f`: prints the last lines of each file, and then every line that any of them gains. */
 export async function tailFollow(

@@ -1,5 +1,5 @@
 import { ByteReader, type Input, type InputOptions, readChunks, type Records } from "../../mod.ts";
-import { type CommandInput, isGzip } from "./command_input.ts";
+import { type CommandInput, compressionOf } from "./command_input.ts";
 import { explain } from "./explain.ts";
 import { fs, type NodeFile, os, paths } from "./node.ts";
 
@@ -8,11 +8,11 @@ function cannotCopy(error: unknown): never {
   throw new Error(`Cannot keep a temporary copy in ${os.tmpdir()}: ${why}`);
 }
 
-/** The bytes of an input, with one layer of gzip taken off if it has one. */
-async function gunzipped(input: Input, options?: InputOptions): Promise<Records<Uint8Array>> {
+/** The bytes of an input, with one layer of compression taken off if it has one. */
+async function unpacked(input: Input, options: InputOptions): Promise<Records<Uint8Array>> {
   const reader = new ByteReader(input, options);
-  const decompress = isGzip(await reader.peek(2)) && "gzip";
-  return readChunks(reader.rest(), { decompress });
+  const decompress = compressionOf(await reader.peek(4));
+  return readChunks(reader.rest(), { decompress, maxWindowBytes: options.maxWindowBytes });
 }
 
 /** Who may use a file. */
@@ -57,15 +57,15 @@ export async function withTempCopy<T>(
     if (access) await grant(file, access);
     // Windows may refuse while the file is open.
     if (!named) await remove().catch(() => {});
-    const chunks = await gunzipped(
-      await gunzipped(source.input, { signal, onProgress: source.options.onProgress }),
-    );
+    const { onProgress, maxWindowBytes } = source.options;
+    const once = await unpacked(source.input, { signal, onProgress, maxWindowBytes });
+    const chunks = await unpacked(once, { maxWindowBytes });
     for await (let chunk of chunks) {
       while (chunk.length > 0) {
         chunk = chunk.subarray((await file.write(chunk).catch(cannotCopy)).bytesWritten);
       }
     }
-    if (isGzip((await file.read(new Uint8Array(2), 0, 2, 0)).buffer)) {
+    if (compressionOf((await file.read(new Uint8Array(4), 0, 4, 0)).buffer)) {
       throw new Error(
         "The input is compressed three times or more. Unpack it first, and pipe it in.",
       );

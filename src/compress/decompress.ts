@@ -1,5 +1,5 @@
 import { EMPTY } from "../base/bytes.ts";
-import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { builtinModule } from "../base/runtime.ts";
 import { ignore, sleep, waitForOutput } from "../base/waiting.ts";
 import type { Feed } from "../sources/handle.ts";
@@ -8,6 +8,8 @@ import { openHandle } from "../sources/open_handle.ts";
 import { feedFrom } from "../sources/range_feed.ts";
 import { gunzipWeb } from "./gunzip_web.ts";
 import { gunzipZlib, type Zlib } from "./gunzip_zlib.ts";
+import { PackedInput } from "./packed_input.ts";
+import type { Compression } from "./signatures.ts";
 
 /**
  * Turns a stream of compressed bytes into the original bytes: a stream of them, or, as a
@@ -31,14 +33,18 @@ export type Decompressor<Output extends Input = ReadableStream<Uint8Array>> = (
 /** A caller's decompressor gets no more than this at a time: it may expand a whole chunk at once. */
 const SLICE = 1 << 16;
 
+/** The default of `maxWindowBytes`, which is also that of the `zstd` command. */
+export const MAX_WINDOW_BYTES = 128 * 1024 * 1024;
+
 /**
  * The decompressed bytes of `feed`. Nothing is read before the first pull. If other data follows
- * gzip, `onTrailing` gets the error for that, and the bytes end as usual.
+ * gzip or zstd, `onTrailing` gets the error for that, and the bytes end as usual.
  */
 export function decompressed(
   feed: Feed,
-  how: "gzip" | Decompressor<Input>,
+  how: Compression | Decompressor<Input>,
   onTrailing: (error: ChunkwiseError) => void,
+  maxWindowBytes = MAX_WINDOW_BYTES,
 ): Feed {
   let reader: Feed | undefined;
   let closed = false;
@@ -56,8 +62,8 @@ export function decompressed(
     async next() {
       try {
         while (!closed) {
-          reader ??= how === "gzip"
-            ? gunzip(pull, onTrailing)
+          reader ??= typeof how === "string"
+            ? unpack(pull, how, onTrailing, maxWindowBytes)
             : callDecompressor(how, pull, () => !!failure);
           const chunk = await reader.next();
           if (!chunk) break;
@@ -132,35 +138,42 @@ function callDecompressor(
   };
 }
 
-/** Decompresses gzip, with `node:zlib` where the runtime has it. `pull` must never reject. */
-function gunzip(pull: Feed["next"], onTrailing: (error: ChunkwiseError) => void): Feed {
-  let offset = 0;
-  function corrupt(why: string): ChunkwiseError {
-    const what = `Cannot read gzip past decompressed byte ${offset} (${why}).`;
-    const message = `${what} Check the input with \`gzip -t\`.`;
-    return new ChunkwiseError("corrupt_gzip", message, { offset });
+/** The pieces of output. The result is whether other data follows the last member or frame. */
+async function* piecesOf(
+  input: PackedInput,
+  format: Compression,
+  maxWindowBytes: number,
+): AsyncGenerator<Uint8Array, boolean> {
+  if (format === "zstd") {
+    const { unzstd } = await import("./zstd/unzstd.ts");
+    return yield* unzstd(input, maxWindowBytes);
   }
   const zlib = builtinModule<Partial<Zlib>>("node:zlib");
-  const output = zlib?.crc32 ? gunzipZlib(pull, corrupt, zlib as Zlib) : gunzipWeb(pull, corrupt);
+  return yield* zlib?.crc32
+    ? gunzipZlib(input, zlib as Zlib)
+    : gunzipWeb(input.pull, (why) => input.corrupt(why));
+}
+
+/** Decompresses a built-in format. `pull` must never reject. */
+function unpack(
+  pull: Feed["next"],
+  format: Compression,
+  onTrailing: (error: ChunkwiseError) => void,
+  maxWindowBytes: number,
+): Feed {
+  const input = new PackedInput(pull, format);
+  const output = piecesOf(input, format, maxWindowBytes);
   let ahead = output.next();
   return {
     async next() {
       const { done, value } = await ahead;
-      if (done && value) onTrailing(trailingData(offset));
+      if (done && value) onTrailing(input.trailingData());
       if (done) return undefined;
-      offset += value.length;
-      // The next piece is inflated on the thread pool while the caller works on this one.
+      input.unpacked += value.length;
+      // The next piece is unpacked on the thread pool while the caller works on this one.
       (ahead = output.next()).catch(ignore);
       return value;
     },
     close: () => output.return(false).then(ignore),
   };
-}
-
-function trailingData(offset: number): ChunkwiseError {
-  const what =
-    `The gzip data is whole, with ${offset} decompressed bytes, but other data follows it.`;
-  const text = 'Pass `trailing: "ignore"` to accept that.';
-  const advice = { text, options: { trailing: ["ignore"] } };
-  return new ChunkwiseError("corrupt_gzip", what, { offset, advice });
 }

@@ -2,6 +2,7 @@
 // Tells by its first bytes whether input is compressed or binary, and in which format.
 import { latin1 } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import { notSeekable } from "../sources/handle.ts";
 
 /**
  * Formats by how they begin, as patterns for Latin-1 text. A line may well begin with "PK", "BZh" or
@@ -12,7 +13,7 @@ type Formats = Record<string, RegExp>;
 const COMPRESSED: Formats = {
   "gzip, and has been decoded as text on the way": /^\x1f(\xef\xbf\xbd|\xc2\x8b)\x08/,
   xz: /^\xfd7zXZ\0/,
-  zstd: /^(\(\xb5\/\xfd|[P-_]\*M\x18)/,
+
   bzip2: /^BZh\d(1AY&SY|\x17rE8P\x90)/,
   zip: /^PK(\x03\x04|\x05\x06|\x07\x08)/,
   lz4: /^(\x04"M|\x02!L)\x18/,
@@ -66,13 +67,29 @@ export function notText(what: string, wayOut = "Unpack it"): ChunkwiseError {
   return new ChunkwiseError("unsupported", `The input is ${what}.`, details);
 }
 
-/** Whether input that begins with `head` is gzip; `undefined` if that depends on the next byte. */
-export function isGzip(head: Uint8Array, ended: boolean): boolean | undefined {
-  if (head.length < 2 && (head[0] ?? 0x1f) === 0x1f && !ended) return undefined;
-  return head[0] === 0x1f && head[1] === 0x8b;
+/** The compressed formats that are built in. */
+export type Compression = "gzip" | "zstd";
+
+/** How input that begins with `head` is compressed; `undefined` if that depends on the next byte. */
+export function compressionOf(head: Uint8Array, ended: boolean): Compression | false | undefined {
+  const text = latin1(head.subarray(0, 4));
+  if (text.startsWith("\x1f\x8b")) return "gzip";
+  // The second pattern is that of a skippable frame.
+  if (/^(\(\xb5\/\xfd|[P-_]\*M\x18)/.test(text)) return "zstd";
+  return !ended && /^(\x1f|\((\xb5\/?)?|[P-_](\*M?)?)?$/.test(text) ? undefined : false;
 }
 
-/** Refuses, by name, input whose first bytes are those of a compressed format other than gzip. */
+/** The error for compressed input that has to be read by position. */
+export function packedNotSeekable(format: Compression | undefined): ChunkwiseError {
+  return format
+    ? notSeekable(
+      `it is compressed with ${format}`,
+      "Read it forward, or through a CompressedIndex.",
+    )
+    : notSeekable("it is compressed");
+}
+
+/** Refuses, by name, input whose first bytes are those of a compressed format that is not built in. */
 export function refuseCompressed(head: Uint8Array): void {
   const name = nameIn(COMPRESSED, head);
   if (name) throw notText(`compressed with ${name}`);

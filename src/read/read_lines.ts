@@ -8,7 +8,7 @@ import { openHandle } from "../sources/open_handle.ts";
 import type { Records } from "../streams/records.ts";
 
 /**
- * Reads the lines of an input as strings. It recognises gzip, UTF-16 and UTF-32, and drops a BOM.
+ * Reads the lines of an input as strings. It recognises gzip, zstd, UTF-16 and UTF-32, and drops a BOM.
  *
  * @example
  * ```ts

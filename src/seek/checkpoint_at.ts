@@ -1,23 +1,30 @@
 import { checkOptions, requireInteger } from "../base/checks.ts";
 import { runThenClose } from "../base/puller.ts";
-import { type Checkpoint, HEAD_BYTES, readCheckpoint } from "../blocks/checkpoint.ts";
+import {
+  type Checkpoint,
+  HEAD_BYTES,
+  readCheckpoint,
+  readCompressedCheckpoint,
+} from "../blocks/checkpoint.ts";
 import { checkInputOptions } from "../blocks/config.ts";
-import { isGzip, refuseCompressed } from "../compress/signatures.ts";
-import { notSeekable, readRange, requireSize } from "../sources/handle.ts";
+import type { InputOptions } from "../blocks/options.ts";
+import { compressionOf, refuseCompressed } from "../compress/signatures.ts";
+import { readRange, requireSize } from "../sources/handle.ts";
 import type { SeekableInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 
 /** The options of {@linkcode checkpointAt}. */
 export interface CheckpointOptions {
-  /** `false` accepts a source that begins like a compressed file, as `readRecords` does. */
-  decompress?: false | undefined;
+  /** What the reader is given as `decompress`. `false` takes compressed bytes as they are. */
+  decompress?: InputOptions["decompress"];
   /** Stops the reading. The error is `signal.reason`. */
   signal?: AbortSignal | undefined;
 }
 
 /**
  * Makes a checkpoint for the `resume` option. `offset` is where the next record starts: the `end`
- * that `withOffsets()` gave for the last record that was dealt with.
+ * that `withOffsets()` gave for the last record that was dealt with. Compressed input is not unpacked
+ * for this.
  *
  * @example
  * ```ts
@@ -38,12 +45,12 @@ export async function checkpointAt(
   const { decompress, signal } = checkInputOptions(checkOptions(options, "decompress signal"));
   const handle = openHandle(input);
   return await runThenClose(handle, signal, async () => {
-    if (decompress) throw notSeekable("it is compressed");
     const size = await requireSize(handle);
+    if (decompress) return readCompressedCheckpoint(handle, offset, size);
     if (decompress !== false) {
       // Other binary formats pass: the checkpoint may be for a reader of bytes.
       const head = await readRange(handle, 0, Math.min(size, HEAD_BYTES));
-      if (isGzip(head, true)) throw notSeekable("it is compressed with gzip");
+      if (compressionOf(head, true)) return readCompressedCheckpoint(handle, offset, size);
       refuseCompressed(head);
     }
     if (offset <= size) return readCheckpoint(handle, offset);

@@ -1,4 +1,5 @@
 // What `fromUrl` and a `Response` have in common: a body that may come with a Content-Encoding.
+import { hasAt } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Feed, Handle } from "./handle.ts";
 
@@ -11,7 +12,10 @@ export interface DecodeOptions {
 /** The function `decompressed` of compress/, which lies above this folder. */
 export type Unpack = (
   feed: Feed,
-  how: "gzip" | ((packed: ReadableStream<Uint8Array<ArrayBuffer>>) => ReadableStream<Uint8Array>),
+  how:
+    | "gzip"
+    | "zstd"
+    | ((packed: ReadableStream<Uint8Array<ArrayBuffer>>) => ReadableStream<Uint8Array>),
 ) => Feed;
 
 /**
@@ -21,20 +25,20 @@ export type Unpack = (
 export interface EncodedHandle extends Handle {
   /** The bytes of `feed`, which is this handle's stream, without their Content-Encoding. */
   undoEncoding?(feed: Feed, options: DecodeOptions, unpack: Unpack): Feed;
-  /** Applies `gunzip` to that for `decompress: "gzip"`, unless it was the Content-Encoding. */
-  gunzipOnce?(feed: Feed, gunzip: (feed: Feed) => Feed): Feed;
+  /** Applies `unpack` to that for `decompress: format`, unless the format was the Content-Encoding. */
+  unpackOnce?(feed: Feed, format: "gzip" | "zstd", unpack: (feed: Feed) => Feed): Feed;
 }
 
 /**
  * Whether a body that is labelled br or deflate, which have no signature, begins unlike any text:
  * it is soon not UTF-8, and has control codes that text has no use for.
- * What begins with a UTF-16 BOM or as gzip does not count.
+ * What begins with a UTF-16 BOM, or as gzip or zstd, does not count.
  */
 export function looksPacked(first: Uint8Array): boolean {
-  const isGzip = first[0] === 0x1f && first[1] === 0x8b;
+  const isKnown = hasAt(first, 0, [0x1f, 0x8b]) || hasAt(first, 0, [0x28, 0xb5, 0x2f, 0xfd]);
   // Hive separates fields with the codes 1 to 3, but a very short packed body may have no others.
   const lowest = first.length < 128 ? 1 : 4;
-  return first[0]! < 0xfe && !isGzip &&
+  return first[0]! < 0xfe && !isKnown &&
     new TextDecoder().decode(first.subarray(0, 128), { stream: true }).includes("\ufffd") &&
     first.subarray(0, 1024).some((byte) => byte >= lowest && byte < 7 || byte > 15 && byte < 26);
 }

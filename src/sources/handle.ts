@@ -55,8 +55,10 @@ export function borrowHandle(handle: Handle): Handle {
 }
 
 /** The error for input that cannot be read by position. */
-export function notSeekable(why = "it is a stream"): ChunkwiseError {
-  const wayOut = "Read it forward, or save it as a plain file first.";
+export function notSeekable(
+  why = "it is a stream",
+  wayOut = "Read it forward, or save it as a plain file first.",
+): ChunkwiseError {
   return new ChunkwiseError("not_seekable", `Cannot seek in this input: ${why}. ${wayOut}`);
 }
 

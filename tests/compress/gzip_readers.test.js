@@ -65,7 +65,7 @@ test("chunks are decompressed only on request", async () => {
 });
 
 test("other compressed formats are refused by name", async () => {
-  const files = { xz: "txt.xz", zstd: "txt.zst", bzip2: "txt.bz2", zip: "zip" };
+  const files = { xz: "txt.xz", bzip2: "txt.bz2", zip: "zip" };
   for (const [format, extension] of Object.entries(files)) {
     const bytes = fixture(`lines.${extension}`);
     for (const input of [bytes, cut(bytes, 1)]) {

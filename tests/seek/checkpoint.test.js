@@ -117,23 +117,22 @@ test("a damaged checkpoint, or one of an unknown version, is bad_format", async 
   const damaged = [
     {},
     ...[4, -2, 2.5, "2", null].map((offset) => ({ ...good, offset })),
-    ...[0, "1", undefined].map((version) => ({ ...good, version })),
+    ...[0, 2, "1", undefined].map((version) => ({ ...good, version })),
     ...[...flipped, "", 7, fingerprint + "0"].map((fingerprint) => ({ ...good, fingerprint })),
   ];
   for (const resume of damaged) {
     await assert.rejects(readLines(data, { resume }).toArray(), { code: "bad_format" });
   }
-  await assert.rejects(countLines(data, { resume: { ...good, version: 2 } }), {
+  await assert.rejects(countLines(data, { resume: { ...good, version: 3 } }), {
     code: "bad_format",
-    message: /version 2/,
+    message: /version 3/,
   });
 });
 
-test("streams and gzip have no checkpoints", async () => {
+test("a stream has no checkpoints, and gzip takes none of a plain file", async () => {
   const resume = await atEnd("");
-  const packed = gzipSync("a\nb\n");
-  for (const input of [chunks("a\n"), packed]) {
-    await assert.rejects(checkpointAt(input, 0), { code: "not_seekable" });
+  await assert.rejects(checkpointAt(chunks("a\n"), 0), { code: "not_seekable" });
+  for (const input of [chunks("a\n"), gzipSync("a\nb\n")]) {
     await assert.rejects(readLines(input, { resume }).toArray(), { code: "not_seekable" });
   }
 });

@@ -11,6 +11,7 @@ export async function bundle({ file, source }) {
     absWorkingDir: root,
     alias: {
       "@chunkwise/core": "./mod.ts",
+      "@chunkwise/core/compress": "./src/compress/mod.ts",
       "@chunkwise/core/csv": "./src/csv/mod.ts",
       "@chunkwise/core/json": "./src/json/mod.ts",
     },

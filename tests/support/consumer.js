@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
 import { basename, join, relative } from "node:path";
 import { root } from "../../scripts/runtimes.js";
+import { fixture } from "./gzip_cases.js";
 import { numberedLog } from "./numbered_log.js";
 import { scratchFolder, succeed, writeFiles } from "./run.js";
 
@@ -25,23 +26,30 @@ export function npm(cwd, ...args) {
 /** What a project imports each entry as. */
 export const PACKAGE_ENTRIES = {
   core: "@chunkwise/core",
+  compress: "@chunkwise/core/compress",
   csv: "@chunkwise/core/csv",
   fs: "@chunkwise/core/fs",
   json: "@chunkwise/core/json",
 };
 
-const program = ({ core, csv, fs, json }) => `
+const program = ({ compress, core, csv, fs, json }) => `
   import { batch, ChunkwiseError, readLines, tail } from "${core}";
   import { countFile, fromFile, mapFile } from "${fs}";
+  import { CompressedIndex, fromCompressed } from "${compress}";
   import { readCsv } from "${csv}";
   import { readJsonArray, readJsonLines } from "${json}";
 
+  const members = fromFile("members.gz");
   const sizes = [];
   for await (const lines of batch(readLines(fromFile("app.log")), 200_000)) sizes.push(lines.length);
   console.log(JSON.stringify({
     sizes,
     last: await tail(fromFile("app.log"), 1),
     count: await countFile("app.log"),
+    unpacked: [
+      ...await tail(fromFile("lines.zst"), 1),
+      ...await tail(fromCompressed(members, await CompressedIndex.build(members)), 1),
+    ],
     parts: await mapFile("app.log", new URL("./job.mjs", import.meta.url), { workers: 2 }),
     values: [
       ...await readCsv(new Blob(["a;b\\n1;2"])).toArray(),
@@ -65,6 +73,8 @@ export function createConsumer(files, entries = PACKAGE_ENTRIES) {
     "app.log": numberedLog(300_000).text,
     "main.mjs": program(entries),
     "job.mjs": job,
+    "lines.zst": fixture("lines.txt.zst"),
+    "members.gz": fixture("members.gz"),
     ...files,
   });
 }
@@ -75,6 +85,7 @@ export async function assertProgramRuns([runtime, ...args], options) {
     sizes: [200_000, 100_000],
     last: ["a00299999"],
     count: 300_000,
+    unpacked: ["line 1000", "line 1000"],
     parts: [{ isMainThread: false, lines: 150_000 }, { isMainThread: false, lines: 150_000 }],
     values: [{ a: "1", b: "2" }, { a: 3 }, 5, 6],
     isOneLibrary: true,

@@ -15,12 +15,13 @@ import { succeed } from "./run.js";
 export async function underHeapCap(capMB, work, ...args) {
   const program = `
     import * as core from "@chunkwise/core";
+    import * as compress from "@chunkwise/core/compress";
     import * as csv from "@chunkwise/core/csv";
     import * as files from "@chunkwise/core/fs";
     import * as json from "@chunkwise/core/json";
     import { heldMB, residentPeakMB } from ${JSON.stringify(import.meta.url)};
     const loaded = residentPeakMB();
-    const library = { ...core, ...csv, ...files, ...json, heldMB };
+    const library = { ...core, ...compress, ...csv, ...files, ...json, heldMB };
     const result = await (${work})(library, ...${JSON.stringify(args)});
     console.log(JSON.stringify({ result, peakMB: residentPeakMB() - loaded }));`;
   const flags = [

@@ -1,6 +1,7 @@
 // Real bundlers, set up as for a program that runs on Node.
 import { createRequire } from "node:module";
 import { basename, dirname } from "node:path";
+import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { build } from "esbuild";
 import { rollup } from "rollup";
@@ -23,7 +24,13 @@ const withWebpack = (settings) => async (entry, outfile, format) => {
 
 const withRollup = (settingsFor) => async (entry, outfile, format) => {
   const warnings = [];
-  const resolveId = (id) => id.startsWith("@") ? createRequire(entry).resolve(id) : null;
+  // As Rollup's own plugin for packages does it, this takes the ES module of a package that has one.
+  const resolveId = (id) =>
+    id.startsWith("@")
+      ? createRequire(entry).resolve(id)
+      : /^\w+$/.test(id)
+      ? fileURLToPath(import.meta.resolve(id))
+      : null;
   const bundle = await rollup({
     input: entry,
     plugins: [{ name: "packages", resolveId }],
@@ -38,7 +45,7 @@ const withRollup = (settingsFor) => async (entry, outfile, format) => {
 export const nodeBundlers = {
   webpack: withWebpack({ mode: "production" }),
   "webpack for development": withWebpack({ mode: "development" }),
-  rollup: withRollup((file) => ({ file })),
+  rollup: withRollup((file) => ({ file, inlineDynamicImports: true })),
   "rollup with preserveModules": withRollup((file) => ({
     dir: dirname(file),
     preserveModules: true,

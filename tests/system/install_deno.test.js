@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { root } from "../../scripts/runtimes.js";
@@ -17,19 +17,28 @@ function serveSource({ path }) {
 
 test("Deno imports the source by URL, with no config", (t) =>
   withServer(serveSource, async ({ url }) => {
-    const [csv, fs, json] = ["csv", "fs", "json"].map((name) => `${url}/src/${name}/mod.ts`);
-    const urls = { core: `${url}/mod.ts`, csv, fs, json };
-    const uses = `${webUses(urls)} export * from "${fs}";`;
+    const [compress, csv, fs, json] = ["compress", "csv", "fs", "json"]
+      .map((name) => `${url}/src/${name}/mod.ts`);
+    const urls = { core: `${url}/mod.ts`, compress, csv, fs, json };
+    const uses = `${webUses(urls)} export * from "${fs}"; export * from "${compress}";`;
     const cwd = createConsumer({ "uses.ts": uses }, urls);
     const options = { cwd, env: { DENO_DIR: join(cwd, "cache") } };
-    const flags = ["--no-npm", "--allow-import=127.0.0.1"];
+    const flags = ["--allow-import=127.0.0.1"];
     const deno = ["deno", "run", ...flags, "--allow-read"];
 
-    await t.test("the program", () => assertProgramRuns(deno, options));
     await t.test("the command", () =>
       assertCommandRuns([...deno, `${url}/src/cli/main.ts`], options));
     await t.test("the types", () =>
       succeed("deno", ["check", "--all", ...flags, "uses.ts"], options));
+    const fetched = () =>
+      readdirSync(join(cwd, "cache"), { recursive: true }).filter((path) =>
+        /(pako|fzstd)$/.test(path)
+      );
+    await t.test("no package has been fetched for those", () => assert.deepEqual(fetched(), []));
+    await t.test("the program, which fetches one", async () => {
+      await assertProgramRuns(deno, options);
+      assert.match(fetched().join(), /pako/);
+    });
   }));
 
 test("every public symbol is documented", () =>

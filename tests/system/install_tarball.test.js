@@ -25,11 +25,14 @@ const manifest = { "package.json": { type: "module" } };
 const cwd = createConsumer(manifest);
 await npm(cwd, "install", tarball);
 
-test("the tarball holds the build and the manual, and installs nothing else", () => {
+test("the tarball holds the build and the manual, and installs only two decoders", () => {
   const top = new Set(files.map(({ path }) => path.split("/")[0]));
   assert.deepEqual([...top].sort(), ["LICENSE", "README.md", "dist", "docs", "package.json"]);
   const { packages } = JSON.parse(readFileSync(join(cwd, "package-lock.json"), "utf8"));
-  assert.deepEqual(Object.keys(packages), ["", "node_modules/@chunkwise/core"]);
+  assert.deepEqual(Object.keys(packages), [
+    "",
+    ...["@chunkwise/core", "fzstd", "pako"].map((name) => `node_modules/${name}`),
+  ]);
 });
 
 test("package.json, deno.json and the command give one version", async () => {

@@ -4,6 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
 import * as core from "@chunkwise/core";
+import * as compress from "@chunkwise/core/compress";
 import * as csv from "@chunkwise/core/csv";
 import * as files from "@chunkwise/core/fs";
 import * as json from "@chunkwise/core/json";
@@ -94,4 +95,5 @@ test("the entries export what is promised, and nothing else", () => {
   );
   assert.deepEqual(Object.keys(json), ["readJsonArray", "readJsonLines"]);
   assert.deepEqual(Object.keys(csv), ["readCsv"]);
+  assert.deepEqual(Object.keys(compress), ["CompressedIndex", "fromCompressed"]);
 });

@@ -26,6 +26,9 @@ function withProject(use) {
     for (const name of ["package.json", "dist"]) {
       cpSync(root + name, join(folder, "node_modules/@chunkwise/core", name), { recursive: true });
     }
+    for (const name of ["node_modules/fzstd", "node_modules/pako"]) {
+      cpSync(root + name, join(folder, name), { recursive: true });
+    }
     write("package.json", '{ "type": "module", "dependencies": { "@chunkwise/core": "*" } }');
     write("input", `${"x".repeat(99)}\n`.repeat(30_000));
     write("job.mjs", COUNT);

@@ -1,6 +1,6 @@
 import { splitFile, type SplitOptions } from "../../fs/mod.ts";
 import type { Command } from "../arguments.ts";
-import { type CommandInput, isGzip } from "../command_input.ts";
+import { type CommandInput, compressionOf } from "../command_input.ts";
 import { codeOf, explain } from "../explain.ts";
 import { badValue, byteSize, type Flags, wholeNumber } from "../flag_values.ts";
 import { isDeno, os, paths, process } from "../node.ts";
@@ -39,10 +39,10 @@ function templateFor(flags: Flags): Template | undefined {
   throw badValue("--output", "a path with one {} for the number, such as part-{}.log", text);
 }
 
-/** Beside a file, without its `.gz`. Input that has no name goes to the current folder. */
+/** Beside a file, without its `.gz` or `.zst`. Input that has no name goes to the current folder. */
 function templateBeside({ operand, path, firstBytes }: CommandInput): Template | undefined {
   if (!path || operand === "-") return undefined;
-  const plain = isGzip(firstBytes) ? path.replace(/\.gz$/i, "") : path;
+  const plain = compressionOf(firstBytes) ? path.replace(/\.(gz|zst)$/i, "") : path;
   const extension = paths.extname(plain);
   return [`${plain.slice(0, plain.length - extension.length)}.`, extension];
 }

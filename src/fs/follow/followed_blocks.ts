@@ -6,6 +6,7 @@ import {
   type Checkpoint,
   checkpointOf,
   foreignCheckpoint,
+  isCompressed,
 } from "../../blocks/checkpoint.ts";
 import type { Config } from "../../blocks/config.ts";
 import { type Converted, decodeRecord, toLines } from "../../blocks/decode.ts";
@@ -135,6 +136,7 @@ export class FollowedBlocks implements Blocks {
     if (this.#failure) throw this.#failure.error;
     if (typeof from === "object") checkIntact(from);
     if (this.#config.decompress) throw notSeekable("it is compressed");
+    if (typeof from === "object" && isCompressed(from)) throw foreignCheckpoint(from);
     const held = await this.#files.waitForFile();
     if (typeof from === "object") {
       if (held.fits(from)) return this.#resume({ checkpoint: from });

@@ -1,5 +1,5 @@
 import type { Config } from "../../blocks/config.ts";
-import { isGzip } from "../../compress/signatures.ts";
+import { compressionOf } from "../../compress/signatures.ts";
 import { type Feed, type Handle, notSeekable } from "../../sources/handle.ts";
 import { rangeFeed } from "../../sources/range_feed.ts";
 import type { HeldFile } from "./held_file.ts";
@@ -30,7 +30,7 @@ export class GrowingFile implements Handle {
   /** Why there is no more, once that is so. */
   ending: "rotated" | "truncated" | undefined;
   readonly #files: RotatingFiles;
-  readonly #refusesGzip: boolean;
+  readonly #refusesCompressed: boolean;
   readonly #keptBytes: number;
   #isLastPoll = false;
 
@@ -39,7 +39,7 @@ export class GrowingFile implements Handle {
     this.#files = files;
     this.held = files.current!;
     this.nuls = new NulRuns(this.held, config, encoding);
-    this.#refusesGzip = config.decompress !== false;
+    this.#refusesCompressed = config.decompress !== false;
     this.#keptBytes = KEPT_BYTES + 4 * (config.delimiter?.length ?? 0);
     const end = offset === "end" ? this.nuls.writtenSize() : offset;
     this.recent = new RecentBytes(this.held, end, this.#keptBytes);
@@ -59,9 +59,8 @@ export class GrowingFile implements Handle {
     while (!this.ending) {
       const { recent, nuls } = this;
       const chunk = await recent.read((found) => nuls.writtenLength(found, recent.end));
-      if (this.#refusesGzip && isGzip(recent.head, false)) {
-        throw notSeekable("it is compressed with gzip");
-      }
+      const compression = this.#refusesCompressed && compressionOf(recent.head, false);
+      if (compression) throw notSeekable(`it is compressed with ${compression}`);
       if (!chunk) this.ending = "truncated";
       else if (chunk.length > 0) return chunk;
       else if (nuls.areFollowed(recent.end, this.#isLastPoll)) {

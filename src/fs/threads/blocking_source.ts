@@ -1,3 +1,4 @@
+import { UnpackedHandle } from "../../compress/index/unpacked_handle.ts";
 import { builtinSource } from "../../sources/builtin_source.ts";
 import { closedError, type Handle, readSome } from "../../sources/handle.ts";
 import type { SeekableSource } from "../../sources/input.ts";
@@ -45,5 +46,6 @@ export function blockingSource(fd: number, job: Job): SeekableSource {
       }),
     close: () => Promise.resolve(),
   };
-  return builtinSource(() => handle);
+  const { index } = job;
+  return builtinSource(() => index ? new UnpackedHandle(handle, index) : handle);
 }

@@ -1,4 +1,5 @@
 import type { RecordOptions, Span } from "../../blocks/options.ts";
+import type { IndexData } from "../../compress/index/stretch.ts";
 import { countLines } from "../../read/count_lines.ts";
 import type { SeekableSource } from "../../sources/input.ts";
 import type { CloneableError } from "./cloneable_error.ts";
@@ -11,6 +12,8 @@ export interface Job {
   fd: number;
   /** The caller's options, without functions and the signal. */
   options: RecordOptions;
+  /** Set if the file is compressed. The ranges are then of its unpacked bytes. */
+  index: IndexData | undefined;
   ranges: Span[];
   /** The module that maps range `index`. Without it, the thread counts ranges while any are left. */
   map: { url: string; index: number } | undefined;

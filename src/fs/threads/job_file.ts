@@ -1,11 +1,20 @@
 import { checkInteger } from "../../base/checks.ts";
 import { runThenClose } from "../../base/puller.ts";
 import { abortable } from "../../base/waiting.ts";
+import {
+  checkCompressedSource,
+  type Checkpoint,
+  foreignCheckpoint,
+  isCompressed,
+  readCheckpoint,
+} from "../../blocks/checkpoint.ts";
 import { type Config, storableOptions } from "../../blocks/config.ts";
 import { type InspectedInput, inspectInput } from "../../blocks/inspect.ts";
 import type { RecordOptions, Span } from "../../blocks/options.ts";
+import type { CompressedIndex } from "../../compress/index/compressed_index.ts";
+import { checkIndex, UnpackedHandle } from "../../compress/index/unpacked_handle.ts";
 import { builtinSource } from "../../sources/builtin_source.ts";
-import { borrowHandle } from "../../sources/handle.ts";
+import { borrowHandle, type Handle, requireSize } from "../../sources/handle.ts";
 import type { SeekableSource } from "../../sources/input.ts";
 import { LocalFileHandle } from "../local_file_handle.ts";
 import { nodeModule } from "../node.ts";
@@ -14,16 +23,20 @@ import { type FileVersion, openVersion, versionOf } from "./file_version.ts";
 import { type Job, Slot } from "./job.ts";
 import { workerUrl } from "./worker.ts";
 
-/** The option that `countFile` and `mapFile` add to those of a reader. */
+/** The options that `countFile` and `mapFile` add to those of a reader. */
 export interface WorkerOptions {
   /** The most threads to work on. The default is the number of cores. */
   workers?: number | undefined;
+  /** The index of a compressed file, with which it is spread over threads as a plain one is. */
+  index?: CompressedIndex | undefined;
 }
 
 /** A file that is open for one job. */
 export interface JobFile {
   /** Reads it in the calling thread, and leaves it open. */
   source: SeekableSource;
+  /** The options to read `source` with. */
+  options: RecordOptions;
   /** `undefined` if it can only be read from the front. */
   inspected: InspectedInput | undefined;
   /** How many threads are worth having if each needs `least` bytes to pay for its start. */
@@ -42,6 +55,7 @@ export async function withJobFile<T>(
   const path = absolutePath(checkPath("path", file));
   const workers = checkInteger("workers", options.workers, 1) ??
     nodeModule("os").availableParallelism();
+  const index = options.index === undefined ? undefined : checkIndex(options.index);
   const { signal } = config;
   const handle = new LocalFileHandle(checkPath("path", file));
   // No signal here: the file has to stay open until `use` has stopped the threads that share it.
@@ -51,14 +65,24 @@ export async function withJobFile<T>(
     const { fd } = await handle.file();
     const version = size === undefined ? undefined : versionOf(path, fd, size);
     try {
-      const inspected = await abortable(inspectInput(handle, config), signal);
+      const open = () => index ? new UnpackedHandle(borrowed(handle), index) : borrowed(handle);
+      const content = index ? open() : handle;
+      if (index) {
+        const resume = await abortable(unpackedCheckpoint(config.resume, handle, content), signal);
+        // The index has taken the place of `decompress`.
+        const changes = { resume, decompress: config.decompress && undefined };
+        config = { ...config, ...changes };
+        options = { ...options, ...changes };
+      }
+      const inspected = await abortable(inspectInput(content, config), signal);
       const length = inspected ? Math.min(inspected.size, config.end) - inspected.config.start : 0;
       return await use({
-        source: borrowedSource(handle),
+        source: builtinSource(open),
+        options,
         inspected,
         threads: (least) =>
           workerUrl() ? Math.max(1, Math.min(workers, Math.floor(length / least))) : 1,
-        job: (ranges) => jobFor(version!, fd, ranges, config),
+        job: (ranges) => ({ ...jobFor(version!, fd, ranges, config), index }),
       });
     } finally {
       // Also after an error, which may be only a symptom of the change.
@@ -67,17 +91,34 @@ export async function withJobFile<T>(
   });
 }
 
-/** A source that reads through the handle, and never closes it. */
-function borrowedSource(handle: LocalFileHandle): SeekableSource {
-  return builtinSource(() => ({
+/** A view of the handle that never closes it. */
+function borrowed(handle: LocalFileHandle): Handle {
+  return {
     ...borrowHandle(handle),
     whyNotSeekable: handle.whyNotSeekable,
     total: handle.total,
     stream: () => handle.stream(),
-  }));
+  };
 }
 
-function jobFor(version: FileVersion, fd: number, ranges: Span[], config: Config): Job {
+/** A checkpoint of a compressed file, as one of its unpacked bytes. Any other stays as it is. */
+async function unpackedCheckpoint(
+  checkpoint: Checkpoint | undefined,
+  packed: Handle,
+  unpacked: Handle,
+): Promise<Checkpoint | undefined> {
+  if (!checkpoint || !isCompressed(checkpoint)) return checkpoint;
+  await checkCompressedSource(checkpoint, packed);
+  if (checkpoint.offset > await requireSize(unpacked)) throw foreignCheckpoint(checkpoint);
+  return await readCheckpoint(unpacked, checkpoint.offset);
+}
+
+function jobFor(
+  version: FileVersion,
+  fd: number,
+  ranges: Span[],
+  config: Config,
+): Omit<Job, "index"> {
   // From the config, not the caller's object, which may hold anything and may have changed since.
   const options = { ...storableOptions(config), resume: config.resume, decompress: false as const };
   const shared = new Int32Array(new SharedArrayBuffer(4 * Object.keys(Slot).length));

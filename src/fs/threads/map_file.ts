@@ -14,14 +14,15 @@ const LEAST_SHARE = 1024 * 1024;
 
 /** Options for {@linkcode mapFile}. Only `onProgress` may be a function. */
 export interface MapFileOptions extends Omit<LineOptions, "onOversize">, WorkerOptions {
-  /** `"gzip"`, or `false` for none. By default gzip is recognised. */
-  decompress?: false | "gzip" | undefined;
+  /** `"gzip"`, `"zstd"`, or `false` for none. By default both are recognised. */
+  decompress?: false | "gzip" | "zstd" | undefined;
 }
 
 /**
  * Cuts a file into one range for each worker thread, calls the default export of a module,
- * `(lines, range, source) => result`, on each, and gives the results in file order. Less than 2 MiB, gzip
- * and a pipe are one range, mapped in the calling thread. An empty file has no ranges.
+ * `(lines, range, source) => result`, on each, and gives the results in file order. Less than 2 MiB,
+ * a pipe, and compressed data that has no `index` are one range, mapped in the calling thread.
+ * An empty file has no ranges.
  *
  * `moduleUrl` is a URL or a path. A relative path starts at the working directory: for a module
  * beside your own, pass `new URL("./job.js", import.meta.url)`.
@@ -51,7 +52,7 @@ export async function mapFile<T = unknown>(
   moduleUrl: string | URL,
   options?: MapFileOptions,
 ): Promise<T[]> {
-  const config = configFor("strings", options, "workers");
+  const config = configFor("strings", options, "workers index");
   const given = { ...options };
   const url = resolveModule(moduleUrl);
   for (const [name, value] of Object.entries(given)) {
@@ -67,7 +68,7 @@ export async function mapFile<T = unknown>(
 
     const mapper = await abortable(loadMapper(url), config.signal);
     async function mapHere(range: Span): Promise<unknown> {
-      const result = await runMapper(mapper, file.source, range, given);
+      const result = await runMapper(mapper, file.source, range, file.options as LineOptions);
       // Cloned as in a thread, so that a mapper which works on a small file works on a large one.
       return explainCloneError(range, () => structuredClone(result));
     }
@@ -76,7 +77,7 @@ export async function mapFile<T = unknown>(
 }
 
 async function rangesOf({ inspected, threads }: JobFile, config: Config): Promise<Span[]> {
-  if (!inspected) return [{ start: config.start, end: config.end }];
+  if (!inspected) return [{ start: config.resume?.offset ?? config.start, end: config.end }];
   const parts = threads(LEAST_SHARE);
   if (parts === 1) {
     const { size, format: { bom }, config: { start, end } } = inspected;

@@ -2,7 +2,7 @@ import type { EncodedHandle } from "../encoded_handle.ts";
 import type { Feed } from "../handle.ts";
 import { RemoteFeed } from "./remote_feed.ts";
 import { FIRST_BYTES, type RemoteObject } from "./remote_object.ts";
-import { gunzipOnce, undoContentEncoding } from "./undo_content_encoding.ts";
+import { undoContentEncoding, unpackOnce } from "./undo_content_encoding.ts";
 
 /** Room for the record that crosses the end of a range, which saves a second request. */
 const REQUEST_PAST_RANGE = 16 * 1024;
@@ -72,7 +72,7 @@ export function remoteHandle(remote: RemoteObject): EncodedHandle {
       return Promise.resolve(feed);
     },
     undoEncoding: (feed, options, unpack) => undoContentEncoding(remote, feed, options, unpack),
-    gunzipOnce: (feed, gunzip) => gunzipOnce(remote, feed, gunzip),
+    unpackOnce: (feed, format, unpack) => unpackOnce(remote, feed, format, unpack),
     async close(reason) {
       closed ??= { reason };
       await Promise.all([...feeds].map((feed) => feed.close(reason)));

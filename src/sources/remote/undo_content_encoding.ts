@@ -27,21 +27,29 @@ export function undoContentEncoding(
 }
 
 /**
- * Applies `gunzip` for `decompress: "gzip"`, unless the gzip that the caller means was the
- * Content-Encoding, which is gone by now: stores often serve a .gz file in that way.
+ * Applies `unpack` for `decompress: format`, unless what the caller means was the Content-Encoding,
+ * which is gone by now: stores often serve a .gz file in that way.
  */
-export function gunzipOnce(remote: RemoteObject, feed: Feed, gunzip: (feed: Feed) => Feed): Feed {
+export function unpackOnce(
+  remote: RemoteObject,
+  feed: Feed,
+  format: "gzip" | "zstd",
+  unpack: (feed: Feed) => Feed,
+): Feed {
   return chooseByFirstChunk(feed, (first, whole) => {
-    const wasEncoding = remote.contentEncoding?.codings.includes("gzip");
-    return wasEncoding && !beginsWith(first, 0x1f, 0x8b) ? whole : gunzip(whole);
+    const wasEncoding = remote.contentEncoding?.codings.includes(format);
+    return wasEncoding && !beginsWith(first, SIGNATURES[format]) ? whole : unpack(whole);
   });
 }
+
+const SIGNATURES = { gzip: [0x1f, 0x8b], zstd: [0x28, 0xb5, 0x2f, 0xfd] };
 
 function undoCoding(name: string, feed: Feed, coding: string, unpack: Unpack): Feed {
   return chooseByFirstChunk(feed, (first, whole) => {
     // Where there is a signature it has the last word, since objects get wrong labels.
-    if (coding === "gzip") return beginsWith(first, 0x1f, 0x8b) ? unpack(whole, "gzip") : whole;
-    if (coding === "zstd" && !beginsWith(first, 0x28, 0xb5, 0x2f, 0xfd)) return whole;
+    if (coding === "gzip" || coding === "zstd") {
+      return beginsWith(first, SIGNATURES[coding]) ? unpack(whole, coding) : whole;
+    }
     // Some servers leave out the zlib header of deflate, which begins with the method, 8.
     const isRaw = coding === "deflate" && (first[0]! & 15) !== 8;
     const format = coding === "br" ? "brotli" : isRaw ? "deflate-raw" : coding;
@@ -61,7 +69,6 @@ const ZLIB: Record<string, string> = {
   "deflate": "createInflate",
   "deflate-raw": "createInflateRaw",
   "brotli": "createBrotliDecompress",
-  "zstd": "createZstdDecompress",
 };
 
 /** The part of a `node:zlib` stream that is used here. */
@@ -74,7 +81,7 @@ interface ZlibStream extends AsyncIterable<Uint8Array> {
 
 /** The first choice: `DecompressionStream` has no brotli on Node 20, and misses a cut on Deno. */
 function decodeWithZlib(packed: Feed, format: string): Feed | undefined {
-  // Deno's zlib misses a cut in brotli and zstd. workerd's is there only with a flag.
+  // Deno's zlib misses a cut in brotli. workerd's is there only with a flag.
   if (RUNTIME === "workerd" || RUNTIME === "deno" && !format.startsWith("deflate")) return;
   const zlib = builtinModule<Record<string, () => ZlibStream>>("node:zlib");
   const decoder = zlib?.[ZLIB[format]!]?.();
@@ -109,7 +116,7 @@ function decodeWithWebStream(packed: Feed, format: string, unpack: Unpack): Feed
 }
 
 /** Whether a chunk agrees with a signature, as far as the chunk goes. */
-function beginsWith(chunk: Uint8Array, ...signature: number[]): boolean {
+function beginsWith(chunk: Uint8Array, signature: number[]): boolean {
   return chunk.length > 0 && signature.every((byte, at) => (chunk[at] ?? byte) === byte);
 }
 

@@ -56,14 +56,14 @@ test("plain text that is labelled gzip, and an empty body, are read as they are"
   }
 });
 
-test("a Content-Encoding of zstd gives the lines, or is refused by name", () => {
+test("a Content-Encoding of zstd is undone, once", () => {
   // One frame with one raw block of "a\nb\n".
   const frame = Buffer.from("28b52ffd2004210000610a620a", "hex");
   return withServer(() => labelled("zstd", frame), async ({ url }) => {
-    const reading = readChunks(fromUrl(url)).toArray();
-    if (onDeno || !zlib.createZstdDecompress) {
-      await assert.rejects(reading, { code: "unsupported", message: /zstd/ });
-    } else assert.equal(String(Buffer.concat(await reading)), "a\nb\n");
+    for (const decompress of [undefined, "zstd"]) {
+      const chunks = await readChunks(fromUrl(url), { decompress }).toArray();
+      assert.equal(String(Buffer.concat(chunks)), "a\nb\n");
+    }
   });
 });
 

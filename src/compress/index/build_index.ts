@@ -1,0 +1,89 @@
+import { concat, EMPTY } from "../../base/bytes.ts";
+import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { sleep } from "../../base/waiting.ts";
+import type { Handle } from "../../sources/handle.ts";
+import { feedFrom } from "../../sources/range_feed.ts";
+import { compressionOf, refuseCompressed } from "../signatures.ts";
+import { cutGzip } from "./cut_gzip.ts";
+import type { IndexData } from "./stretch.ts";
+import { MAX_UNIT, StretchCutter } from "./stretch_cutter.ts";
+
+/** The options of a build, checked and with their defaults. */
+export interface BuildConfig {
+  spacing: number;
+  maxWindowBytes: number;
+  ignoresTrailing: boolean;
+  signal: AbortSignal | undefined;
+  onProgress:
+    | ((progress: { bytesRead: number; totalBytes: number | undefined }) => void)
+    | undefined;
+}
+
+/** The event loop gets a turn this often: one chunk of input may be seconds of work. */
+const TURN_MS = 50;
+
+/** Reads a compressed input once, from the front, and cuts it into stretches. */
+export async function buildIndex(handle: Handle, config: BuildConfig): Promise<IndexData> {
+  const { signal, onProgress } = config;
+  const { feed } = await feedFrom(handle, 0, Infinity);
+  let packedSize = 0;
+  let hasEnded = false;
+  async function read(): Promise<Uint8Array | undefined> {
+    const chunk = hasEnded ? undefined : await feed.next();
+    signal?.throwIfAborted();
+    hasEnded = !chunk;
+    packedSize += chunk?.length ?? 0;
+    if (chunk) onProgress?.({ bytesRead: packedSize, totalBytes: handle.total });
+    return chunk;
+  }
+  let turnEnds = performance.now() + TURN_MS;
+  function pause(): Promise<void> | undefined {
+    if (performance.now() < turnEnds) return undefined;
+    turnEnds = performance.now() + TURN_MS;
+    return sleep(0, signal);
+  }
+
+  let head = EMPTY;
+  let format;
+  while ((format = compressionOf(head, hasEnded)) === undefined) {
+    head = concat([head, await read() ?? EMPTY]);
+  }
+  if (!format) {
+    refuseCompressed(head);
+    const what = "The input is neither gzip nor zstd. If it is not compressed, it needs no index.";
+    throw new ChunkwiseError("unsupported", what, { offset: 0 });
+  }
+  const held = [head];
+  const pull = () => held.length > 0 ? Promise.resolve(held.pop()) : read();
+  const input = new StretchCutter(pull, format, config.spacing);
+  const hasTrailing = format === "gzip"
+    ? await cutGzip(input, pause)
+    : await cutZstd(input, pause, config.maxWindowBytes);
+  if (hasTrailing && !config.ignoresTrailing) throw input.trailingData();
+  input.cut();
+  while (await read());
+  return { format, packedSize, stretches: input.stretches };
+}
+
+/** Cuts between frames. They are unpacked all the same, since few declare their size. */
+async function cutZstd(
+  input: StretchCutter,
+  pause: () => Promise<void> | undefined,
+  maxWindowBytes: number,
+): Promise<boolean> {
+  const { unzstd } = await import("../zstd/unzstd.ts");
+  const pieces = unzstd(input, maxWindowBytes);
+  try {
+    for (let frameStart = 0;; await pause()) {
+      const { done, value } = await pieces.next();
+      if (done) return value;
+      input.unpacked += value.length;
+      if (input.unpacked - frameStart > MAX_UNIT) throw input.tooLarge("a zstd frame");
+      if (value.length > 0) continue;
+      frameStart = input.unpacked;
+      if (input.isDue) input.cut();
+    }
+  } finally {
+    await pieces.return(false);
+  }
+}

@@ -1,0 +1,96 @@
+import { isBytes } from "../../base/bytes.ts";
+import {
+  badOption,
+  checkChoice,
+  checkFunction,
+  checkInteger,
+  checkLimit,
+  checkOnlyOptions,
+  checkSignal,
+  wrongType,
+} from "../../base/checks.ts";
+import { runThenClose } from "../../base/puller.ts";
+import type { Input } from "../../sources/input.ts";
+import { openHandle } from "../../sources/open_handle.ts";
+import { MAX_WINDOW_BYTES } from "../decompress.ts";
+import { type BuildConfig, buildIndex } from "./build_index.ts";
+import { decodeIndex, encodeIndex } from "./stored_format.ts";
+import { dataOfIndex, type IndexData, sizeOf } from "./stretch.ts";
+import { MAX_UNIT } from "./stretch_cutter.ts";
+
+/** The options of {@linkcode CompressedIndex.build}. */
+export interface CompressedIndexOptions {
+  /** About how many unpacked bytes lie between two entry points. The default is 4 MiB, the most 64 MiB. */
+  spacing?: number | undefined;
+  /** Whether other data after the gzip or zstd is an error (the default). */
+  trailing?: "error" | "ignore" | undefined;
+  /** The most memory that a zstd frame may ask for as its window. The default is 128 MiB. */
+  maxWindowBytes?: number | undefined;
+  /** Stops the reading. The error is `signal.reason`. */
+  signal?: AbortSignal | undefined;
+  /** Called as compressed bytes are read. */
+  onProgress?:
+    | ((progress: { bytesRead: number; totalBytes: number | undefined }) => void)
+    | undefined;
+}
+
+/**
+ * The places in a gzip or zstd input where decoding can begin, for `fromCompressed`. It takes any
+ * gzip, and zstd of many frames.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { CompressedIndex } from "@chunkwise/core/compress";
+ *
+ * const packed = new Blob(["a\nb\n"]).stream().pipeThrough(new CompressionStream("gzip"));
+ * const stored = (await CompressedIndex.build(packed)).toBytes();
+ * assert.equal(CompressedIndex.fromBytes(stored).size, 4);
+ * ```
+ */
+export class CompressedIndex {
+  /** The size of the input when it is unpacked. */
+  readonly size: number;
+
+  private constructor(data: IndexData) {
+    if (!Array.isArray(data?.stretches)) {
+      throw new TypeError("Use CompressedIndex.build or CompressedIndex.fromBytes.");
+    }
+    this.size = sizeOf(data);
+    dataOfIndex.set(this, data);
+  }
+
+  /** Builds an index in one pass from the front, which also checks all of the input. */
+  static async build(input: Input, options?: CompressedIndexOptions): Promise<CompressedIndex> {
+    const config = checkBuildOptions(options);
+    const handle = openHandle(input);
+    const data = await runThenClose(handle, config.signal, () => buildIndex(handle, config));
+    return new CompressedIndex(data);
+  }
+
+  /** Opens what {@linkcode toBytes} gave. Damage is `bad_format`. */
+  static fromBytes(bytes: Uint8Array): CompressedIndex {
+    if (!isBytes(bytes)) throw wrongType("bytes", "a Uint8Array", bytes);
+    return new CompressedIndex(decodeIndex(new Uint8Array(bytes)));
+  }
+
+  /** The index as bytes to store. Every later release opens them. */
+  toBytes(): Uint8Array<ArrayBuffer> {
+    return encodeIndex(dataOfIndex.get(this)!);
+  }
+}
+
+function checkBuildOptions(given: CompressedIndexOptions | undefined): BuildConfig {
+  const options = checkOnlyOptions(given, "spacing trailing maxWindowBytes signal onProgress");
+  const spacing = checkInteger("spacing", options.spacing, 1) ?? 4 * 1024 * 1024;
+  if (spacing > MAX_UNIT) {
+    throw badOption(RangeError, "spacing", `must be at most ${MAX_UNIT}, not ${spacing}.`);
+  }
+  return {
+    spacing,
+    maxWindowBytes: checkLimit("maxWindowBytes", options.maxWindowBytes, 1) ?? MAX_WINDOW_BYTES,
+    ignoresTrailing: checkChoice("trailing", options.trailing, ["error", "ignore"]) === "ignore",
+    signal: checkSignal(options.signal),
+    onProgress: checkFunction("onProgress", options.onProgress),
+  };
+}
