@@ -112,7 +112,7 @@ export class ArrayMatcher implements Matcher {
       }
       if (isQuote) {
         nesting.inString = true;
-        if (nesting.depth === 0) path?.beginString();
+        if (nesting.depth === 0) path?.clearString();
       } else if (isOpener(unit)) {
         // An element that is too deep is a bad record, and is found when it is parsed.
         if (++nesting.depth > MOST_DEPTH && phase !== "inside") {
@@ -123,7 +123,8 @@ export class ArrayMatcher implements Matcher {
       } else if (isCloser(unit)) {
         return path ? this.#fail(path.whyNotFound(), at) : this.#closeArray(unit, at);
       } else if (unit === COLON) path?.takeKey();
-      else if (unit === COMMA && !path) this.#cut(at, at + width);
+      else if (path) path.clearString();
+      else if (unit === COMMA) this.#cut(at, at + width);
     }
     return to;
   }

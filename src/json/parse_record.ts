@@ -5,7 +5,7 @@ import type { Format } from "../blocks/format.ts";
 import { type Block, recordBytes } from "../scan/block.ts";
 import { REPLACEMENT } from "../text/encoding.ts";
 import { utf8 } from "../text/utf8.ts";
-import { NoValue, textOf, withOthers } from "../values/bad_records.ts";
+import { type Fault, NoValue, textOf, withOthers } from "../values/bad_records.ts";
 import { checkNames, type ValueOptions } from "../values/read_values.ts";
 import { type PackedNames, packNames, pickMembers } from "./kernel.ts";
 
@@ -83,11 +83,21 @@ export class RecordParser {
     return Object.fromEntries(Object.entries(value).filter(([key]) => names.has(key)));
   }
 
-  /** The outcomes of a block's records. `fromText` gives that of one, where no kernel does. */
-  parseBlock(block: Block, format: Format, fromText: (text: string) => unknown): unknown[] {
+  /**
+   * The outcomes of a block's records. `fromText` gives that of one, where no kernel does, and
+   * `onBadEncoding` sees the fault of one that has no text.
+   */
+  parseBlock(
+    block: Block,
+    format: Format,
+    fromText: (text: string) => unknown,
+    onBadEncoding?: (fault: Fault, i: number) => void,
+  ): unknown[] {
     const outcomeOf = (i: number): unknown => {
       const text = textOf(block, i, format);
-      return text instanceof NoValue ? text : fromText(text);
+      if (!(text instanceof NoValue)) return fromText(text);
+      onBadEncoding?.(text.fault!, i);
+      return text;
     };
     const picked = this.#packedNames && format.encoding === utf8 &&
       pickMembers(block, this.#packedNames, format.copy);

@@ -17,6 +17,7 @@ export class PathFinder {
   readonly #decode: (bytes: Uint8Array) => string;
   readonly #keyBytes: number;
   #keys: string[] = [];
+  #hasBareKey = false;
   /** The bytes of the latest string. */
   #string: number[] = [];
 
@@ -36,9 +37,11 @@ export class PathFinder {
   enterObject(): void {
     this.isAtValue = false;
     this.#keys = [];
+    this.#hasBareKey = false;
   }
 
-  beginString(): void {
+  /** Forgets the latest string: a new one begins, or it can no longer be a key. */
+  clearString(): void {
     this.#string = [];
   }
 
@@ -51,13 +54,17 @@ export class PathFinder {
   /** Takes the latest string, with its closing quote, as a key: a colon has followed it. */
   takeKey(): void {
     const text = this.#decode(Uint8Array.from(this.#string));
-    let key: string | undefined;
+    this.clearString();
+    let key: string;
     try {
       key = JSON.parse(`"${text}`);
     } catch {
-      // It is too long for the path, or malformed.
+      // It is too long for the path, or malformed. With no quotes, it has no text here.
+      if (text === "") this.#hasBareKey = true;
+      else if (this.#keys.length <= MOST_KEYS) this.#keys.push(text);
+      return;
     }
-    if (this.#keys.length <= MOST_KEYS) this.#keys.push(key ?? text);
+    if (this.#keys.length <= MOST_KEYS) this.#keys.push(key);
     if (key !== this.#path[this.found]) return;
     this.found++;
     this.isAtValue = true;
@@ -77,6 +84,9 @@ export class PathFinder {
 
   /** Why there is no array, at the end of the object that has been reached. */
   whyNotFound(): string {
+    if (this.#hasBareKey) {
+      return `${this.#subject} is not JSON: it has a key with no double quotes.`;
+    }
     const keys = this.#keys.slice(0, MOST_KEYS).map((key) => JSON.stringify(key.slice(0, 100)))
       .join(", ");
     const has = keys

@@ -7,7 +7,7 @@ import type { ScanFormat } from "../scan/config.ts";
 import type { Matcher } from "../scan/matcher.ts";
 import type { TextInput } from "../sources/input.ts";
 import type { Records } from "../streams/records.ts";
-import { NoValue, SKIPPED, splitterFault } from "../values/bad_records.ts";
+import { type Fault, NoValue, SKIPPED, splitterFault } from "../values/bad_records.ts";
 import {
   bytesOf,
   checkNames,
@@ -16,6 +16,7 @@ import {
   VALUE_OPTIONS,
 } from "../values/read_values.ts";
 import { ArrayMatcher, isBlank } from "./array_matcher.ts";
+import { ElementCheck } from "./element_check.ts";
 import { type JsonOptions, parseAsArray, RecordParser } from "./parse_record.ts";
 
 /** The options of {@linkcode readJsonArray}. */
@@ -63,6 +64,13 @@ export function readJsonArray(input: TextInput, options?: JsonArrayOptions): Rec
   return readValues(input, config, given, parser);
 }
 
+const HIDES_OTHERS: Fault = {
+  code: "invalid_json",
+  why:
+    "Its brackets or quotes do not match, or a comma is missing, so the next element cannot be found.",
+  isFatal: true,
+};
+
 class ElementParser implements Parser<unknown> {
   readonly noun = "JSON element";
   readonly isMultiline = true;
@@ -70,6 +78,8 @@ class ElementParser implements Parser<unknown> {
   readonly #config: Config;
   readonly #path: string[];
   readonly #records: RecordParser;
+  /** The checks of elements that are too large to be held, by where those start. */
+  readonly #passing = new Map<number, ElementCheck>();
   #matcher: ArrayMatcher | undefined;
   /** Where the latest block ends. */
   #reached = 0;
@@ -96,11 +106,20 @@ class ElementParser implements Parser<unknown> {
       spanStart(block, to) === elementsEnd && this.#matcher!.isClosed &&
       this.indentOf(bytesOf(block, from), format) === bytesOf(block, from).length;
     if (from === to || isEmptyArray) return new Array(block.count).fill(SKIPPED);
-    if (block.fault) return [new NoValue(splitterFault(block.fault, this.#config))];
+    const textAt = (from: Block, i: number): string => format.encoding.decode(bytesOf(from, i));
+    if (block.fault) {
+      const { hidesOthers } = new ElementCheck().add(textAt(block, 0));
+      return [new NoValue(hidesOthers ? HIDES_OTHERS : splitterFault(block.fault, this.#config))];
+    }
     const elements = sliceBlock(block, from, to);
     const outcomes =
       (this.#records.isPlain && parseAsArray(elements, format, arrayText(elements, format))) ||
-      this.#records.parseBlock(elements, format, (text) => this.#parseOne(text));
+      this.#records.parseBlock(
+        elements,
+        format,
+        (text) => this.#parseOne(text),
+        (fault, i) => endIfHiding(fault, textAt(elements, i)),
+      );
     if (outcomes.length === block.count) return outcomes;
     return [
       ...new Array(from).fill(SKIPPED),
@@ -114,12 +133,21 @@ class ElementParser implements Parser<unknown> {
     while (isBlank(text.charCodeAt(start))) start++;
     while (end > start && isBlank(text.charCodeAt(end - 1))) end--;
     const outcome = this.#records.parse(text.slice(start, end));
-    const fault = outcome instanceof NoValue && outcome.fault;
-    if (fault && mayHideOthers(text)) {
-      fault.why += " Its brackets or quotes do not match, so the next element cannot be found.";
-      fault.isFatal = true;
-    }
+    if (outcome instanceof NoValue) endIfHiding(outcome.fault!, text);
     return outcome;
+  }
+
+  onPassed(bytes: Uint8Array, start: number, { encoding }: Format): void {
+    const { elementsStart, elementsEnd } = this.#matcher!;
+    if (start < elementsStart || start >= elementsEnd) return;
+    if (!this.#passing.has(start)) this.#passing.set(start, new ElementCheck());
+    this.#passing.get(start)!.addBytes(bytes, encoding);
+  }
+
+  faultOfPassed(start: number): Fault | undefined {
+    const check = this.#passing.get(start);
+    this.#passing.delete(start);
+    return check?.hidesOthers ? HIDES_OTHERS : undefined;
   }
 
   indentOf(bytes: Uint8Array, { width, bigEndian }: Format): number {
@@ -139,26 +167,9 @@ function arrayText(block: Block, { encoding }: Format): string {
   return `[${encoding.decode(recordBytes(block)).slice(0, -1)}]`;
 }
 
-/** Whether the text of a bad element may have run on into the elements after it. */
-function mayHideOthers(text: string): boolean {
-  const open: string[] = [];
-  let hasClosed = false;
-  let [quotesAreOff, stringHasEdge] = [false, false];
-  for (let at = 0; at < text.length; at++) {
-    const char = text[at]!;
-    if (char === '"') {
-      const start = at;
-      for (at++; at < text.length && text[at] !== '"'; at++) if (text[at] === "\\") at++;
-      stringHasEdge ||= /[}\]]\s*,\s*[[{]|^\s*,\s*$/.test(text.slice(start + 1, at));
-      quotesAreOff ||= /[^\s,:\]}]/.test(text[at + 1] ?? "");
-    } else if (char === "[" || char === "{") {
-      // A second value: the comma before it is missing.
-      if (hasClosed) return true;
-      open.push(char === "[" ? "]" : "}");
-    } else if (char === "]" || char === "}") {
-      if (open.pop() !== char) return true;
-      hasClosed = open.length === 0;
-    }
-  }
-  return quotesAreOff && stringHasEdge;
+/** Makes the fault of an element fatal if its text has run on into the elements after it. */
+function endIfHiding(fault: Fault, text: string): void {
+  if (!new ElementCheck().add(`${text},`).hidesOthers) return;
+  fault.why += ` ${HIDES_OTHERS.why}`;
+  fault.isFatal = true;
 }

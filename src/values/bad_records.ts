@@ -41,15 +41,21 @@ export function textOf(block: Block, i: number, format: Format): string | NoValu
   }
 }
 
+/** A block with a fault, less its bytes past the limit, whose number depends on the chunk cuts. */
+export function cutToLimit(block: Block, { maxRecordBytes }: Config, format: Format): Block {
+  if (block.bytes.length <= maxRecordBytes) return block;
+  const bytes = block.bytes.subarray(0, maxRecordBytes);
+  return { ...block, bytes: bytes.subarray(0, format.wholeLength(bytes)) };
+}
+
 /** A fault of the splitter's, in the terms of a reader of values, which has other options. */
 export function splitterFault(
   { code, advice }: ChunkwiseError,
   { maxRecordBytes }: Config,
-  hint = "",
 ): Fault {
   if (code === "record_too_large") {
     const text = "Raise `maxRecordBytes` to read it.";
-    const why = `It is longer than ${maxRecordBytes} bytes.${hint}`;
+    const why = `It is longer than ${maxRecordBytes} bytes.`;
     return { code, why, advice: { text, options: { maxRecordBytes: [] } } };
   }
   if (code === "unterminated") {

@@ -13,7 +13,7 @@ import type { TextInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Place, ReadyValues } from "../streams/cursor.ts";
 import { createRecords, type Numbering, type Records } from "../streams/records.ts";
-import { errorFor, type Fault, NoValue, splitterFault } from "./bad_records.ts";
+import { cutToLimit, errorFor, type Fault, NoValue, splitterFault } from "./bad_records.ts";
 import { countLineEnds, lineEndsBefore, PassedLines } from "./text_lines.ts";
 
 /** The options of every reader of values. */
@@ -49,6 +49,10 @@ export interface Parser<T> extends Pick<Config, "matcherFor">, Pick<Hooks, "read
   parse(block: Block, format: Format): (T | NoValue)[];
   /** How many of the first bytes of a record come before its value. */
   indentOf?(bytes: Uint8Array, format: Format): number;
+  /** Gets the bytes of a record that is too large, which starts at `start`, as they pass. */
+  onPassed?(bytes: Uint8Array, start: number, format: Format): void;
+  /** The fatal fault that those bytes have shown, once all have passed. */
+  faultOfPassed?(start: number): Fault | undefined;
   /** Throws a fault of the input as a whole, once the records before it have been parsed. */
   checkInput?(hasEnded: boolean): void;
 }
@@ -84,7 +88,7 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
   #parsed: ParsedBlock<T> | undefined;
   /** The lines of text in the blocks so far. */
   #lines = 0;
-  /** The latest record that was too large. If its quote never closes, it has hidden all the rest. */
+  /** The latest block, if its record was too large. The rest of that may show that it hid others. */
   #tooLarge: ParsedBlock<T> | undefined;
 
   constructor(
@@ -110,6 +114,7 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
       matcherFor: (format, lead) => parser.matcherFor?.(format, lead),
       onPassed: (bytes, start) => {
         if (parser.isMultiline) this.#passed.add(bytes, start, this.#blocks.format);
+        parser.onPassed?.(bytes, start, this.#blocks.format);
       },
     }, parser.readFront && { readFront: parser.readFront });
   }
@@ -130,11 +135,8 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
       this.#parse(block);
       return this.#takeValues() ?? { values: [] };
     }
-    const { unclosedQuote } = this.#blocks;
-    if (unclosedQuote) {
-      throw this.#errorAt(this.#tooLarge!, 0, splitterFault(unclosedQuote, this.#config));
-    }
     this.#parser.checkInput?.(true);
+    this.#checkTooLarge(this.#blocks.unclosedQuote);
     return undefined;
   }
 
@@ -149,11 +151,23 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
     return this.#takeValues();
   }
 
-  #parse(block: Block): void {
+  /** Throws if the record that was too large, and has now passed, has hidden the ones after it. */
+  #checkTooLarge(unclosedQuote?: ChunkwiseError): void {
+    const parsed = this.#tooLarge;
+    if (!parsed) return;
+    const fault = unclosedQuote
+      ? splitterFault(unclosedQuote, this.#config)
+      : this.#parser.faultOfPassed?.(parsed.block.start);
+    if (fault) throw this.#errorAt(parsed, 0, fault);
+  }
+
+  #parse(next: Block): void {
     const parser = this.#parser;
     const { format } = this.#blocks;
-    const before = (parser.frontLines ?? 0) +
-      (this.#lines += this.#passed.takeBefore(block.start, format));
+    this.#checkTooLarge();
+    const block = next.fault ? cutToLimit(next, this.#config, format) : next;
+    this.#lines += this.#passed.takeBefore(block.start, format);
+    const before = (parser.frontLines ?? 0) + this.#lines;
     const bytes = block.fault ? block.bytes : recordBytes(block);
     const outcomes = parser.parse(block, format);
     // The lines of a record that is too large are counted as it passes.
@@ -169,7 +183,7 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
       return before + (within ??= lineEndsBefore(bytes, format))(at);
     };
     this.#parsed = { block, outcomes, at: 0, linesBefore };
-    if (block.fault) this.#tooLarge = this.#parsed;
+    this.#tooLarge = block.fault?.code === "record_too_large" ? this.#parsed : undefined;
   }
 
   /** The values up to the next bad record, or nothing if that comes first. */

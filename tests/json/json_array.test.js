@@ -106,6 +106,13 @@ test("a fault that hides where the next element starts never goes to onError", a
     '{"a":"x},{"b":"y"},{"c":z"},4]',
     '{"a":"x},4]',
     "1},4]",
+    '"x" {"b":1},4]',
+    '{"b":1} "x",4]',
+    '"x" "y",4]',
+    "1 2,4]",
+    "tru [1],4]",
+    '"5" nail", 1, 2, "6" nail",4]',
+    '{"a":"5" nail"}, 1, {"a":"6" nail"},4]',
   ];
   for (const rest of rests) {
     assert.deepEqual(
@@ -120,6 +127,58 @@ test("a fault that hides where the next element starts never goes to onError", a
     "invalid_json",
     4,
   ]);
+});
+
+test("stray quotes that stay within one element cost no other", async () => {
+  for (const bad of ['"say "hi", twice"', '{"a":"say "hi"","b":"[1],[2]"}', "no value", "{}x"]) {
+    assert.deepEqual(
+      await events(`[${bad},4]`),
+      [{ code: "invalid_json", line: 1 }, { value: 4, line: 1 }],
+      bad,
+    );
+  }
+});
+
+test("an element that hides others ends the stream, though too large or badly encoded", async () => {
+  const good = '{"a":"x"},'.repeat(50);
+  const long = `"${"é".repeat(70_000)}"`;
+  const [tooLarge, fatal] = [{ code: "record_too_large", line: 1 }, { fatal: "invalid_json" }];
+  const cases = [
+    [`[{"a":"5" nail"},${good}{"a":"6" nail"},4]`, [fatal]],
+    [`[${good.replaceAll(",", " ")},4]`, [fatal]],
+    [`[{"b":${long},"a":"5" nail"},${good}{"a":"6" nail"},4]`, [tooLarge, fatal]],
+    [`[${long} {"b":1}]`, [tooLarge, fatal]],
+    [`[${long} 1,${long}]`, [tooLarge, fatal]],
+    [`[[${good}${long},"},{",","],${long},4]`, [tooLarge, tooLarge, { value: 4, line: 1 }]],
+  ];
+  for (const [text, expected] of cases) {
+    await forSeeds(4, async (rng) => {
+      const data = encode(`\ufeff${text}`, rng.pick(["utf-8", "utf-16le"]));
+      assert.deepEqual(await events(anyInput(data, rng), { maxRecordBytes: 100 }), expected);
+    });
+  }
+  const data = encode(`[{"a":"5" \xff"},${good}{"a":"6" nail"},4]`, "latin1");
+  for (const pick of [undefined, ["a"]]) {
+    assert.deepEqual(await events(data, { pick }), [{ fatal: "invalid_encoding" }]);
+  }
+});
+
+test("the error of an element that is too large does not depend on the cuts", async () => {
+  const cases = [
+    [`[1,"${"é".repeat(900)}"]`, { line: 1, offset: 3, text: `"${"é".repeat(49)}` }],
+    [`[1,${"\n".repeat(150)}2]`, { line: 101, offset: 103, text: "" }],
+  ];
+  for (const [text, error] of cases) {
+    for (const input of [bytes(text), Array.from(bytes(text), (byte) => Uint8Array.of(byte))]) {
+      await assert.rejects(readJsonArray(input, { maxRecordBytes: 100 }).toArray(), error);
+    }
+  }
+});
+
+test("a key that is malformed or very long is not on the path", async () => {
+  await assert.rejects(values("{items: [1,2]}"), invalid(/a key with no double quotes/));
+  await assert.rejects(values(`{"${"k".repeat(1100)}": [1]}`), invalid(/an object, not an array/));
+  await assert.rejects(values('{"a":"b", c: [1]}', { path: ["b"] }), invalid(/no double quotes/));
 });
 
 test("where path leads to no array, the error says what is there", async () => {
