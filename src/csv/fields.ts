@@ -1,7 +1,10 @@
 // Splits the text of one row into its fields, for every dialect. The kernel must agree with this.
+import type { Config } from "../blocks/config.ts";
 import type { Format } from "../blocks/format.ts";
 import type { Block } from "../scan/block.ts";
-import { NoValue, textOf } from "../values/bad_records.ts";
+import { type Fault, NoValue, splitterFault, textOf } from "../values/bad_records.ts";
+import { bytesOf } from "../values/read_values.ts";
+import { countLineEnds } from "../values/text_lines.ts";
 
 /** The characters of a dialect. */
 export interface Dialect {
@@ -65,26 +68,53 @@ function readQuoted(text: string, at: number, dialect: Dialect, fields: string[]
   return -1;
 }
 
-/** The fields of record `i` of a block, unless it is badly encoded or quoted. */
+/** The fields of record `i` of a block, unless it is too large, or badly encoded or quoted. */
 export function fieldsOf(
   block: Block,
   i: number,
   format: Format,
   dialect: Dialect,
+  config: Config,
 ): string[] | NoValue {
+  if (block.fault) return new NoValue(splitterFault(block.fault, config));
   const text = textOf(block, i, format);
   if (text instanceof NoValue) return text;
   const fields = splitFields(text, dialect);
   if (typeof fields !== "number") return fields;
-  const lines = text.split(/\r\n?|\n/).length;
-  const why = `Field ${fields} has text after its closing quote.` +
-    (lines > 1 ? ` A quote may be missing: as it is, the row has ${lines} lines.` : "");
+  const why = `Field ${fields} has text after its closing quote.`;
   const advice = {
     text:
       "If a backslash escapes quotes here, pass it as `escape`. If quotes are plain text, pass `quote: false`.",
     options: { escape: ["\\"], quote: [false] },
   };
   return new NoValue({ code: "invalid_csv", why, advice });
+}
+
+/** The fault of record `i` with a note, if that has several lines: they may have been good rows. */
+export function withLinesNote(
+  fault: Fault,
+  block: Block,
+  i: number,
+  format: Format,
+): Fault | undefined {
+  if (!format.csv || fault.isFatal) return undefined;
+  const lines = countLineEnds(bytesOf(block, i), format) + 1;
+  const isCut = fault.code === "record_too_large";
+  if (lines === 1 && !isCut) return undefined;
+  const note = lines === 1
+    ? "If it has several lines, a closing quote may be missing."
+    : `A quote may be missing: as it is, the row has ${isCut ? "at least " : ""}${lines} lines.`;
+  return { ...fault, why: `${fault.why} ${note}` };
+}
+
+/** The number of fields up to the last one that has text. */
+export function namedWidth(fields: string[]): number {
+  return fields.findLastIndex((field) => field !== "") + 1;
+}
+
+/** Whether a row has at least `least` fields, and no text after the first `most`. */
+export function hasWidth(fields: string[], least: number, most = least): boolean {
+  return fields.length >= least && namedWidth(fields) <= most;
 }
 
 /** Whether no field has any text. */

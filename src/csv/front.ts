@@ -1,5 +1,5 @@
 // Reads what comes before the rows of a CSV input: a line such as `sep=;`, lines to skip and the
-// header. It also finds the separator, and looks at the first row.
+// header. It also finds the separator, and looks at the first rows.
 import { EMPTY } from "../base/bytes.ts";
 import { describe } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
@@ -14,14 +14,27 @@ import { CsvMatcher } from "../scan/csv_matcher.ts";
 import { declaredSeparator, SAMPLE_BYTES } from "../scan/csv_sample.ts";
 import { LineMatcher } from "../scan/line_matcher.ts";
 import { LOOKBEHIND } from "../scan/matcher.ts";
-import { errorFor, NoValue, splitterFault } from "../values/bad_records.ts";
+import type { Feed } from "../sources/handle.ts";
+import { cutToLimit, errorFor, NoValue, splitterFault } from "../values/bad_records.ts";
 import { bytesOf } from "../values/read_values.ts";
 import { countLineEnds } from "../values/text_lines.ts";
-import { type Dialect, fieldsOf, isBlankRow, isSpaces } from "./fields.ts";
+import { chooseAmong, type Reading } from "./close_separators.ts";
+import {
+  type Dialect,
+  fieldsOf,
+  isBlankRow,
+  isSpaces,
+  namedWidth,
+  withLinesNote,
+} from "./fields.ts";
+import { type FirstRows, lookAtFirstRows } from "./first_rows.ts";
 import { KeptFeed } from "./kept_feed.ts";
+import { LateTable } from "./late_table.ts";
 
 /** The first rows mostly settle the separator, so the sample is scanned in steps of this size. */
 const SAMPLE_STEP = 1024;
+/** How many rows are looked at to choose between separators that are close. */
+const CLOSE_ROWS = 20;
 
 /** A row at the front, and where it is, for an error. */
 export interface FrontRow {
@@ -34,10 +47,9 @@ export interface Front {
   body: Body;
   dialect: Dialect;
   header: FrontRow | undefined;
-  /** The fields of the first row that is not blank, unless that is a bad one. */
-  firstRow: string[] | undefined;
-  /** Whether the first rows had no separator at all, so that the comma is only assumed. */
-  isAssumed: boolean;
+  firstRows: FirstRows;
+  /** Set if the first rows had no separator at all. It has seen the rows before the reader's range. */
+  lateTable: LateTable | undefined;
   /** How many lines of the front lie in the reader's range. */
   linesInRange: number;
 }
@@ -46,6 +58,7 @@ export interface Front {
 export interface FrontConfig extends Omit<Dialect, "separator"> {
   separator: string | undefined;
   header: boolean;
+  columns: string[] | undefined;
   skip: number;
   keepsBlank: boolean;
 }
@@ -67,50 +80,94 @@ export class FrontReader {
   }
 
   async read(): Promise<Front> {
-    const { header: hasHeader, quote, escape, trim } = this.#options;
+    const { columns } = this.#options;
     const declared = await this.#skipLines();
-    const separator = this.#options.separator ?? declared ?? await this.#recognise();
-    const dialect = { separator, quote, escape, trim };
-    const { csv } = this.#format;
-    this.#format = {
-      ...this.#format,
-      csv: csv && { ...csv, separators: [separator], recognises: false },
-    };
+    const known = this.#options.separator ?? declared;
+    const dialect = this.#dialectWith(known ?? await this.#recognise());
+    const format = this.#format = this.#formatWith(dialect.separator);
+    const header = this.#options.header ? await this.#readHeader(dialect) : undefined;
+    const isTable = (columns?.length ?? namedWidth(header?.fields ?? [])) > 1;
+    if (!this.#options.keepsBlank) await this.#passBlankRows(dialect, isTable);
 
-    let header: FrontRow | undefined;
-    let firstRow: string[] | undefined;
-    for await (const block of this.#records(this.#format)) {
-      const fields = block.fault
-        ? new NoValue(splitterFault(block.fault, this.#config))
-        : fieldsOf(block, 0, this.#format, dialect);
-      const isTable = hasHeader && header?.fields.length !== 1;
-      const isBlank = !(fields instanceof NoValue) &&
-        (isBlankRow(fields) || (isTable && isSpaces(fields)));
-      if (header || !hasHeader) {
-        if (isBlank && !this.#options.keepsBlank) {
-          this.#pass(block);
-          continue;
-        }
-        if (!isBlank && !(fields instanceof NoValue)) firstRow = fields;
-        break;
+    const firstRows = await lookAtFirstRows(this.#peek(dialect, isTable), header?.fields, columns);
+    if (firstRows.title) throw errorFor(firstRows.title, "header", header!.where, format);
+    const isOneColumn = (header?.fields.length ?? 1) === 1 && (firstRows.width ?? 1) === 1;
+    const lateTable = known === undefined && isOneColumn ? await this.#watchUpToRange() : undefined;
+    const body = { feed: this.#kept.read(false), format, offset: this.#kept.offset };
+    return { body, dialect, header, firstRows, lateTable, linesInRange: this.#linesInRange };
+  }
+
+  #dialectWith(separator: string): Dialect {
+    const { quote, escape, trim } = this.#options;
+    return { separator, quote, escape, trim };
+  }
+
+  #formatWith(separator: string): Format {
+    const { csv } = this.#format;
+    return { ...this.#format, csv: csv && { ...csv, separators: [separator], recognises: false } };
+  }
+
+  /** Passes the first row that is not blank, and gives it. */
+  async #readHeader(dialect: Dialect): Promise<FrontRow | undefined> {
+    const format = this.#format;
+    await this.#passBlankRows(dialect, true);
+    for await (const block of this.#records(format)) {
+      const fields = fieldsOf(block, 0, format, dialect, this.#config);
+      const bytes = bytesOf(block, 0).slice(0, 2048);
+      const where = { offset: block.start, line: this.#lines + 1, bytes };
+      if (fields instanceof NoValue) {
+        const fault = withLinesNote(fields.fault!, block, 0, format) ?? fields.fault!;
+        throw errorFor(fault, "header", where, format);
       }
-      const where = {
-        offset: block.start,
-        line: this.#lines + 1,
-        bytes: bytesOf(block, 0).slice(0, 2048),
-      };
-      if (fields instanceof NoValue) throw errorFor(fields.fault!, "header", where, this.#format);
-      if (!isBlank) header = { fields, where };
+      this.#pass(block);
+      return { fields, where };
+    }
+  }
+
+  async #passBlankRows(dialect: Dialect, isTable: boolean): Promise<void> {
+    for await (const block of this.#records(this.#format)) {
+      const fields = fieldsOf(block, 0, this.#format, dialect, this.#config);
+      if (fields instanceof NoValue || !isBlank(fields, isTable)) return;
       this.#pass(block);
     }
-    const body = { feed: this.#kept.read(false), format: this.#format, offset: this.#kept.offset };
-    const isAssumed = (this.#options.separator ?? declared) === undefined &&
-      (header?.fields.length ?? 1) === 1 && (firstRow?.length ?? 1) === 1;
-    return { body, dialect, isAssumed, header, firstRow, linesInRange: this.#linesInRange };
+  }
+
+  /** The next rows that are neither blank nor malformed, as far as they begin within a sample. */
+  async *#peek(dialect: Dialect, isTable: boolean): AsyncGenerator<string[]> {
+    const format = this.#formatWith(dialect.separator);
+    // All that is read here is held, so a row that is too large is not followed to its end.
+    const feed = failingAfter(this.#kept.read(), SAMPLE_BYTES + this.#config.maxRecordBytes);
+    try {
+      for await (const block of this.#records(format, feed)) {
+        const fields = fieldsOf(block, 0, format, dialect, this.#config);
+        if (!(fields instanceof NoValue) && !isBlank(fields, isTable)) yield fields;
+        if (block.end - this.#kept.offset >= SAMPLE_BYTES) return;
+      }
+    } catch {
+      // If the input has failed, that is reported after the rows before it.
+    }
+  }
+
+  /** A watch that has seen the rows before the range, so that a range finds what a whole read does. */
+  async #watchUpToRange(): Promise<LateTable> {
+    const lateTable = new LateTable();
+    const format = this.#format;
+    const end = Math.min(this.#config.start, SAMPLE_BYTES);
+    if (this.#kept.offset >= end) return lateTable;
+    for await (const block of this.#records(format)) {
+      if (block.start >= end) break;
+      const bytes = bytesOf(block, 0);
+      const fault = !block.fault && lateTable.check(format.encoding.decode(bytes));
+      if (fault) {
+        throw errorFor(fault, "row", { offset: block.start, line: undefined, bytes }, format);
+      }
+      if (block.end >= end) break;
+    }
+    return lateTable;
   }
 
   /** The records from the first one that has not been passed, one by one. */
-  async *#records(format: Format): AsyncGenerator<Block> {
+  async *#records(format: Format, feed = this.#kept.read()): AsyncGenerator<Block> {
     const whole: Config = {
       ...this.#config,
       start: 0,
@@ -119,8 +176,9 @@ export class FrontReader {
       unterminated: "keep",
       onPassed: ignore,
     };
-    const blocks = new FeedBlocks(this.#kept.read(), whole, format, this.#kept.offset);
+    const blocks = new FeedBlocks(feed, whole, format, this.#kept.offset);
     for (let block; (block = await blocks.next());) {
+      if (block.fault) block = cutToLimit(block, whole, format);
       for (let i = 0; i < block.count; i++) yield sliceBlock(block, i, i + 1);
     }
   }
@@ -157,15 +215,20 @@ export class FrontReader {
 
   /** Scores the separators as the line readers do, on as few rows as leave one clearly ahead. */
   async #recognise(): Promise<string> {
-    const { header, quote, escape } = this.#options;
+    const { header, columns, quote, escape } = this.#options;
     // With no quotes, NUL stands in for one.
     const csv = checkCsv({ quote: quote ?? "\0", escape, trim: this.#options.trim }, undefined);
     const { encoding, bom, width } = this.#format;
     const format = formatFor(encoding.name, bom, { ...this.#config, csv });
-    const matcher = new CsvMatcher(new LineMatcher(format), {
-      ...format,
-      csv: { ...format.csv!, choosesAfter: header ? 2 : 1 },
-    }, 0);
+    const matcher = new CsvMatcher(
+      new LineMatcher(format),
+      {
+        ...format,
+        csv: { ...format.csv!, choosesAfter: header ? 2 : 1 },
+      },
+      0,
+      columns?.length,
+    );
     const feed = this.#kept.read();
     const sample = new Uint8Array(SAMPLE_BYTES + 2 * LOOKBEHIND);
     for (let length = 0, scanned = 0; !matcher.separators;) {
@@ -181,7 +244,15 @@ export class FrontReader {
         scanned = to;
       } while (scanned < end && !matcher.separators);
     }
-    const { separators } = matcher;
+    const readings: Reading[] = [];
+    for (const separator of matcher.close) {
+      const rows: string[][] = [];
+      for await (const row of this.#peek(this.#dialectWith(separator), true)) {
+        if (rows.push(row) === CLOSE_ROWS) break;
+      }
+      readings.push({ separator, rows });
+    }
+    const separators = chooseAmong(readings, matcher.separators, header, columns?.length);
     if (separators.length === 1) return separators[0]!;
     const what = `The first rows fit each of ${
       separators.map(describe).join(", ")
@@ -192,4 +263,20 @@ export class FrontReader {
     };
     throw new ChunkwiseError("unsupported", what, { offset: this.#kept.offset, advice });
   }
+}
+
+const isBlank = (fields: string[], isTable: boolean): boolean =>
+  isBlankRow(fields) || (isTable && isSpaces(fields));
+
+/** The first `length` bytes of a feed. It then fails, so that a row that is cut there is no row. */
+function failingAfter(feed: Feed, length: number): Feed {
+  return {
+    ...feed,
+    async next() {
+      if (length === 0) throw new RangeError("The sample has ended.");
+      const chunk = (await feed.next())?.subarray(0, length);
+      length -= chunk?.length ?? 0;
+      return chunk;
+    },
+  };
 }

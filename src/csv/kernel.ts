@@ -6,6 +6,7 @@ import type { Matches } from "../scan/kernel.ts";
 import { LineMatcher } from "../scan/line_matcher.ts";
 import type { Matcher } from "../scan/matcher.ts";
 import { instantiate, onFirstUse } from "../scan/wasm.ts";
+import type { Dialect } from "./fields.ts";
 import { KERNEL_WASM } from "./kernel_wasm.ts";
 
 type Address =
@@ -130,10 +131,11 @@ export interface SplitRows {
 export function splitRows(
   block: Block,
   format: ScanFormat,
-  separator: string,
+  { separator, trim }: Dialect,
   shape: RowShape,
 ): SplitRows | undefined {
-  const dialect = bytesFor(format, separator);
+  // With no quote, the format has no `csv` to tell of `trim`.
+  const dialect = trim ? undefined : bytesFor(format, separator);
   const simd = dialect && load();
   const bytes = recordBytes(block);
   const { width, named, wanted } = shape;

@@ -80,12 +80,12 @@ export function readCsv<const Options extends ReadCsvOptions = ReadCsvOptions>(
   );
   const rows = rowConfigFor(given);
   const { separator, quote, escape, trim } = rows;
-  const config = configFor("strings", {
+  const checked = configFor("strings", {
     ...given,
     csv: quote !== undefined && { separator, quote, escape, trim },
   });
   // The separator is found with the header, so no scan of a range has to look for it.
-  if (config.csv) config.csv.recognises = false;
+  const config = { ...checked, csv: checked.csv && { ...checked.csv, recognises: false } };
   return readValues(input, config, given, new RowParser(config, rows)) as Records<CsvRow<Options>>;
 }
 

@@ -4,10 +4,10 @@ import type { Format } from "../blocks/format.ts";
 import type { Body } from "../blocks/forward_blocks.ts";
 import { type Block, recordBytes, spanStart } from "../scan/block.ts";
 import { kernel } from "../scan/kernel.ts";
-import { NoValue, SKIPPED, splitterFault, withOthers } from "../values/bad_records.ts";
+import { NoValue, SKIPPED, withOthers } from "../values/bad_records.ts";
 import { bytesOf, type Parser } from "../values/read_values.ts";
 import { Columns } from "./columns.ts";
-import { type Dialect, fieldsOf, isBlankRow, isSpaces } from "./fields.ts";
+import { type Dialect, fieldsOf, isBlankRow, isSpaces, withLinesNote } from "./fields.ts";
 import { type FrontConfig, FrontReader } from "./front.ts";
 import { rowMatcher, type RowShape, splitRows } from "./kernel.ts";
 import { LateTable } from "./late_table.ts";
@@ -18,7 +18,6 @@ export type Row = Record<string, string> | string[];
 
 /** The options of `readCsv` that say what a row is, checked and with their defaults. */
 export interface RowConfig extends FrontConfig {
-  columns: string[] | undefined;
   pick: string[] | undefined;
 }
 
@@ -49,6 +48,8 @@ export class RowParser implements Parser<Row> {
   #shape: RowShape | undefined;
   #makeRows: RowMaker | undefined;
   #lateTable: LateTable | undefined;
+  /** Whether rows of another width may mean that the header is further down. */
+  #doubtsHeader = false;
 
   constructor(config: Config, options: RowConfig) {
     this.#config = config;
@@ -61,25 +62,27 @@ export class RowParser implements Parser<Row> {
     const front = await new FrontReader(body, config, this.#options).read();
     this.#dialect = front.dialect;
     this.frontLines = front.linesInRange;
-    if (front.isAssumed) this.#lateTable = new LateTable();
+    this.#lateTable = front.lateTable;
+    const { width, beginsBadly } = front.firstRows;
+    this.#doubtsHeader = !!front.header && !columns &&
+      (beginsBadly || front.header.fields.length === 1);
     if (front.header || columns) {
       const { shape } = this.#columns = new Columns(front, columns, pick);
       // A column with no name may be picked, though the first row does not reach it.
       if ((shape.wanted.at(-1) ?? 0) < shape.width) this.#shape = shape;
-    } else if (front.firstRow) {
-      const width = front.firstRow.length;
-      this.#shape = { width, named: width, wanted: [...front.firstRow.keys()] };
+    } else if (width) {
+      this.#shape = { width, named: width, wanted: [...Array(width).keys()] };
     }
     return front.body;
   };
 
   parse(block: Block, format: Format): (Row | NoValue)[] {
     this.lineEnds = undefined;
-    if (block.fault) return [new NoValue(splitterFault(block.fault, this.#config))];
     const rowAt = (i: number): Row | NoValue => this.#rowAt(block, i, format);
+    if (block.fault) return [rowAt(0)];
     if (!LateTable.watches(block.start)) this.#lateTable = undefined;
     const shape = format.copy || this.#lateTable ? undefined : this.#shape;
-    const split = shape && splitRows(block, format, this.#dialect.separator, shape);
+    const split = shape && splitRows(block, format, this.#dialect, shape);
     this.lineEnds = split?.lineEnds;
     const text = split?.gathered
       ? format.encoding.decode(split.gathered)
@@ -114,14 +117,22 @@ export class RowParser implements Parser<Row> {
   }
 
   #rowAt(block: Block, i: number, format: Format): Row | NoValue {
-    if (this.#lateTable && LateTable.watches(spanStart(block, i))) {
+    if (this.#lateTable && !block.fault && LateTable.watches(spanStart(block, i))) {
       const fault = this.#lateTable.check(format.encoding.decode(bytesOf(block, i)));
-      if (fault) return fault;
+      if (fault) return new NoValue(fault);
     }
-    let fields = fieldsOf(block, i, format, this.#dialect);
-    if (fields instanceof NoValue) return fields;
+    let fields = fieldsOf(block, i, format, this.#dialect, this.#config);
+    if (fields instanceof NoValue) {
+      return new NoValue(withLinesNote(fields.fault!, block, i, format) ?? fields.fault);
+    }
     if (isSpaces(fields) && (this.#columns?.shape.named ?? 1) > 1) fields = [""];
     if (!this.#options.keepsBlank && isBlankRow(fields)) return SKIPPED;
-    return this.#columns?.rowOf(fields) ?? fields;
+    const row = this.#columns?.rowOf(fields) ?? fields;
+    if (!(row instanceof NoValue)) return row;
+    const fault = row.fault!;
+    const hint = this.#doubtsHeader ? " If the header is further down, pass `skip`." : "";
+    return new NoValue(
+      withLinesNote(fault, block, i, format) ?? { ...fault, why: fault.why + hint },
+    );
   }
 }

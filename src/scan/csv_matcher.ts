@@ -12,6 +12,8 @@ import { PatternMatcher } from "./pattern_matcher.ts";
  */
 export class CsvMatcher implements Matcher {
   unclear: Matcher["unclear"];
+  /** With `choosesAfter`: the leading separators, if several were close when the sample ended. */
+  close: string[] = [];
   readonly #format: ScanFormat;
   readonly #delimiters: Matcher;
   readonly #quotes: Matcher;
@@ -23,15 +25,18 @@ export class CsvMatcher implements Matcher {
   #firstRecord: number;
   #end = 0;
 
-  /** The first record starts after `lead` bytes, even if a quote among those is still open. */
-  constructor(delimiters: Matcher, format: ScanFormat, lead: number) {
+  /**
+   * The first record starts after `lead` bytes, even if a quote among those is still open. With
+   * `choosesAfter`, a good row is known to have at least `leastFields`.
+   */
+  constructor(delimiters: Matcher, format: ScanFormat, lead: number, leastFields = 1) {
     const { quote, escape, separators, recognises } = format.csv!;
     const quotes = new PatternMatcher(quote, format.width);
     this.#format = format;
     this.#delimiters = delimiters;
     this.#quotes = escape ? new UnescapedQuotes(quotes, escape, format.width) : quotes;
     this.#states = this.#fitting = separators.map((separator) => new QuoteState(separator, format));
-    this.#sample = recognises ? new CsvSample(this.#states, format) : undefined;
+    this.#sample = recognises ? new CsvSample(this.#states, format, leastFields) : undefined;
     this.#firstRecord = lead;
   }
 
@@ -141,7 +146,12 @@ export class CsvMatcher implements Matcher {
   #endSample(cut: boolean): void {
     const sample = this.#sample!;
     sample.endRow(0, cut);
-    this.#choose(this.#format.csv!.choosesAfter ? sample.best() : sample.leaders());
+    const leaders = sample.leaders();
+    if (!this.#format.csv!.choosesAfter) return this.#choose(leaders);
+    if (leaders.length > 1 && sample.hasSeparator) {
+      this.close = leaders.map((state) => state.separator);
+    }
+    this.#choose(sample.best());
   }
 
   #choose(states: QuoteState[]): void {

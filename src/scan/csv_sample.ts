@@ -32,6 +32,7 @@ export class CsvSample {
   limit = SAMPLE_BYTES;
   readonly #format: ScanFormat;
   readonly #scores: Score[];
+  readonly #leastFields: number;
   /** The scores by the code of their separator. */
   readonly #byUnit = new Array<Score | undefined>(128);
   /** How many rows that were not blank have been scored, and whether the current one has text. */
@@ -42,12 +43,18 @@ export class CsvSample {
   /** The first bytes of the first row, until that ends. */
   #first: number[] | undefined = [];
 
-  constructor(states: QuoteState[], format: ScanFormat) {
+  constructor(states: QuoteState[], format: ScanFormat, leastFields: number) {
+    this.#leastFields = leastFields;
     this.#format = format;
     this.#scores = states.map((state) => (
       { state, points: 0, count: 0, previous: 0 }
     ));
     for (const score of this.#scores) this.#byUnit[score.state.separator.charCodeAt(0)] = score;
+  }
+
+  /** Whether any row has had any of the separators. */
+  get hasSeparator(): boolean {
+    return this.#scores.some(({ previous }) => previous > 0);
   }
 
   /** As {@linkcode QuoteState.beginScan}. */
@@ -117,11 +124,13 @@ export class CsvSample {
    */
   isClearAfter(rows: number): boolean {
     if (this.#rows < rows) return false;
-    if (this.#scores.every(({ previous }) => previous === 0)) return true;
+    if (!this.hasSeparator) return this.#leastFields === 1;
     const [leader, ...close] = this.leaders();
-    // One that the header lacks may come from a bad row. A few more rows show that.
-    const inHeader = this.#scores.some(({ state, inFirstRow }) => state === leader && inFirstRow);
-    return close.length === 0 && (inHeader || this.#rows >= rows + 4);
+    const { inFirstRow, previous } = this.#scores.find(({ state }) => state === leader)!;
+    // One that the header lacks, or that gives too few fields, may come from a bad row. A few more
+    // rows show that.
+    const isLikely = inFirstRow && previous + 1 >= this.#leastFields;
+    return close.length === 0 && (isLikely || this.#rows >= rows + 4);
   }
 
   /** The separators with the most points, and among those with the most fields. */

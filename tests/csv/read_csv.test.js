@@ -54,6 +54,97 @@ test("a title is an error that names skip, also with onError, and skip passes it
   assert.deepEqual(await rows("a\nb\n", { skip: 9 }), []);
 });
 
+test("a title may be padded, indented, long, a comment, or above a blank or bad row", async () => {
+  const table = "id,name,total\r\n1,Ada,5\r\n";
+  const files = [
+    `Sales report,,\r\nQ1 2026,,\r\n${table}`,
+    `Sales report,,\r\nQ1 2026,,\r\n${table}`.replaceAll(",", ";"),
+    `,Sales report,\r\n${table}`,
+    `Sales report,,\r\n,,\r\n${table}`,
+    encode("Report;;\nStraße;b;c\n1;2;3\n", "latin1"),
+    "# A few comments\n# on this file\na;b\n# and more\n1;3\n",
+    "# Made by us, today\n# Free, as ever\na,b\n1,3\n",
+  ];
+  for (const file of files) {
+    for (const blank of ["skip", "keep"]) {
+      await assert.rejects(rows(file, { blank, onError() {} }), { line: 1, message: /`skip`/ });
+    }
+  }
+  assert.deepEqual(await rows(",value\n0,1\n"), [{ "": "0", value: "1" }]);
+  assert.deepEqual(await rows("name,\nAda,\nBob,\n"), [{ name: "Ada" }, { name: "Bob" }]);
+  assert.deepEqual(await rows("# of items\n5\n"), [{ "# of items": "5" }]);
+});
+
+test("a table below what began as one column is refused, wherever the range starts", async () => {
+  for (const text of ["Sales\nQ1\nname;total\nAda;5\nEnd\n", "Sales\nQ1\na;b\n\n# c\n1;2\nEnd\n"]) {
+    for (const { index: start } of text.matchAll(/^./gm)) {
+      await assert.rejects(rows(text, { start, onError() {} }), /`skip`.*`separator`/);
+    }
+  }
+  await assert.rejects(rows("x\n1;2\n3;4\n", { header: false }), /`skip`.*`separator`/);
+  assert.equal((await rows(`tags\nx\na;b\n${"y\n".repeat(10)}c;d\ne;f\n`)).length, 14);
+});
+
+test("a comma between digits, beside a semicolon or a tab, is a decimal comma", async () => {
+  for (const separator of ";\t") {
+    const text = "1,5;-2,5\n1.003,5;4,5 €\n".replaceAll(";", separator);
+    assert.deepEqual(await rows(text, { header: false }), [["1,5", "-2,5"], ["1.003,5", "4,5 €"]]);
+  }
+  assert.deepEqual(await rows("Länge, m;Breite, m\n1,5;2,5\n"), [{
+    "Länge, m": "1,5",
+    "Breite, m": "2,5",
+  }]);
+  for (const text of ["a,b;1,5\nc,d;2,5\n", "1,2|3,4\n"]) {
+    await assert.rejects(rows(text, { header: false }), { code: "unsupported" });
+  }
+  assert.deepEqual(await rows("id,list,n\n1,2;3,4\n"), [{ id: "1", list: "2;3", n: "4" }]);
+});
+
+test("columns choose between separators that are close", async () => {
+  const named = (text, ...columns) => rows(text, { header: false, columns });
+  assert.deepEqual(await named("a,b;c,d\n", "x", "y"), [{ x: "a,b", y: "c,d" }]);
+  assert.deepEqual(await named("1,5;2,5\n", "x", "y", "z"), [{ x: "1", y: "5;2", z: "5" }]);
+  assert.deepEqual(await named("1,5;2;\n", "x", "y"), [{ x: "1,5", y: "2" }]);
+});
+
+test("a bad or blank first row costs no good one", async () => {
+  const named = { header: false, columns: ["a", "b"] };
+  const good = [{ a: "1", b: "2" }, { a: "3", b: "4" }];
+  const cases = [
+    ["a,b\n0\n1,2,\n3,4,\n", {}, ["invalid_csv"]],
+    ['a,b\n"0"x,0\n0,0,0,0\n1,2,\n3,4,\n', {}, ["invalid_csv", "invalid_csv"]],
+    [`a,b\n${"0".repeat(99)}\n1,2,\n3,4,\n`, { maxRecordBytes: 20 }, ["record_too_large"]],
+    ["a,b\n\n1,2,\n3,4,\n", { blank: "keep" }, [{ a: "", b: "" }]],
+    ["  \n1,2,\n3,4,\n", named, []],
+    ["oops\n1;2\n3;4\n", named, ["invalid_csv"]],
+  ];
+  for (const [text, options, first] of cases) {
+    for (const input of [text, byteByByte(bytes(text))]) {
+      const got = (await events(input, options)).map(({ code, value }) => code ?? value);
+      assert.deepEqual(got, [...first, ...good], text);
+    }
+    assert.deepEqual(await rows(text, { ...options, start: text.indexOf("3") }), [good[1]]);
+  }
+  const three = { header: false, columns: ["a", "b", "c"], onError() {} };
+  assert.deepEqual(await rows("no, bad\n1;2;3\n", three), [{ a: "1", b: "2", c: "3" }]);
+});
+
+test("a bad row of several lines says so, and points to a quote", async () => {
+  const text = 'a,b,c\n1,"abc,x\n2,b,é\n3,d,5"\n4,e,f\n';
+  await assert.rejects(
+    rows(text),
+    /not 3\. A quote may be missing: as it is, the row has 3 lines\.$/,
+  );
+  await assert.rejects(rows(encode(text, "latin1")), /quote may be missing.* 3 lines/);
+  for (const input of [bytes(text), byteByByte(bytes(text))]) {
+    await assert.rejects(readCsv(input, { maxRecordBytes: 12 }).toArray(), {
+      code: "record_too_large",
+      message: /quote may be missing.* at least 2 lines/,
+      text: '1,"abc,x\n2,b',
+    });
+  }
+});
+
 test("two lines of title do not make a table one column", async () => {
   for (const table of ["a;b;c\n1;2;3\n", "a\tb\n1\t2\n3\t4\n", "a,b\n1,2\n"]) {
     await assert.rejects(rows(`Sales\nMarch\n${table}`), {
@@ -107,6 +198,7 @@ test("names: repeated, empty, __proto__, given and picked", async () => {
 });
 
 test("quote, escape, trim and blank", async () => {
+  assert.deepEqual(await rows("a, b\n1, 2\n", { quote: false, trim: true }), [{ a: "1", b: "2" }]);
   assert.deepEqual(await rows('a,b\n"1,2"\n', { quote: false }), [{ a: '"1', b: '2"' }]);
   assert.deepEqual(await rows('a,b\n"5\\"","\\\\\\n"""\n', { escape: "\\" }), [{
     a: '5"',
@@ -194,6 +286,8 @@ test("the first row of a live stream does not wait for a second", async () => {
   const first = async (text, options) =>
     (await readCsv(watched([text], { hang: true }).stream, options).take(1).toArray())[0];
   assert.deepEqual(await first("a;b\nx;1,5\n"), { a: "x", b: "1,5" });
+  assert.deepEqual(await first("a,b\n0\n1,2,\n", { onError() {} }), { a: "1", b: "2" });
+  assert.deepEqual(await first(",value\n0,1\n"), { "": "0", value: "1" });
   assert.deepEqual(await first("name\nx\n"), { name: "x" });
   assert.deepEqual(await first("1|2\n", { header: false }), ["1", "2"]);
 });
