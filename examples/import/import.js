@@ -7,24 +7,24 @@ import { fromFile } from "@chunkwise/core/fs";
 import { readJsonLines } from "@chunkwise/core/json";
 
 const [path, database] = process.argv.slice(2);
-const file = fromFile(path);
+const [file, isCsv] = [fromFile(path), /\.[ct]sv$/i.test(path)];
 const db = new DatabaseSync(database);
 db.exec(`CREATE TABLE IF NOT EXISTS records (line INTEGER, json TEXT);
   CREATE TABLE IF NOT EXISTS place (id INTEGER PRIMARY KEY, line INTEGER, checkpoint TEXT)`);
 const insert = db.prepare("INSERT INTO records VALUES (?, ?)");
 const saved = db.prepare("SELECT * FROM place").get();
 
-const records = (/\.[ct]sv$/i.test(path) ? readCsv : readJsonLines)(file, {
+const records = (isCsv ? readCsv : readJsonLines)(file, {
   resume: saved && JSON.parse(saved.checkpoint),
   onError: (error) => console.error(`${path}:${error.line}: ${error.message}`),
 });
-// The saved place is the start of the last stored record, whose line is known. So drop that one.
-for await (const some of batch(records.withLineNumbers(saved?.line).drop(saved ? 1 : 0), 1000)) {
+for await (const some of batch(records.withLineNumbers(saved?.line), 1000)) {
   const last = some.at(-1);
-  const checkpoint = JSON.stringify(await checkpointAt(file, last.start));
+  const checkpoint = JSON.stringify(await checkpointAt(file, last.end));
+  const lineCount = isCsv ? Object.values(last.value).join().split(/\r\n?|\n/).length : 1;
   db.exec("BEGIN");
   for (const { line, value } of some) insert.run(line, JSON.stringify(value));
-  db.prepare("REPLACE INTO place VALUES (1, ?, ?)").run(last.line, checkpoint);
+  db.prepare("REPLACE INTO place VALUES (1, ?, ?)").run(last.line + lineCount, checkpoint);
   db.exec("COMMIT");
 }
 db.close();

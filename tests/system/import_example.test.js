@@ -87,6 +87,24 @@ for (const [runtime, [program, ...flags]] of Object.entries(commands)) {
   }
 }
 
+test("a second run takes what a file has gained, and refuses a changed record", async () => {
+  const [program, ...flags] = commands.Node;
+  const cases = [
+    ["in.jsonl", '{"a":1}\n', '{"b":1}\n{"b":2}\n', [1], /source_changed/],
+    ["in.csv", "a;b\r\n4;par", "a;b\r\n4;partial\r\n", [2], /source_changed/],
+    ["in.csv", 'a;b\r\n4;"x\ny"', 'a;b\r\n4;"x\ny"\r\n5;z\r\n', [2, 4], /^$/],
+  ];
+  for (const [name, first, second, lines, log] of cases) {
+    const cwd = writeFiles(scratchFolder("import"), { [name]: first });
+    const args = [...flags, name, "out.db"];
+    await succeed(program, args, { cwd });
+    writeFiles(cwd, { [name]: second });
+    assert.match((await run(program, args, { cwd })).stderr, log);
+    const stored = await query(join(cwd, "out.db"), "SELECT line FROM records");
+    assert.deepEqual(stored.map(({ line }) => line), lines);
+  }
+});
+
 test("the program has at most 30 lines", () => {
   assert(readFileSync(example, "utf8").trimEnd().split("\n").length <= 30);
 });
