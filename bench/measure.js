@@ -7,22 +7,21 @@ const TIMED = 'TIMEFORMAT="%3R %3U %3S"; time "$@"';
 
 export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
-let nodePath;
-const newestNodePath = () =>
-  nodePath ??= execFileSync("node", [`${root}scripts/node_lts/run.js`, "-p", "process.execPath"], {
-    env,
-  })
-    .toString().trim().split("\n").at(-1);
+/** The path of the Node that the tests install, which is installed now if it is missing. */
+function newestNodePath() {
+  execFileSync("node", [`${root}scripts/node_lts/run.js`, "-e", ""], { env, stdio: "ignore" });
+  return `${root}scripts/node_lts/node_modules/node/bin/node`;
+}
 
 function commandFor(
   { command, name, job, portable, needsStd },
   path,
   runtime,
-  { importMap, memory, newestNode },
+  { importMap, memory, node },
 ) {
   const { run, preload } = runtimes[runtime];
   return command ?? [
-    runtime === "node" && newestNode ? newestNodePath() : runtime,
+    runtime === "node" ? node : runtime,
     ...run,
     ...needsStd && importMap ? ["--import-map", importMap] : [],
     ...portable ? [preload, "./tests/support/refuse_wasm.js"] : [],
@@ -66,7 +65,8 @@ export async function measure(row, runtime, options) {
   const entrants = [row.own, ...row.peers.filter((peer) => canRun(peer, runtime, options))];
   if (entrants.length === 1) return undefined;
   const paths = await Promise.all(entrants.map(({ input = row.input }) => options.input(input)));
-  const settings = { ...options, memory: row.memory, newestNode: row.newestNode };
+  const node = runtime === "node" && row.newestNode ? newestNodePath() : "node";
+  const settings = { ...options, memory: row.memory, node };
   const round = () => entrants.map((entrant, i) => runOnce(entrant, paths[i], runtime, settings));
   // The first round fills the page cache and the runtime's cache of compiled files. It is not timed.
   const rounds = Array.from({ length: 1 + options.rounds }, round).slice(1);

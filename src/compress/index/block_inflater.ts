@@ -9,7 +9,7 @@ interface Pako {
   zlibInflateInit2(stream: Stream, windowBits: number): number;
   zlibInflateReset(stream: Stream): number;
   zlibInflate(stream: Stream, flush: number): number;
-  Deflate: new (options: { raw: true; chunkSize: number }) => {
+  Deflate: new (options: { raw: true; level: number; chunkSize: number }) => {
     chunks: Uint8Array[];
     push(bytes: Uint8Array, flush: number): boolean;
   };
@@ -127,7 +127,7 @@ export class BlockInflater {
 
   /** That, as deflate blocks which end on a whole byte, and of which none is marked as the last. */
   packedWindow(): Uint8Array {
-    const deflater = new this.#pako.Deflate({ raw: true, chunkSize: 2 * WINDOW });
+    const deflater = new this.#pako.Deflate({ raw: true, level: 4, chunkSize: 2 * WINDOW });
     deflater.push(this.window, Z_SYNC_FLUSH);
     return deflater.chunks[0]!;
   }

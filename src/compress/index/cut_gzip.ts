@@ -3,7 +3,7 @@ import { crc32 } from "../../base/crc32.ts";
 import { checkTrailer, readHeader, skipPadding } from "../gzip_member.ts";
 import { BlockInflater } from "./block_inflater.ts";
 import { endAt, prefixAt, trailerFor } from "./deflate_entry.ts";
-import { MAX_UNIT, type StretchCutter } from "./stretch_cutter.ts";
+import { MAX_UNIT, type StretchCutter, type Wrapping } from "./stretch_cutter.ts";
 
 /** A member of this size, as in BGZF, is never cut: a cut between two needs no window in the index. */
 const SMALL_MEMBER = 64 * 1024;
@@ -20,12 +20,12 @@ export async function cutGzip(
   while (await readHeader(input)) {
     const firstStretch = input.stretches.length;
     const memberStart = input.unpacked;
+    /** The CRC-32 of the member's parts so far. */
     let memberCrc = 0;
-    /** Set once the member has been cut: the start of the member that is made of its current part. */
-    let part: { prefix: Uint8Array; primed: number; crc: number; size: number } | undefined;
+    let part = partAfter(EMPTY, EMPTY);
     const cutPart = (end: Uint8Array, replaced: number): void => {
-      const { prefix = EMPTY, primed = 0, crc = memberCrc } = part ?? {};
-      const trailer = trailerFor(crc, part?.size ?? input.unpacked - memberStart);
+      const { prefix, primed, windowCrc, crc, size } = part;
+      const trailer = trailerFor(joinCrcs(windowCrc, crc, size), primed + size);
       input.cut({ prefix, primed, suffix: concat([end, trailer]), replaced });
     };
 
@@ -33,24 +33,21 @@ export async function cutGzip(
       await input.rest();
       const output = inflater.step(input, input.isDue);
       input.unpacked += output.length;
-      memberCrc = crc32(output, memberCrc);
-      if (part) {
-        part.crc = crc32(output, part.crc);
-        part.size += output.length;
-      }
+      part.crc = crc32(output, part.crc);
+      part.size += output.length;
       if (inflater.sincePoint > MAX_UNIT) throw input.tooLarge("a deflate block");
       const mayCut = input.isDue && input.unpacked - memberStart > SMALL_MEMBER;
       if (!mayCut || !inflater.point) continue;
       cutPart(endAt(inflater.point), 1);
-      const { window } = inflater;
-      const prefix = prefixAt(inflater.point, inflater.packedWindow());
-      part = { prefix, primed: window.length, crc: crc32(window), size: window.length };
+      memberCrc = joinCrcs(memberCrc, part.crc, part.size);
+      part = partAfter(prefixAt(inflater.point, inflater.packedWindow()), inflater.window);
     }
 
+    memberCrc = joinCrcs(memberCrc, part.crc, part.size);
     const trailerAt = input.offset;
     await checkTrailer(input, memberCrc, input.unpacked - memberStart);
     const goesOn = await skipPadding(input);
-    if (part) cutPart(EMPTY, input.offset - trailerAt);
+    if (part.primed > 0) cutPart(EMPTY, input.offset - trailerAt);
     else if (input.isDue) input.cut();
     for (const stretch of input.stretches.slice(firstStretch)) {
       if (stretch.prefix.length > 0) Object.assign(stretch, { trailerAt, memberSum: memberCrc });
@@ -58,4 +55,27 @@ export async function cutGzip(
     if (!goesOn) return false;
   }
   return true;
+}
+
+/** The bytes of a member between two cuts. `crc` and `size` are those of its output so far. */
+type Part = Pick<Wrapping, "prefix" | "primed"> & { windowCrc: number; crc: number; size: number };
+
+function partAfter(prefix: Uint8Array, window: Uint8Array): Part {
+  return { prefix, primed: window.length, windowCrc: crc32(window), crc: 0, size: 0 };
+}
+
+/** The CRC-32 of two runs of bytes together, from that of each and the size of the second. */
+function joinCrcs(first: number, second: number, size: number): number {
+  // A CRC is a polynomial, with its constant in the top bit, and each further byte multiplies it by x to the 8th.
+  for (let factor = 1 << 23; first !== 0 && size > 0; size = Math.floor(size / 2)) {
+    if (size % 2 === 1) first = multiply(first, factor);
+    factor = multiply(factor, factor);
+  }
+  return (first ^ second) >>> 0;
+}
+
+function multiply(a: number, b: number): number {
+  let product = 0;
+  for (; a !== 0; a <<= 1, b = b & 1 ? b >>> 1 ^ 0xedb88320 : b >>> 1) if (a >>> 31) product ^= b;
+  return product;
 }
