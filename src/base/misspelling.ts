@@ -3,12 +3,12 @@
 
 /** The options of all functions. None of these counts as a misspelling of another. */
 const ALL_OPTIONS = " " +
-  "after allowCR appendOnly before blank bytes columns compress concurrency copy csv " +
+  "after allowCR append appendOnly before blank by bytes columns compress concurrency copy csv " +
   "decompress delimiter disposition dryRun encoding end endsWhen escape fetch from header " +
   "headers identity idleMs ignoreCase index invalid invert last lines max maxBytes " +
   "maxRecordBytes maxWaitMs maxWindowBytes multiline name onError onOversize onProgress onReset " +
-  "oversize parse parts path pick pollMs quote remainder resume retries separator signal size " +
-  "sizeOf skip spacing start startsWhen trailing trim unterminated workers ";
+  "oversize parse parts path pick pollMs quote remainder resume retries reverse separator signal size " +
+  "sizeOf skip spacing start startsWhen tempDir trailing trim unique unterminated workers ";
 
 /** Whether at most `edits` insertions, deletions, changes or swaps turn `a` into `b`. */
 function isWithin(edits: number, a: string, b: string): boolean {

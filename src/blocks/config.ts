@@ -36,13 +36,17 @@ export interface Config extends Present<InputOptions>, ScanConfig {
   encoding: string | undefined;
   /** Whether malformed text is an error. */
   strict: boolean;
+  /** Whether that is waived for UTF-8, whose bad bytes are then preserved. */
+  preserves: boolean;
   /** Whether compression, a BOM and the encoding are recognised. */
   isText: boolean;
 }
 
 /** The names of the options that every reader has. */
 export const INPUT_OPTIONS = "decompress trailing maxWindowBytes signal onProgress";
-const RECORD_OPTIONS = "delimiter allowCR disposition unterminated start end maxRecordBytes " +
+/** The names of the other options of a reader of records. */
+export const RECORD_OPTIONS =
+  "delimiter allowCR disposition unterminated start end maxRecordBytes " +
   "oversize onOversize csv encoding invalid resume copy";
 
 /** Checks the options that every reader has. */
@@ -99,6 +103,7 @@ export function configFor(kind: ValueKind, given: RecordOptions | undefined, mor
   if (resume && options.start !== undefined) {
     throw new TypeError("Pass `resume` or `start`, not both.");
   }
+  const invalid = checkChoice("invalid", options.invalid, ["error", "replace", "preserve"]);
   const maxRecordBytes = checkLimit("maxRecordBytes", options.maxRecordBytes, 1) ?? 64 * MiB;
   return {
     ...checkInputOptions(options),
@@ -118,7 +123,8 @@ export function configFor(kind: ValueKind, given: RecordOptions | undefined, mor
     csv: checkCsv(options.csv, delimiter),
     copy: checkBoolean("copy", options.copy) ?? false,
     encoding: encoding === undefined ? undefined : encodingName(encoding),
-    strict: checkChoice("invalid", options.invalid, ["error", "replace"]) === "error",
+    strict: invalid !== "replace",
+    preserves: invalid === "preserve",
     resume: resume && { ...resume },
   };
 }
@@ -142,7 +148,7 @@ export function storableOptions(config: Config): RecordOptions {
   const { encoding, delimiter, allowCR, disposition, unterminated, oversize, csv } = config;
   return {
     encoding,
-    invalid: config.strict ? "error" : "replace",
+    invalid: config.preserves ? "preserve" : config.strict ? "error" : "replace",
     delimiter,
     allowCR,
     disposition,

@@ -4,13 +4,14 @@ import { RUNTIME } from "../base/runtime.ts";
 import { type Block, lineOf, recordBytes } from "../scan/block.ts";
 import { kernel } from "../scan/kernel.ts";
 import { type Encoding, REPLACEMENT } from "../text/encoding.ts";
+import { decodePreserving } from "../text/preserved_bytes.ts";
 import { utf8 } from "../text/utf8.ts";
 import type { Format } from "./format.ts";
 
 /** Decodes the bytes at `offset` of the input, which belong to the line that starts at `start`. */
 export function decodeBytes(
   bytes: Uint8Array,
-  { encoding, strict }: Format,
+  { encoding, strict, preserves }: Format,
   offset: number,
   start: number,
   line?: number,
@@ -18,6 +19,7 @@ export function decodeBytes(
   const text = encoding.decode(bytes);
   const at = strict && text.includes(REPLACEMENT) ? encoding.firstInvalid(bytes) : -1;
   if (at < 0) return text;
+  if (preserves) return decodePreserving(bytes);
   const byte = bytes[at]!.toString(16).toUpperCase().padStart(2, "0");
   const what = `Cannot decode the line at byte ${start} as ${encoding.name.toUpperCase()}: byte ` +
     `0x${byte} at ${offset + at} is not valid.`;

@@ -15,6 +15,8 @@ export interface Format extends ScanFormat {
   encoding: Encoding;
   /** Whether malformed text is an error. */
   strict: boolean;
+  /** Whether, in spite of that, the bad bytes of UTF-8 are preserved. */
+  preserves: boolean;
   /** Whether a value includes its delimiter. */
   keepDelimiter: boolean;
   /** Whether each value gets memory of its own. */
@@ -44,6 +46,7 @@ export function formatFor(name: string, bom: number, config: Config): Format {
     encoding,
     bom,
     strict,
+    preserves: config.preserves && encoding === utf8,
     copy: config.copy,
     keepDelimiter: config.disposition !== "discard",
     delimiter: typeof delimiter === "string" ? encode(delimiter) : delimiter,

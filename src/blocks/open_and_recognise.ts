@@ -51,7 +51,10 @@ export async function openAndRecognise(inputFeed: InputFeed, config: Config): Pr
     peek.taken = format?.bom ?? 0;
     if (format) return format;
     const mayAssume = inputFeed.streamed && !peek.head.includes(0);
-    if (mayAssume && plainTextLength(peek.head, recordEndChars(config), config.strict) > 0) {
+    if (
+      mayAssume &&
+      plainTextLength(peek.head, recordEndChars(config), config.strict && !config.preserves) > 0
+    ) {
       inputFeed.feed = assumingUtf8(peek, config);
       return formatFor("utf-8", 0, config);
     }
@@ -83,7 +86,11 @@ function assumingUtf8(peek: PeekableFeed, config: Config): Feed {
   return {
     async next() {
       while (!(recognised ??= recogniseFormat(peek.head, peek.ended, config)?.encoding.name)) {
-        const length = plainTextLength(peek.head, recordEndChars(config), config.strict);
+        const length = plainTextLength(
+          peek.head,
+          recordEndChars(config),
+          config.strict && !config.preserves,
+        );
         if (length > peek.taken) return peek.take(length);
         await peek.more();
       }

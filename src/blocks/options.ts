@@ -71,8 +71,11 @@ export interface RecordOptions extends InputOptions {
   csv?: boolean | CsvOptions | undefined;
   /** A `TextDecoder` label, `"utf-32le"` or `"utf-32be"`. By default it is recognised. */
   encoding?: string | undefined;
-  /** Whether malformed text is an error (the default), or becomes U+FFFD. */
-  invalid?: "error" | "replace" | undefined;
+  /**
+   * Whether malformed text is an error (the default), or becomes U+FFFD. With `"preserve"`, each bad byte
+   * of UTF-8 becomes one of U+DC80 to U+DCFF, which `writeLines` and `joinLines` can turn back.
+   */
+  invalid?: "error" | "replace" | "preserve" | undefined;
   /** Gives each value memory of its own, to keep a few of very many, or to transfer bytes. */
   copy?: boolean | undefined;
   /** Goes on from a checkpoint, in place of `start`. */

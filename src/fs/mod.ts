@@ -1,6 +1,6 @@
 /**
- * Files, on Deno, Bun and Node: read them, follow them, spread them over threads, split and edit
- * them.
+ * Files, on Deno, Bun and Node: read them, follow them, spread them over threads, split, edit,
+ * write and sort them.
  *
  * @module
  */
@@ -15,3 +15,11 @@ export { followFile } from "./follow/follow_file.ts";
 export type { FollowedLine, FollowOptions, Reset } from "./follow/follow_options.ts";
 export { splitFile } from "./edit/split_file.ts";
 export type { SplitOptions } from "./edit/split_options.ts";
+export { writeLines, type WriteLinesOptions } from "./edit/write_lines.ts";
+export {
+  type Duplicate,
+  duplicateLines,
+  type DuplicateLinesOptions,
+  sortLines,
+  type SortLinesOptions,
+} from "./sort/sort_lines.ts";

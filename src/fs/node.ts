@@ -10,6 +10,7 @@ interface Modules {
   timers: typeof import("node:timers");
   url: typeof import("node:url");
   worker_threads: typeof import("node:worker_threads");
+  zlib: typeof import("node:zlib");
 }
 
 /** An open file. */
@@ -32,4 +33,13 @@ export function nodeModule<Name extends keyof Modules>(name: Name): Modules[Name
 /** The device and inode, which tell existing files apart. Windows needs all 64 bits of them. */
 export function identityOf({ dev, ino }: { dev: bigint; ino: bigint }): string {
   return `${dev}:${ino}`;
+}
+
+/** Writes all the bytes. It loops, because a disk that fills up takes a part of the bytes before it reports an error. */
+export async function writeAll(sink: NodeFile, bytes: Uint8Array): Promise<void> {
+  for (let at = 0; at < bytes.length;) {
+    const { bytesWritten } = await sink.write(bytes, at, bytes.length - at);
+    if (bytesWritten === 0) throw new Error("Cannot write the file: it takes no more bytes.");
+    at += bytesWritten;
+  }
 }

@@ -1,4 +1,4 @@
-import { decodeRecord, decodeWhole } from "../blocks/decode.ts";
+import { decodeBytes, decodeRecord, decodeWhole } from "../blocks/decode.ts";
 import type { Format } from "../blocks/format.ts";
 import { type Block, recordBytes } from "../scan/block.ts";
 
@@ -75,7 +75,9 @@ export class BlockLines {
 
   #decodeBody(line: number): string {
     const bytes = this.block.bytes.subarray(this.positions.start(line), this.positions.end(line));
-    return this.format.encoding.decode(bytes);
+    return this.format.preserves
+      ? decodeBytes(bytes, this.format, 0, 0)
+      : this.format.encoding.decode(bytes);
   }
 
   #decodeWhole(): DecodedLines | undefined {

@@ -124,12 +124,15 @@ function hasLongSOrKelvin(bytes: Uint8Array): boolean {
 }
 
 /** `foldsKOrS` says that a needle has one of those letters, and that case is ignored. */
-export function byteCheckFor({ encoding, strict }: Format, foldsKOrS: boolean): ByteCheck {
+export function byteCheckFor(
+  { encoding, strict, preserves }: Format,
+  foldsKOrS: boolean,
+): ByteCheck {
   // Where the runtime lacks these, decoding is the quickest way to find malformed text.
   const { isUtf8 = never, isAscii = never } =
     builtinModule<{ isUtf8?: ByteCheck; isAscii?: ByteCheck }>("node:buffer") ?? {};
   if (encoding === utf8) {
-    const isValid = strict ? isUtf8 : always;
+    const isValid = strict && !preserves ? isUtf8 : always;
     if (!foldsKOrS) return isValid;
     return (bytes) => isAscii(bytes) || (isValid(bytes) && !hasLongSOrKelvin(bytes));
   }

@@ -1,7 +1,15 @@
-import { badOption, checkBoolean, checkOnlyOptions, describe, wrongType } from "../base/checks.ts";
+import {
+  badOption,
+  checkBoolean,
+  checkChoice,
+  checkOnlyOptions,
+  describe,
+  wrongType,
+} from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Puller } from "../base/puller.ts";
 import { isItems, type Items, readItems } from "../sources/read_items.ts";
+import { encodePreserving, isWellFormed } from "../text/preserved_bytes.ts";
 import type { ReadyValues } from "./cursor.ts";
 import { readDirectly, Records } from "./records.ts";
 
@@ -11,7 +19,15 @@ export interface JoinOptions {
   delimiter?: string | undefined;
   /** Accepts a value that holds the delimiter, such as a CSV row with a quoted line end. */
   multiline?: boolean | undefined;
+  /**
+   * Whether half a surrogate pair is an error (the default), or becomes U+FFFD. `"preserve"` gives back the
+   * bytes that a reader with that option has preserved.
+   */
+  invalid?: "error" | "replace" | "preserve" | undefined;
 }
+
+/** The names of those options. */
+export const JOIN_OPTIONS = "delimiter multiline invalid";
 
 /** Lines that come one at a time are gathered up to about this many characters. */
 const BLOCK_LENGTH = 65536;
@@ -33,8 +49,7 @@ export function joinLines(
   lines: ReadableStream<string> | AsyncIterable<string> | Iterable<string>,
   options?: JoinOptions,
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
-  const text = joinedText(lines, checkOnlyOptions(options, "delimiter multiline"));
-  const encoder = new TextEncoder();
+  const text = joinedText(lines, checkOnlyOptions(options, JOIN_OPTIONS));
   let cancelled = false;
   // No queue: an error would throw away what was still in it.
   return new ReadableStream({
@@ -42,7 +57,7 @@ export function joinLines(
       const block = await text.next();
       if (cancelled) return;
       if (block === undefined) controller.close();
-      else controller.enqueue(encoder.encode(block));
+      else controller.enqueue(encodePreserving(block));
     },
     cancel(reason) {
       cancelled = true;
@@ -51,14 +66,23 @@ export function joinLines(
   }, { highWaterMark: 0 });
 }
 
-/** The text of lines, in blocks that are never empty. It closes its input at the end, or if it fails. */
-export function joinedText(lines: Items<string>, options: JoinOptions): Puller<string> {
+/** The text of lines, in blocks that are never empty, for `encodePreserving`. */
+export interface JoinedText extends Puller<string> {
+  readonly delimiter: string;
+  /** The number of lines so far. */
+  readonly count: number;
+}
+
+/** Joins lines. It closes its input at the end, or if it fails. */
+export function joinedText(lines: Items<string>, options: JoinOptions): JoinedText {
   const { delimiter = "\n" } = options;
   if (typeof delimiter !== "string" || /\p{Cs}/u.test(delimiter)) {
     throw wrongType("delimiter", "a well-formed string", delimiter);
   }
   if (delimiter === "") throw badOption(RangeError, "delimiter", "must not be empty.");
   const multiline = checkBoolean("multiline", options.multiline) ?? false;
+  const invalid = checkChoice("invalid", options.invalid, ["error", "replace", "preserve"]);
+  const unwritable = invalid === "preserve" ? /(?![\udc80-\udcff])\p{Cs}/u : /\p{Cs}/u;
   if (typeof lines === "string" || !isItems(lines)) {
     throw wrongType("lines", "a stream or an iterable of strings", lines);
   }
@@ -71,17 +95,38 @@ export function joinedText(lines: Items<string>, options: JoinOptions): Puller<s
   const input = lines instanceof Records ? readDirectly(lines as Records<string>) : gathered(lines);
   let count = 0;
   let failure: Error | undefined;
+  /** The text of the values before the first one that cannot be written. */
+  function join(values: string[]): string {
+    const bad = values.findIndex(isBad);
+    if (bad >= 0) {
+      failure = badLine(values[bad], count + bad + 1, delimiter);
+      values = values.slice(0, bad);
+    }
+    // With an empty last item, the text is one flat string.
+    let text = values.concat("").join(delimiter);
+    if (!isWellFormed(text)) {
+      const half = invalid === "replace" ? -1 : values.findIndex((line) => unwritable.test(line));
+      if (half >= 0) {
+        failure = halfPair(count + half + 1);
+        return join(values.slice(0, half));
+      }
+      if (invalid === "replace") text = text.replace(/\p{Cs}/gu, "\ufffd");
+    }
+    count += values.length;
+    return text;
+  }
   return {
+    delimiter,
+    get count() {
+      return count;
+    },
     async next() {
       try {
         while (!failure) {
           const values = (await input.next())?.values;
           if (!values) return undefined;
-          const bad = values.findIndex(isBad);
-          if (bad >= 0) failure = badLine(values[bad], count + bad + 1, delimiter);
-          const good = bad >= 0 ? values.slice(0, bad) : values;
-          count += good.length;
-          if (good.length > 0) return good.join(delimiter) + delimiter;
+          const text = join(values);
+          if (text) return text;
         }
         throw failure;
       } catch (error) {
@@ -102,6 +147,13 @@ function badLine(value: unknown, line: number, delimiter: string): Error {
   }, so it would be read as two.`;
   const advice = { text: "Pass `multiline: true` to accept that.", options: { multiline: [true] } };
   return new ChunkwiseError("unsupported", what, { line, advice });
+}
+
+function halfPair(line: number): Error {
+  const what = `Line ${line} holds half a surrogate pair, which UTF-8 cannot express.`;
+  const text = 'Pass `invalid: "replace"`, or "preserve" if the lines were read with that.';
+  const advice = { text, options: { invalid: ["replace", "preserve"] } };
+  return new ChunkwiseError("invalid_encoding", what, { line, advice });
 }
 
 /** Items in batches: those that come before the next turn of the event loop, up to a block's length. */

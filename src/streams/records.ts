@@ -192,7 +192,9 @@ export class Records<T> extends ReadableStream<T> {
 
   #withPlaces<U>(method: string, combine: (value: T, place: Place) => U): Records<U> {
     if (this.#known === "nothing") {
-      throw new TypeError(`Batches have no offsets: call ${method}() before batching.`);
+      throw new TypeError(
+        `Batches and sorted lines have no offsets. Call ${method}() before batching.`,
+      );
     }
     return this.#through((input) =>
       changeBatches(input, ({ values, place }) => (

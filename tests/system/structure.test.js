@@ -31,7 +31,7 @@ test("imports are relative, and point one way", () => {
     assert(LAYERS.includes(layerOf(source.path)), source.path);
     assert.deepEqual(source.imports.filter((name) => !name.startsWith(".")), [], source.path);
     const isAllowed = layerOf(source.path) === "cli"
-      ? (target) => layerOf(target) === "cli" || ["mod.ts", "src/fs/mod.ts"].includes(target)
+      ? (target) => layerOf(target) === "cli" || /^(src\/\w+\/)?mod\.ts$/.test(target)
       : (target) =>
         LAYERS.slice(0, LAYERS.indexOf(layerOf(source.path)) + 1).includes(layerOf(target));
     assert.deepEqual(targetsOf(source).filter((target) => !isAllowed(target)), [], source.path);
@@ -41,7 +41,7 @@ test("imports are relative, and point one way", () => {
 test("features do not import each other's internals", () => {
   const FEATURES =
     "sources/remote read byte_reader search seek/line_index seek json csv fs/follow " +
-    "fs/threads fs/edit cli/commands";
+    "fs/threads fs/edit fs/sort cli/commands";
   const featureOf = (path) => FEATURES.split(" ").find((name) => path.startsWith(`src/${name}/`));
   // An entry gathers the features of its folder, and src/read/ holds nothing but public readers.
   const others = sources.filter(({ path }) => !["src/fs/mod.ts", "src/cli/main.ts"].includes(path));
@@ -91,7 +91,17 @@ test("the entries export what is promised, and nothing else", () => {
   );
   assert.deepEqual(
     Object.keys(files),
-    ["countFile", "deleteLines", "followFile", "fromFile", "mapFile", "splitFile"],
+    [
+      "countFile",
+      "deleteLines",
+      "duplicateLines",
+      "followFile",
+      "fromFile",
+      "mapFile",
+      "sortLines",
+      "splitFile",
+      "writeLines",
+    ],
   );
   assert.deepEqual(Object.keys(json), ["readJsonArray", "readJsonLines"]);
   assert.deepEqual(Object.keys(csv), ["readCsv"]);

@@ -4,20 +4,11 @@ import { ignore } from "../../base/waiting.ts";
 import type { InspectedInput } from "../../blocks/inspect.ts";
 import type { Block } from "../../scan/block.ts";
 import { readFully } from "../../sources/handle.ts";
-import type { NodeFile } from "../node.ts";
+import { type NodeFile, writeAll } from "../node.ts";
 
 const BUFFER_BYTES = 1024 * 1024;
 const LF = 0x0a;
 const CR = 0x0d;
-
-/** It loops, because a disk that fills up takes a part of the bytes before it reports an error. */
-async function writeAll(sink: NodeFile, bytes: Uint8Array): Promise<void> {
-  for (let at = 0; at < bytes.length;) {
-    const { bytesWritten } = await sink.write(bytes, at, bytes.length - at);
-    if (bytesWritten === 0) throw new Error("Cannot write the file: it takes no more bytes.");
-    at += bytesWritten;
-  }
-}
 
 /** Copies ranges of an input to a file as they are, in large writes and in flat memory. */
 export class RangeCopier {

@@ -1,0 +1,119 @@
+import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { ignore } from "../../base/waiting.ts";
+import type { Compression } from "../../compress/signatures.ts";
+import { encodePreserving, isWellFormed } from "../../text/preserved_bytes.ts";
+import { nodeModule } from "../node.ts";
+
+const BUFFER_BYTES = 4 * 1024 * 1024;
+
+/** Takes bytes, one call at a time. It may keep none of them past its promise. */
+export interface Sink {
+  write(bytes: Uint8Array): Promise<void>;
+  /** Puts out what it still holds. */
+  end?(): Promise<void>;
+  /** Gives up, and waits for any write that is under way. It never rejects. */
+  stop?(): Promise<void>;
+}
+
+/**
+ * Writes text as UTF-8. It goes out at once if nothing is being written, and otherwise gathers in a second
+ * buffer: a slow input is not held up, and a fast one makes few, large writes. No text is cut in two.
+ */
+export class TextWriter {
+  readonly #sink: Sink;
+  #filling = nodeModule("buffer").Buffer.allocUnsafeSlow(BUFFER_BYTES);
+  #spare = nodeModule("buffer").Buffer.allocUnsafeSlow(BUFFER_BYTES);
+  #length = 0;
+  /** After a failure, this stays rejected. */
+  #writing: Promise<void> | undefined;
+  #hasFailed = false;
+  #isStopped = false;
+
+  constructor(sink: Sink) {
+    this.#sink = sink;
+  }
+
+  /** Waits while both buffers are full. */
+  async write(text: string): Promise<void> {
+    // A UTF-16 code unit takes three bytes at most.
+    const most = isWellFormed(text) ? 3 * text.length : Infinity;
+    while (this.#writing && (this.#hasFailed || this.#length + most > BUFFER_BYTES)) {
+      await this.#writing;
+    }
+    if (this.#isStopped) return;
+    if (most > BUFFER_BYTES) return this.#start(encodePreserving(text));
+    this.#length += this.#filling.write(text, this.#length);
+    if (!this.#writing) this.#sendBuffer();
+  }
+
+  /** Waits until everything has been written. */
+  async end(): Promise<void> {
+    while (this.#writing) await this.#writing;
+    await this.#sink.end?.();
+  }
+
+  /** Drops what has not been written, and waits for the write that is under way. It never rejects. */
+  async stop(): Promise<void> {
+    this.#isStopped = true;
+    this.#length = 0;
+    await Promise.all([this.#sink.stop?.(), this.#writing?.catch(ignore)]);
+  }
+
+  #sendBuffer(): void {
+    this.#writing = undefined;
+    if (this.#length === 0) return;
+    const bytes = this.#filling.subarray(0, this.#length);
+    [this.#filling, this.#spare, this.#length] = [this.#spare, this.#filling, 0];
+    this.#start(bytes);
+  }
+
+  #start(bytes: Uint8Array): void {
+    this.#writing = this.#sink.write(bytes).then(() => this.#sendBuffer());
+    this.#writing.catch(() => this.#hasFailed = true);
+  }
+}
+
+/** Refuses a format that this runtime cannot write. */
+export function checkCanCompress(format: Compression | false): void {
+  if (format !== "zstd" || typeof nodeModule("zlib").createZstdCompress === "function") return;
+  const what = "This runtime cannot write zstd: that takes Deno, Bun, or Node 22.15 or later.";
+  const text = "Use a name that ends in .gz, or pass `compress: false`.";
+  throw new ChunkwiseError("unsupported", what, {
+    advice: { text, options: { compress: [false] } },
+  });
+}
+
+/** A sink that compresses into `sink`, as one gzip member or one zstd frame with a checksum. */
+export function compressing(sink: Sink, format: Compression): Sink {
+  const zlib = nodeModule("zlib");
+  const chunkSize = 256 * 1024;
+  const packer = format === "gzip"
+    ? zlib.createGzip({ chunkSize })
+    : zlib.createZstdCompress({ chunkSize, params: { [zlib.constants.ZSTD_c_checksumFlag]: 1 } });
+  const draining = (async () => {
+    for await (const bytes of packer) await sink.write(bytes);
+  })();
+  /** Ends the wait of a write that a failed stream would never call back. */
+  let fail: (error: unknown) => void = ignore;
+  let failure: { error: unknown } | undefined;
+  draining.catch((error) => {
+    failure = { error };
+    fail(error);
+  });
+  return {
+    write: (bytes) =>
+      new Promise((resolve, reject) => {
+        if (failure) return reject(failure.error);
+        fail = reject;
+        packer.write(bytes, (error) => error || resolve());
+      }),
+    end() {
+      packer.end();
+      return draining;
+    },
+    stop() {
+      packer.destroy();
+      return draining.catch(ignore);
+    },
+  };
+}

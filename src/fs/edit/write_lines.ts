@@ -1,0 +1,74 @@
+import { checkBoolean, checkOnlyOptions, checkSignal, wrongType } from "../../base/checks.ts";
+import { abortable } from "../../base/waiting.ts";
+import type { Compression } from "../../compress/signatures.ts";
+import { JOIN_OPTIONS, joinedText, type JoinOptions } from "../../streams/join_lines.ts";
+import { checkPath } from "../paths.ts";
+import { openOutput, type OutputFile } from "./output_file.ts";
+import { checkCanCompress, compressing, TextWriter } from "./text_writer.ts";
+
+/** The options of {@linkcode writeLines}. */
+export interface WriteLinesOptions extends JoinOptions {
+  /** Adds to the file, and first ends a last line that has no delimiter. */
+  append?: boolean | undefined;
+  /** By default, a name that ends in `.gz` or `.zst` is compressed. `false` turns that off. */
+  compress?: boolean | "gzip" | "zstd" | undefined;
+  /** Stops the writing, and leaves the file as it was. The error is `signal.reason`. */
+  signal?: AbortSignal | undefined;
+}
+
+/**
+ * Writes lines to a file as UTF-8, each with its delimiter, and tells how many they were. The file is
+ * replaced in one step or not at all, so it may be the one that the lines come from.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { readLines } from "@chunkwise/core";
+ * import { fromFile, writeLines } from "@chunkwise/core/fs";
+ *
+ * const path = await Deno.makeTempFile();
+ * await writeLines(path, ["one", "two"]);
+ * assert.equal(await writeLines(path, readLines(fromFile(path)).map((line) => `- ${line}`)), 2);
+ * assert.equal(await Deno.readTextFile(path), "- one\n- two\n");
+ * await Deno.remove(path);
+ * ```
+ */
+export async function writeLines(
+  path: string | URL,
+  lines: ReadableStream<string> | AsyncIterable<string> | Iterable<string>,
+  options?: WriteLinesOptions,
+): Promise<number> {
+  const given = checkOnlyOptions(options, `${JOIN_OPTIONS} append compress signal`);
+  const target = checkPath("path", path);
+  const append = checkBoolean("append", given.append) ?? false;
+  const compression = compressionFor(target, given.compress);
+  const signal = checkSignal(given.signal);
+  const text = joinedText(lines, given);
+  let output: OutputFile | undefined;
+  let writer: TextWriter | undefined;
+  try {
+    signal?.throwIfAborted();
+    checkCanCompress(compression);
+    output = await openOutput(target, { append, compression, delimiter: text.delimiter, signal });
+    writer = new TextWriter(compression ? compressing(output, compression) : output);
+    for (let block, { lead } = output; (block = await abortable(text.next(), signal)); lead = "") {
+      await abortable(writer.write(lead + block), signal);
+    }
+    await abortable(writer.end(), signal);
+    await output.commit();
+    return text.count;
+  } catch (error) {
+    await Promise.all([text.close(error), writer?.stop()]);
+    throw error;
+  } finally {
+    await output?.discard();
+  }
+}
+
+function compressionFor(path: string, compress: unknown): Compression | false {
+  if (compress === false || compress === "gzip" || compress === "zstd") return compress;
+  if (compress !== undefined && compress !== true) {
+    throw wrongType("compress", 'true, false, "gzip" or "zstd"', compress);
+  }
+  return /\.zst$/i.test(path) ? "zstd" : (compress === true || /\.gz$/i.test(path)) && "gzip";
+}
