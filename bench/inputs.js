@@ -21,17 +21,18 @@ const kinds = {
   gzip: { mib: 128, text: log, gzip: true },
   zstd: { mib: 256, text: log, zstd: true },
   bigGzip: { mib: 1024, text: log, gzip: true },
+  shuffled: { mib: 192, tileMib: 192, text: () => log({ shuffled: true }) },
   csv: { mib: 128, text: orders, top: ORDERS_HEADER },
   jsonLines: { mib: 256, text: events },
   array: { mib: 64, ...array },
 };
 
 async function create(folder, name) {
-  const { mib, text, gzip, zstd, top = "", bottom = "" } = kinds[name];
+  const { mib, tileMib = TILE_MIB, text, gzip, zstd, top = "", bottom = "" } = kinds[name];
   const lines = [];
   for (
     let size = 0, next = text();
-    size < TILE_MIB * 2 ** 20;
+    size < tileMib * 2 ** 20;
     size += Buffer.byteLength(lines.at(-1))
   ) {
     lines.push(next());
@@ -44,7 +45,7 @@ async function create(folder, name) {
     ...gzip ? [createGzip()] : [],
     createWriteStream(`${path}.part`, { flush: true }),
   ];
-  await pipeline([top, ...Array(mib / TILE_MIB).fill(tile), bottom], ...stages);
+  await pipeline([top, ...Array(mib / tileMib).fill(tile), bottom], ...stages);
   if (zstd) execFileSync("zstd", ["-q", "--rm", `${path}.part`]);
   renameSync(zstd ? `${path}.part.zst` : `${path}.part`, path);
   return path;

@@ -14,7 +14,7 @@ function newestNodePath() {
 }
 
 function commandFor(
-  { command, name, job, portable, needsStd },
+  { command, cli, name, job, portable, needsStd },
   path,
   runtime,
   { importMap, memory, node },
@@ -26,8 +26,9 @@ function commandFor(
     ...needsStd && importMap ? ["--import-map", importMap] : [],
     ...portable ? [preload, "./tests/support/refuse_wasm.js"] : [],
     ...memory ? [preload, "./bench/programs/peak_memory.js"] : [],
-    `bench/programs/${name}.js`,
-    job,
+    ...cli
+      ? [runtime === "deno" ? "src/cli/main.ts" : "dist/src/cli/main.js", ...cli]
+      : [`bench/programs/${name}.js`, job],
     path,
   ];
 }
@@ -46,7 +47,7 @@ function runOnce(entrant, path, runtime, options) {
   const words = commandFor(entrant, path, runtime, options);
   const { status, stdout, stderr } = spawnSync("bash", ["-c", TIMED, "bash", ...words], {
     cwd: root,
-    env: { ...env, LC_ALL: "C" },
+    env: { ...env, LC_ALL: "C", INPUT: path },
     stdio: [input, "pipe", "pipe"],
     encoding: "utf8",
     maxBuffer: 2 ** 28,

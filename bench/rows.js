@@ -3,7 +3,8 @@
 /** A program of programs/, and which of its jobs it does. */
 const program = (label, name, job = "lines", more = {}) => ({ label, name, job, ...more });
 const ours = (job, label = "chunkwise", more = {}) => program(label, "chunkwise", job, more);
-/** A native tool, which gets the file as its standard input. */
+const command = (...cli) => ({ label: "chunkwise", cli });
+/** A native tool, which gets the file as its standard input, and its path as $INPUT. */
 const tool = (label, ...command) => ({ label, command });
 
 const loop = program("a hand-written loop", "loop");
@@ -13,6 +14,7 @@ const values = (job, label = "chunkwise", more = {}) => program(label, "values",
 const compressed = (job) => program("chunkwise", "compressed", job);
 const jsonLoop = program("the loop with `JSON.parse`", "loop", "json");
 const udsv = program("uDSV", "packages", "udsv");
+const ripgrep = tool("ripgrep", "rg", "--no-config", "-nF", "connection refused");
 const wc = tool("`wc -l`", "wc", "-l");
 const plainLines = ours("lines", "`readLines`");
 
@@ -60,7 +62,7 @@ export const rows = [
   row("count", "`countLines`, 2.5 GiB", "bigLog", ours("count"), wc),
   row("count-threads", "`countFile`, 2.5 GiB", "bigLog", ours("countFile"), wc),
   row("find", "`findLines`, a rare phrase, 2.5 GiB", "bigLog", ours("find"),
-    tool("ripgrep", "rg", "--no-config", "-nF", "connection refused")),
+    ripgrep),
   row("map", "`mapFile`, a RegExp on each line, 256 MiB", "log", ours("mapFields"),
     ours("fields", "`readLines`")),
   row("index", "`LineIndex.build`, 2.5 GiB", "bigLog", ours("index"), ours("count", "`countLines`")),
@@ -68,6 +70,13 @@ export const rows = [
     ours("count", "`countLines`"), { differs: true }),
   row("gzip-tail", "`tail` of that, with its index", "bigGzip", compressed("tail"),
     tool("`zcat \\| tail`", "sh", "-c", "zcat | tail")),
+  row("write", "Copying lines with `writeLines`, 256 MiB", "log", program("chunkwise", "files", "copy"),
+    program("`readline` and `pipeline`", "files", "pipeline"), { chart: true }),
+  row("sort", "`sortLines` to a file, 200 MB", "shuffled", program("chunkwise", "files", "sort"),
+    tool("GNU `sort`", "sh", "-c", `sort -S 64M --parallel=1 -o "$INPUT.out" && wc -c < "$INPUT.out" && rm "$INPUT.out"`)),
+  row("cli-find", "`chunkwise find -n`, a rare phrase, 2.5 GiB", "bigLog", command("find", "-n", "connection refused"), ripgrep),
+  row("cli-find-many", "`chunkwise find`, 40% of 256 MiB", "log", command("find", "ry"),
+    tool("`grep -F`", "grep", "-F", "ry")),
   row("tenfold", "Lines of 2.5 GiB", "bigLog", ours("lines"),
     ours("lines", "a tenth of them", { input: "log" }), { differs: true, memory: true }),
 ];

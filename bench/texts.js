@@ -16,14 +16,15 @@ const phrase = (draw, words, low, high) =>
 /** Made of common letters, and on one line of the log in 20,000. */
 const RARE = "connection refused";
 
-/** A sorted log of about 90 bytes a line. 100,000 lines fit in its one day. */
-export function log({ words = WORDS, most = 10 } = {}) {
+/** A log of about 90 bytes a line, sorted unless it is `shuffled`. 100,000 lines fit in one day. */
+export function log({ words = WORDS, most = 10, shuffled = false } = {}) {
   const draw = random(1);
   let time = Date.UTC(2020, 0, 1);
   let number = 0;
   return () => {
     number++;
-    const stamp = new Date(time += draw.int(1, 1500)).toISOString();
+    const stamp = new Date(shuffled ? time + draw.int(0, 2e9) : time += draw.int(1, 1500))
+      .toISOString();
 
     const message = number % 20_000 === 1000 ? RARE : phrase(draw, words, 3, most);
     return `${stamp} ${draw.pick(LEVELS)} id=${hex(draw)} ${message} ${draw.int(1, 999)}ms\n`;

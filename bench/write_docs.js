@@ -18,11 +18,20 @@ export const figures = ({ speed, cpu, memory }) =>
 
 const versionOf = (command) => /\d+(\.\d+)+/.exec(execFileSync(command, ["--version"], { env }))[0];
 
-/** The kilobytes of a user's bundle, minified and gzipped. */
+/** The kilobytes that a user's bundle loads up front, minified and gzipped. */
 async function bundleSize(contents) {
-  const settings = { bundle: true, minify: true, format: "esm", target: "es2022", write: false };
-  const { outputFiles } = await build({ stdin: { contents, resolveDir: root }, ...settings });
-  return Math.round(gzipSync(outputFiles[0].contents, { level: 9 }).length / 1000);
+  const { outputFiles, metafile } = await build({
+    ...{ bundle: true, minify: true, format: "esm", target: "es2022", splitting: true },
+    ...{ stdin: { contents, resolveDir: root }, outdir: "out", write: false, metafile: true },
+  });
+  const loaded = new Set(["out/stdin.js"]);
+  for (const name of loaded) {
+    for (const { kind, path } of metafile.outputs[name].imports) {
+      if (kind === "import-statement") loaded.add(path);
+    }
+  }
+  const files = outputFiles.filter(({ path }) => [...loaded].some((name) => path.endsWith(name)));
+  return Math.round(gzipSync(files.map(({ text }) => text).join(""), { level: 9 }).length / 1000);
 }
 
 export async function writeDocs(results, rounds) {
@@ -38,7 +47,7 @@ export async function writeDocs(results, rounds) {
   const table = [head, head.map(() => "---"), ...body].map((cells) => `| ${cells.join(" | ")} |`);
   const conditions = `Medians of ${rounds} rounds on ${os.cpus()[0]?.model.trim()}, ` +
     `${os.availableParallelism()} cores, ${os.type()} on ${os.arch()}. Minified and gzipped, a bundle ` +
-    `of \`readLines\` has ${await bundleSize(
+    `of \`readLines\` loads ${await bundleSize(
       'export { readLines } from "@chunkwise/core";',
     )} KB, ` +
     `and one of the whole main entry ${await bundleSize('export * from "@chunkwise/core";')} KB.`;

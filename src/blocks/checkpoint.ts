@@ -43,14 +43,16 @@ export async function readCheckpoint(handle: Handle, offset: number): Promise<Ch
 }
 
 /**
- * The checkpoint at an offset in the unpacked bytes of a compressed source of `size` bytes. Its
- * fingerprint is that of the end of the compressed bytes, and says where that was.
+ * The checkpoint at an offset in the unpacked bytes of a compressed source. Its fingerprint is that of the
+ * end of the compressed bytes, and says where that was: at `size`.
  */
 export async function readCompressedCheckpoint(
   handle: Handle,
   offset: number,
-  size: number,
+  size?: number,
 ): Promise<Checkpoint> {
+  handle = handle.packed ?? handle;
+  size ??= await requireSize(handle);
   const sums = (await readCheckpoint(handle, size)).fingerprint.slice(0, 16);
   const fingerprint = appendChecksum(offset, sums + size.toString(16).padStart(16, "0"));
   return { version: 2, offset, fingerprint };
@@ -78,27 +80,32 @@ export function checkIntact({ version, offset, fingerprint }: Checkpoint): void 
 
 /** Whether an intact checkpoint was made from this plain source, which may have grown since. */
 export async function belongsTo(
-  { offset, fingerprint }: Checkpoint,
+  checkpoint: Checkpoint,
   handle: Handle,
   size: number,
 ): Promise<boolean> {
-  return offset <= size && (await readCheckpoint(handle, offset)).fingerprint === fingerprint;
+  const { offset, fingerprint } = checkpoint;
+  if (offset > size) return false;
+  if (isCompressed(checkpoint)) {
+    return !!handle.packed && await belongsToCompressed(checkpoint, handle);
+  }
+  return (await readCheckpoint(handle, offset)).fingerprint === fingerprint;
 }
 
-/** Refuses a compressed source, which may have grown since, unless the checkpoint was made from it. */
-export async function checkCompressedSource(checkpoint: Checkpoint, handle: Handle): Promise<void> {
-  checkIntact(checkpoint);
-  const { offset, fingerprint } = checkpoint;
+/** The same for a compressed source. Whether its unpacked bytes reach the offset is left open. */
+export async function belongsToCompressed(
+  { offset, fingerprint }: Checkpoint,
+  handle: Handle,
+): Promise<boolean> {
   const size = parseInt(fingerprint.slice(16, 32), 16);
-  const fits = size <= await requireSize(handle) &&
+  return size <= await requireSize(handle.packed ?? handle) &&
     (await readCompressedCheckpoint(handle, offset, size)).fingerprint === fingerprint;
-  if (!fits) throw foreignCheckpoint(checkpoint);
 }
 
 /** The error for a checkpoint that does not belong to the source. */
 export function foreignCheckpoint(checkpoint: Checkpoint): ChunkwiseError {
   const { offset } = checkpoint;
-  const or = isCompressed(checkpoint) ? ", or is not being decompressed" : "";
+  const or = isCompressed(checkpoint) ? ", or the reader needs `decompress`" : "";
   return new ChunkwiseError(
     "source_changed",
     `The input is not the one that the checkpoint at byte ${offset} was made from: it was ` +

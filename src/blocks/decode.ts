@@ -11,7 +11,7 @@ import type { Format } from "./format.ts";
 /** Decodes the bytes at `offset` of the input, which belong to the line that starts at `start`. */
 export function decodeBytes(
   bytes: Uint8Array,
-  { encoding, strict, preserves }: Format,
+  { encoding, strict, preserves, isUnpacked }: Format,
   offset: number,
   start: number,
   line?: number,
@@ -22,7 +22,9 @@ export function decodeBytes(
   if (preserves) return decodePreserving(bytes);
   const byte = bytes[at]!.toString(16).toUpperCase().padStart(2, "0");
   const what = `Cannot decode the line at byte ${start} as ${encoding.name.toUpperCase()}: byte ` +
-    `0x${byte} at ${offset + at} is not valid.`;
+    `0x${byte} at ${offset + at} is not valid.${
+      isUnpacked ? " The compressed data may be damaged." : ""
+    }`;
   const advice = {
     text: 'If the file uses another encoding, pass it as `encoding` (such as "windows-1252"), or ' +
       'pass `invalid: "replace"`.',

@@ -17,6 +17,8 @@ export interface Format extends ScanFormat {
   strict: boolean;
   /** Whether, in spite of that, the bad bytes of UTF-8 are preserved. */
   preserves: boolean;
+  /** Set if the bytes have come out of a decompressor, which may give damage as wrong bytes. */
+  isUnpacked?: boolean;
   /** Whether a value includes its delimiter. */
   keepDelimiter: boolean;
   /** Whether each value gets memory of its own. */

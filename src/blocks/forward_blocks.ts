@@ -3,7 +3,7 @@ import type { Block } from "../scan/block.ts";
 import { borrowHandle, type Feed, type Handle } from "../sources/handle.ts";
 import { type Blocks, FeedBlocks } from "./blocks.ts";
 import {
-  checkCompressedSource,
+  belongsToCompressed,
   type Checkpoint,
   foreignCheckpoint,
   isCompressed,
@@ -103,7 +103,7 @@ export class ForwardBlocks implements Blocks {
 
   /** Compressed input has to be unpacked from the front. The splitter passes what is before `start`. */
   async #resumeCompressed(resume: Checkpoint): Promise<void> {
-    await checkCompressedSource(resume, this.#handle);
+    if (!await belongsToCompressed(resume, this.#handle)) throw foreignCheckpoint(resume);
     const body = await this.#openFront(this.#feed, { ...this.#config, start: resume.offset });
     let reached = body.offset;
     const feed: Feed = {

@@ -49,14 +49,15 @@ export async function openAndRecognise(inputFeed: InputFeed, config: Config): Pr
     if (peek.ended) refuseUnlessText(peek.head, true, config);
     const format = recogniseFormat(peek.head, peek.ended, config);
     peek.taken = format?.bom ?? 0;
-    if (format) return format;
+    const isUnpacked = layers > 0;
+    if (format) return { ...format, isUnpacked };
     const mayAssume = inputFeed.streamed && !peek.head.includes(0);
     if (
       mayAssume &&
       plainTextLength(peek.head, recordEndChars(config), config.strict && !config.preserves) > 0
     ) {
       inputFeed.feed = assumingUtf8(peek, config);
-      return formatFor("utf-8", 0, config);
+      return { ...formatFor("utf-8", 0, config), isUnpacked };
     }
     await peek.more();
   }

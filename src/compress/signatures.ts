@@ -84,7 +84,7 @@ export function packedNotSeekable(format: Compression | undefined): ChunkwiseErr
   return format
     ? notSeekable(
       `it is compressed with ${format}`,
-      "Read it forward, or through a CompressedIndex.",
+      "Unpack it first. To only read it, go forward, or seek through a CompressedIndex.",
     )
     : notSeekable("it is compressed");
 }

@@ -46,11 +46,11 @@ export async function checkpointAt(
   const handle = openHandle(input);
   return await runThenClose(handle, signal, async () => {
     const size = await requireSize(handle);
-    if (decompress) return readCompressedCheckpoint(handle, offset, size);
+    if (decompress) return readCompressedCheckpoint(handle, offset);
     if (decompress !== false) {
       // Other binary formats pass: the checkpoint may be for a reader of bytes.
       const head = await readRange(handle, 0, Math.min(size, HEAD_BYTES));
-      if (compressionOf(head, true)) return readCompressedCheckpoint(handle, offset, size);
+      if (compressionOf(head, true)) return readCompressedCheckpoint(handle, offset);
       refuseCompressed(head);
     }
     if (offset <= size) return readCheckpoint(handle, offset);

@@ -38,6 +38,8 @@ export interface Handle {
   readonly grows?: boolean;
   /** Why `size` gave `undefined`, as a clause for an error message: "it is a pipe". */
   readonly whyNotSeekable?: string | undefined;
+  /** Set if its bytes are the unpacked ones of this other input. */
+  readonly packed?: Handle;
   /** Set once its chunks have turned out to be strings. Its bytes are then UTF-8. */
   readonly gaveStrings?: boolean | undefined;
   /** As {@linkcode Puller.close}. It also ends every feed that `stream` gave, and any wait. */

@@ -130,6 +130,17 @@ test(
   },
 );
 
+test("a long block with a code of its own has entry points inside it", async () => {
+  // At this memory level a block has 32,000 symbols or more, which for such text is megabytes.
+  const rng = random(1);
+  const lines = Array.from(
+    { length: 40 },
+    (_, i) => `${noise(rng.int(30, 120), i).toString("hex")}\n`,
+  );
+  const plain = Buffer.from(Array.from({ length: 24_000 }, () => rng.pick(lines)).join(""));
+  await checkRanges("one block", plain, zlib.gzipSync(plain, { memLevel: 9, level: 9 }));
+});
+
 test("padding and trailing data may follow a member that has been cut", async () => {
   const plain = log(400_000);
   const member = zlib.gzipSync(plain);

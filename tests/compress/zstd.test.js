@@ -99,6 +99,18 @@ test("damage anywhere is an error, or changes nothing", withZstd, async () => {
   });
 });
 
+test("damage that shows as bad text is named as a cause", async () => {
+  const bytes = Buffer.concat([frameHeader(10), rawBlock(Buffer.from("a\xff\n", "latin1"), 1)]);
+  await assert.rejects(head(bytes), { code: "invalid_encoding", message: /may be damaged/ });
+});
+
+test("references reach across many turns of a small window", withZstd, async () => {
+  const plain = log(1_500_000);
+  for (const log of [10, 17, 18]) {
+    assert(plain.equals((await unpack(pack(`zstd -9 --zstd=wlog=${log}`, plain)))[0]), `${log}`);
+  }
+});
+
 test("a frame that is not of its declared size is an error", async () => {
   for (const size of [2, 4]) {
     const bytes = Buffer.from([0x28, 0xb5, 0x2f, 0xfd, 0x20, size, ...rawBlock("abc", 1)]);

@@ -12,6 +12,7 @@ import {
   readRecords,
   tail,
 } from "@chunkwise/core";
+import { CompressedIndex, fromCompressed } from "@chunkwise/core/compress";
 import { readCsv } from "@chunkwise/core/csv";
 import { followFile } from "@chunkwise/core/fs";
 import { readJsonLines } from "@chunkwise/core/json";
@@ -65,6 +66,18 @@ test("a long input resumes anywhere, for every forward reader", async () => {
     const end = records[done + 1].start;
     assert.deepEqual(await readLines(input, { resume, end }).toArray(), [records[done].value]);
   });
+});
+
+test("through an index, resuming unpacks only what comes after", async () => {
+  const plain = log(2_000_000);
+  const packed = shortReads(gzipSync(plain));
+  const source = fromCompressed(packed, await CompressedIndex.build(packed, { spacing: 1 }));
+  const last = await readLinesReverse(plain).withOffsets().take(1).toArray();
+  const resume = await stored(packed, last[0].start);
+  packed.bytesRead = 0;
+  assert.deepEqual(await readLines(source, { resume }).withOffsets().toArray(), last);
+  assert(packed.bytesRead < packed.size() / 2);
+  await assert.rejects(countLines(source, { resume: await stored(gzipSync("a\n"), 2) }), changed);
 });
 
 test("a checkpoint unpacks nothing, and resuming decodes nothing before it", async () => {

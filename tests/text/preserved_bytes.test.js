@@ -69,7 +69,7 @@ test("every reader preserves, and a live stream does not wait", async () => {
   const data = latin1("caf\xe9\n");
   const index = LineIndex.fromBytes((await LineIndex.build(data, { invalid })).toBytes());
   assert.deepEqual(await index.read(data, 1, 1), [value]);
-  const { stream } = watched([data], { hang: true });
+  const { stream } = watched([data, "more"], { hang: true });
   assert.deepEqual(await readLines(stream, { invalid }).take(1).toArray(), [value]);
 });
 

@@ -1,7 +1,7 @@
 // Inflates with the package pako, since no native inflater tells where its blocks end.
 import { loadDependency } from "../dependency.ts";
 import type { PackedInput } from "../packed_input.ts";
-import type { EntryPoint } from "./deflate_entry.ts";
+import type { BlockHeader, EntryPoint } from "./deflate_entry.ts";
 
 /** The part of pako that is used here. It is zlib's interface, whose manual explains the numbers. */
 interface Pako {
@@ -24,7 +24,8 @@ interface Stream {
   avail_out: number;
   data_type: number;
   msg: string;
-  state: { mode: number };
+  /** This is not a part of the interface, and is one reason for naming the exact version of pako. */
+  state: { mode: number; lens: Uint16Array; nlen: number; ndist: number };
 }
 
 const Z_STREAM_END = 1;
@@ -41,20 +42,19 @@ const AT_SYMBOL = 16200;
 const WINDOW = 32 * 1024;
 /** The most output between two moves of the window to the front of the buffer. */
 const ROOM = 1024 * 1024;
-/** No block of an ordinary encoder has this many bits. zlib-ng, at level 1, makes one of a whole file. */
-const LONG_BLOCK_BITS = 8 * 256 * 1024;
+/** Past this much output, a block is cut inside. Some encoders, at their fastest, make one of a whole file. */
+const LONG_BLOCK = 256 * 1024;
 
 /** Inflates deflate streams in steps, and tells after each whether decoding could begin there. */
 export class BlockInflater {
   /** What the latest step has shown. */
   hasEnded = false;
-  point: EntryPoint | undefined;
-  /** The output since decoding could last have begun. */
-  sincePoint = 0;
+  isAtPoint = false;
   readonly #pako: Pako;
   readonly #stream: Stream;
-  /** The offset of the current block in the input, in bits, and whether it has the fixed code. */
+  /** The offset of the current block in the input, in bits, and its output so far. */
   #blockStart = 0;
+  #blockSize = 0;
   #isFixed = false;
   #lastByte = 0;
 
@@ -73,9 +73,9 @@ export class BlockInflater {
   /** Starts on the stream that begins with the first unread byte. */
   begin(input: PackedInput): void {
     this.#pako.zlibInflateReset(this.#stream);
-    this.#stream.next_out = this.sincePoint = 0;
+    this.#stream.next_out = this.#blockSize = 0;
     this.#blockStart = 8 * input.offset;
-    this.hasEnded = this.#isFixed = false;
+    this.hasEnded = false;
   }
 
   /**
@@ -90,7 +90,7 @@ export class BlockInflater {
       stream.next_out = WINDOW;
     }
     const from = stream.next_out;
-    const isInLongBlock = this.#isFixed && 8 * input.offset - this.#blockStart > LONG_BLOCK_BITS;
+    const isInLongBlock = this.#blockSize > LONG_BLOCK;
     stream.input = input.bytes;
     stream.next_in = input.at;
     stream.avail_in = seeksPoint && isInLongBlock ? 1 : input.bytes.length - input.at;
@@ -102,21 +102,30 @@ export class BlockInflater {
 
     const { data_type: flags } = stream;
     const spareBits = flags & SPARE_BITS;
-    const isLast = (flags & IN_LAST_BLOCK) !== 0;
     const place = 8 * input.offset - spareBits;
     const atBlockEnd = (flags & AT_BLOCK_END) !== 0;
     if (flags & AT_HEADER_END) this.#isFixed = place - this.#blockStart === 3;
-    if (atBlockEnd) {
-      this.#blockStart = place;
-      this.#isFixed = false;
-    }
-    const isPoint = atBlockEnd ? !isLast : isInLongBlock && stream.state.mode === AT_SYMBOL;
-    this.point = isPoint && spareBits < 8
-      ? { lastByte: this.#lastByte, spareBits, inBlock: atBlockEnd ? undefined : { isLast } }
-      : undefined;
-    this.sincePoint = this.point || this.#isFixed ? 0 : this.sincePoint + stream.next_out - from;
+    if (atBlockEnd) this.#blockStart = place;
+    this.#blockSize = atBlockEnd ? 0 : this.#blockSize + stream.next_out - from;
+    this.isAtPoint = spareBits < 8 &&
+      (atBlockEnd ? !(flags & IN_LAST_BLOCK) : isInLongBlock && stream.state.mode === AT_SYMBOL);
     this.hasEnded = status === Z_STREAM_END;
     return output.subarray(from, stream.next_out);
+  }
+
+  /** Where it stands, if `isAtPoint`. The next step may overwrite this. */
+  get point(): EntryPoint {
+    const { data_type: flags, state: { lens, nlen, ndist } } = this.#stream;
+    const lengths = {
+      literals: lens.subarray(0, nlen),
+      distances: lens.subarray(nlen, nlen + ndist),
+    };
+    const header: BlockHeader = {
+      isLast: (flags & IN_LAST_BLOCK) !== 0,
+      lengths: this.#isFixed ? undefined : lengths,
+    };
+    const inBlock = flags & AT_BLOCK_END ? undefined : header;
+    return { lastByte: this.#lastByte, spareBits: flags & SPARE_BITS, inBlock };
   }
 
   /** The output of this stream that later data may refer to. The next step may overwrite it. */

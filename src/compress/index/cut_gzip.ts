@@ -3,13 +3,13 @@ import { crc32 } from "../../base/crc32.ts";
 import { checkTrailer, readHeader, skipPadding } from "../gzip_member.ts";
 import { BlockInflater } from "./block_inflater.ts";
 import { endAt, prefixAt, trailerFor } from "./deflate_entry.ts";
-import { MAX_UNIT, type StretchCutter, type Wrapping } from "./stretch_cutter.ts";
+import type { StretchCutter, Wrapping } from "./stretch_cutter.ts";
 
 /** A member of this size, as in BGZF, is never cut: a cut between two needs no window in the index. */
 const SMALL_MEMBER = 64 * 1024;
 
 /**
- * Cuts gzip into stretches, between members and between the blocks inside them. `pause` is awaited
+ * Cuts gzip into stretches, between members, between their blocks, and inside long blocks. `pause` is awaited
  * after each step of the work. The result is whether other data follows the last member.
  */
 export async function cutGzip(
@@ -35,9 +35,9 @@ export async function cutGzip(
       input.unpacked += output.length;
       part.crc = crc32(output, part.crc);
       part.size += output.length;
-      if (inflater.sincePoint > MAX_UNIT) throw input.tooLarge("a deflate block");
+
       const mayCut = input.isDue && input.unpacked - memberStart > SMALL_MEMBER;
-      if (!mayCut || !inflater.point) continue;
+      if (!mayCut || !inflater.isAtPoint) continue;
       cutPart(endAt(inflater.point), 1);
       memberCrc = joinCrcs(memberCrc, part.crc, part.size);
       part = partAfter(prefixAt(inflater.point, inflater.packedWindow()), inflater.window);

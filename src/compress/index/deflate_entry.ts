@@ -3,13 +3,20 @@
 // break stored blocks, which are aligned to the bytes of the original (RFC 1951).
 import { concat } from "../../base/bytes.ts";
 
-/** A place in deflate data where a block begins, or a symbol in a block of the fixed code. */
+/** A place in deflate data where a block begins, or a symbol inside one. */
 export interface EntryPoint {
   /** The last byte before the place, and how many of its upper bits lie after it: 0 to 7. */
   lastByte: number;
   spareBits: number;
-  /** Set inside a block: whether that is the last one. */
-  inBlock: { isLast: boolean } | undefined;
+  /** Set inside a block. */
+  inBlock: BlockHeader | undefined;
+}
+
+/** What the header of a block of symbols says. */
+export interface BlockHeader {
+  isLast: boolean;
+  /** The length of each code, for literals and lengths and for distances; unless it has the fixed code. */
+  lengths: { literals: Uint16Array; distances: Uint16Array } | undefined;
 }
 
 const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff);
@@ -35,6 +42,33 @@ const EMPTY_DYNAMIC = [
   "1",
 ].join("");
 
+/** The bits of a code go highest first. */
+const codeOf = (value: number, width: number): string => value.toString(2).padStart(width, "0");
+
+/** A header that says the same as the block's own. */
+function headerOf({ isLast, lengths }: BlockHeader): string {
+  if (!lengths) return fixedHeader(isLast);
+  const { literals, distances } = lengths;
+  return [
+    bitsOf(+isLast, 1) + bitsOf(2, 2),
+    bitsOf(literals.length - 257, 5) + bitsOf(distances.length - 1, 5) + bitsOf(19 - 4, 4),
+    // The three symbols for runs have no code, and each length from 0 to 15 stands for itself.
+    bitsOf(0, 3).repeat(3) + bitsOf(4, 3).repeat(16),
+    ...[...literals, ...distances].map((length) => codeOf(length, 4)),
+  ].join("");
+}
+
+/** The code of the symbol 256, which ends a block. Codes are given out by length, and then by symbol. */
+function endOf({ lengths }: BlockHeader): string {
+  if (!lengths) return FIXED_END;
+  const width = lengths.literals[256]!;
+  let code = 0;
+  lengths.literals.forEach((length, symbol) => {
+    if (length > 0 && length < (symbol < 256 ? width + 1 : width)) code += 2 ** (width - length);
+  });
+  return codeOf(code, width);
+}
+
 function bytesOf(bits: string): Uint8Array {
   const bytes = new Uint8Array(Math.ceil(bits.length / 8));
   for (let i = 0; i < bits.length; i++) bytes[i >> 3]! |= +bits[i]! << (i & 7);
@@ -47,7 +81,7 @@ function bytesOf(bits: string): Uint8Array {
  */
 export function prefixAt(point: EntryPoint, window: Uint8Array): Uint8Array {
   const { lastByte, spareBits, inBlock } = point;
-  let bits = (inBlock ? fixedHeader(inBlock.isLast) : "") +
+  let bits = (inBlock ? headerOf(inBlock) : "") +
     bitsOf(lastByte, 8).slice(8 - spareBits);
   if (bits.length % 2 === 1) bits = EMPTY_DYNAMIC + bits;
   while (bits.length % 8 > 0) bits = EMPTY_FIXED + bits;
@@ -57,7 +91,7 @@ export function prefixAt(point: EntryPoint, window: Uint8Array): Uint8Array {
 /** What ends the deflate data at `point`, in place of the last byte before it. */
 export function endAt({ lastByte, spareBits, inBlock }: EntryPoint): Uint8Array {
   const lastBlock = inBlock?.isLast ? "" : fixedHeader(true) + FIXED_END;
-  return bytesOf(bitsOf(lastByte, 8 - spareBits) + (inBlock ? FIXED_END : "") + lastBlock);
+  return bytesOf(bitsOf(lastByte, 8 - spareBits) + (inBlock ? endOf(inBlock) : "") + lastBlock);
 }
 
 /** The trailer of a member whose output has this CRC-32 and size. */

@@ -32,7 +32,7 @@ export function checkIndex(index: unknown): IndexData {
 export class UnpackedHandle implements Handle {
   readonly serial = true;
   readonly total: number;
-  readonly #packed: Handle;
+  readonly packed: Handle;
   readonly #index: IndexData;
   /** The latest to be used comes last. */
   readonly #kept = new Map<Stretch, Promise<Uint8Array>>();
@@ -42,13 +42,13 @@ export class UnpackedHandle implements Handle {
   #closed = false;
 
   constructor(packed: Handle, index: IndexData) {
-    this.#packed = packed;
+    this.packed = packed;
     this.#index = index;
     this.total = sizeOf(index);
   }
 
   size(): Promise<number> {
-    return this.#sizing ??= requireSize(this.#packed).then((size) => {
+    return this.#sizing ??= requireSize(this.packed).then((size) => {
       if (size !== this.#index.packedSize) throw foreignIndex();
       return this.total;
     });
@@ -71,7 +71,7 @@ export class UnpackedHandle implements Handle {
       if (!run) {
         const last = this.#stretchAt(Math.min(until, this.total) - 1);
         const { feed } = await feedFrom(
-          this.#packed,
+          this.packed,
           packedStart,
           last.packedStart + last.packedSize,
         );
@@ -95,7 +95,7 @@ export class UnpackedHandle implements Handle {
   }
 
   readonly #readPacked = ({ packedStart, packedSize }: Stretch): Promise<Uint8Array> =>
-    readRange(this.#packed, packedStart, packedStart + packedSize);
+    readRange(this.packed, packedStart, packedStart + packedSize);
 
   #stretchAt(offset: number): Stretch {
     const { stretches } = this.#index;
@@ -128,7 +128,7 @@ export class UnpackedHandle implements Handle {
     const { packedStart, packedSize, trailerAt } = stretch;
     // The trailer of a member's last stretch is among its own bytes, and so in its sum.
     if (trailerAt >= packedStart + packedSize && trailerAt !== this.#checkedTrailer) {
-      const trailer = await readRange(this.#packed, trailerAt, trailerAt + 4);
+      const trailer = await readRange(this.packed, trailerAt, trailerAt + 4);
       const sum = new DataView(trailer.buffer).getUint32(0, true);
       if (sum !== stretch.memberSum) throw foreignIndex(stretch.start);
     }
@@ -140,6 +140,6 @@ export class UnpackedHandle implements Handle {
   close(reason?: unknown): Promise<void> {
     this.#closed = true;
     this.#kept.clear();
-    return this.#packed.close(reason);
+    return this.packed.close(reason);
   }
 }

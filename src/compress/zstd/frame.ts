@@ -23,7 +23,7 @@ export interface FrameHeader {
 /** Decodes the blocks of one frame. */
 export interface FrameDecoder {
   /** The output of a block, which is given with its header. */
-  decode(block: Uint8Array, isLast: boolean): Promise<Uint8Array[]> | Uint8Array[];
+  decode(block: Uint8Array): Promise<Uint8Array[]> | Uint8Array[];
   /** Throws unless these four bytes are the checksum of all the output. */
   check(checksum: Uint8Array): Promise<void> | void;
   close(): void;

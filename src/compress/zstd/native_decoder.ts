@@ -13,14 +13,20 @@ interface Zlib {
 const ANY_WINDOW = { 100: 31 };
 /** Output goes to buffers of this size. A block that spans two costs a second trip to the thread pool. */
 const BUFFER = 8 * MAX_BLOCK;
+/** For a short frame of unknown size, as when each line has its own. */
+const SMALL_BUFFER = 16 * 1024;
 
 /**
  * The runtime's own decoder, if it has one. It gets one block at a time, and the checksum by itself,
  * because a write that fails loses its output.
  */
-export function nativeDecoder(header: FrameHeader, input: PackedInput): FrameDecoder | undefined {
+export function nativeDecoder(
+  header: FrameHeader,
+  hasOneBlock: boolean,
+  input: PackedInput,
+): FrameDecoder | undefined {
   const stream = builtinModule<Zlib>("node:zlib")?.createZstdDecompress?.({
-    chunkSize: Math.min(BUFFER, (header.size ?? header.window) + 64),
+    chunkSize: Math.min(BUFFER, (header.size ?? (hasOneBlock ? SMALL_BUFFER : BUFFER)) + 64),
     params: ANY_WINDOW,
   });
   if (!stream) return undefined;

@@ -1,5 +1,5 @@
 // Decodes with the package fzstd, where the runtime has no decoder.
-import { concat } from "../../base/bytes.ts";
+import { EMPTY } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { loadDependency } from "../dependency.ts";
 import type { PackedInput } from "../packed_input.ts";
@@ -8,7 +8,11 @@ import { Xxh64 } from "./xxh64.ts";
 
 /** The part of fzstd that is used here. */
 interface Fzstd {
-  Decompress: new (onData: (bytes: Uint8Array) => void) => { push(bytes: Uint8Array): void };
+  Decompress: new (onData: (bytes: Uint8Array) => void) => {
+    push(bytes: Uint8Array): void;
+    /** The frame's state, which is private: `w` is the window and `e` its length. */
+    s: { w: Uint8Array; e: number };
+  };
 }
 
 /** fzstd silently misreads a reference that goes further back than this. */
@@ -27,30 +31,27 @@ export async function portableDecoder(
   const maxSize = header.window < MAX_DISTANCE ? Infinity : MAX_DISTANCE;
   if ((header.size ?? 0) > maxSize) throw windowTooLarge(input.unpacked);
   const hash = header.hasChecksum ? new Xxh64() : undefined;
-  let pieces: Uint8Array[] = [];
+  const history = new History(Math.min(header.window, MAX_DISTANCE));
+  let output = EMPTY;
   let size = 0;
-  const decoder = new fzstd.Decompress((piece) => pieces.push(piece));
-  let isFirst = true;
+  // fzstd moves its whole window after each block, which for short blocks or a large window takes most
+  // of the time. So it is lent the history for each block, and afterwards gets only that block to move.
+  const decoder = new fzstd.Decompress((piece) => decoder.s.w = output = piece);
+  decoder.push(plainHeader(Math.min(header.window, MAX_BLOCK)));
   return {
-    decode(block, isLast) {
-      const most = Math.min(isLast ? MAX_BLOCK : MAX_DISTANCE, header.size ?? Infinity);
+    decode(block) {
+      decoder.s.w = history.bytes;
+      decoder.s.e = history.bytes.length;
+      output = EMPTY;
       try {
-        // A copy, since fzstd may keep what it is given.
-        decoder.push(
-          concat(isFirst ? [plainHeader(Math.min(header.window, most)), block] : [block]),
-        );
+        decoder.push(block.slice());
       } catch (error) {
         throw input.corrupt((error as Error).message);
       }
-      isFirst = false;
-      const output = pieces;
-      pieces = [];
-      for (const piece of output) {
-        hash?.add(piece);
-        size += piece.length;
-      }
-      if (size > maxSize) throw windowTooLarge(input.unpacked);
-      return output;
+      history.add(output);
+      hash?.add(output);
+      if ((size += output.length) > maxSize) throw windowTooLarge(input.unpacked);
+      return [output];
     },
     check(checksum) {
       const expected = new DataView(checksum.buffer, checksum.byteOffset).getUint32(0, true);
@@ -60,10 +61,32 @@ export async function portableDecoder(
   };
 }
 
-/**
- * A header that declares only a window, no larger than need be: fzstd moves all of it after each block.
- * Four empty blocks follow, since fzstd does not begin on fewer than 18 bytes.
- */
+/** The output so far, as far back as the window goes. Its memory grows with it. */
+class History {
+  bytes = EMPTY;
+  #buffer = EMPTY;
+  readonly #window: number;
+
+  constructor(window: number) {
+    this.#window = window;
+  }
+
+  add(piece: Uint8Array): void {
+    let { length } = this.bytes;
+    if (length + piece.length > this.#buffer.length) {
+      const kept = this.bytes.subarray(Math.max(0, length - this.#window));
+      length = kept.length;
+      if (2 * length + piece.length > this.#buffer.length) {
+        this.#buffer = new Uint8Array(2 * (length + piece.length));
+      }
+      this.#buffer.set(kept);
+    }
+    this.#buffer.set(piece, length);
+    this.bytes = this.#buffer.subarray(0, length + piece.length);
+  }
+}
+
+/** A header that declares only a window, and four empty blocks: fzstd does not begin on under 18 bytes. */
 function plainHeader(window: number): Uint8Array {
   let byte = 0;
   while (windowOf(byte) < window) byte++;

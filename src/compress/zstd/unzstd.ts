@@ -25,17 +25,19 @@ export async function* unzstd(
     sawData = true;
     const header = await readFrameHeader(input);
     checkWindow(header, maxWindowBytes, input.unpacked);
-    const decoder = nativeDecoder(header, input) ?? await portableDecoder(header, input);
+    let block = buffer.subarray(0, await readBlock(input, buffer));
+    const decoder = nativeDecoder(header, isLastBlock(block), input) ??
+      await portableDecoder(header, input);
     try {
       let size = 0;
-      do {
-        const block = buffer.subarray(0, await readBlock(input, buffer));
-        for (const piece of await decoder.decode(block, isLastBlock(block))) {
+      for (;; block = buffer.subarray(0, await readBlock(input, buffer))) {
+        for (const piece of await decoder.decode(block)) {
           size += piece.length;
           if (size > (header.size ?? Infinity)) throw input.corrupt("wrong length");
           if (piece.length > 0) yield piece;
         }
-      } while (!isLastBlock(buffer));
+        if (isLastBlock(block)) break;
+      }
       if (size < (header.size ?? 0)) throw input.corrupt("wrong length");
       if (header.hasChecksum) {
         await input.read(4, buffer);

@@ -1,20 +1,14 @@
 import { checkInteger } from "../../base/checks.ts";
 import { runThenClose } from "../../base/puller.ts";
 import { abortable } from "../../base/waiting.ts";
-import {
-  checkCompressedSource,
-  type Checkpoint,
-  foreignCheckpoint,
-  isCompressed,
-  readCheckpoint,
-} from "../../blocks/checkpoint.ts";
+
 import { type Config, storableOptions } from "../../blocks/config.ts";
 import { type InspectedInput, inspectInput } from "../../blocks/inspect.ts";
 import type { RecordOptions, Span } from "../../blocks/options.ts";
 import type { CompressedIndex } from "../../compress/index/compressed_index.ts";
 import { checkIndex, UnpackedHandle } from "../../compress/index/unpacked_handle.ts";
 import { builtinSource } from "../../sources/builtin_source.ts";
-import { borrowHandle, type Handle, requireSize } from "../../sources/handle.ts";
+import { borrowHandle, type Handle } from "../../sources/handle.ts";
 import type { SeekableSource } from "../../sources/input.ts";
 import { LocalFileHandle } from "../local_file_handle.ts";
 import { nodeModule } from "../node.ts";
@@ -68,11 +62,10 @@ export async function withJobFile<T>(
       const open = () => index ? new UnpackedHandle(borrowed(handle), index) : borrowed(handle);
       const content = index ? open() : handle;
       if (index) {
-        const resume = await abortable(unpackedCheckpoint(config.resume, handle, content), signal);
         // The index has taken the place of `decompress`.
-        const changes = { resume, decompress: config.decompress && undefined };
-        config = { ...config, ...changes };
-        options = { ...options, ...changes };
+        const decompress = config.decompress === false ? false : undefined;
+        config = { ...config, decompress };
+        options = { ...options, decompress };
       }
       const inspected = await abortable(inspectInput(content, config), signal);
       const length = inspected ? Math.min(inspected.size, config.end) - inspected.config.start : 0;
@@ -99,18 +92,6 @@ function borrowed(handle: LocalFileHandle): Handle {
     total: handle.total,
     stream: () => handle.stream(),
   };
-}
-
-/** A checkpoint of a compressed file, as one of its unpacked bytes. Any other stays as it is. */
-async function unpackedCheckpoint(
-  checkpoint: Checkpoint | undefined,
-  packed: Handle,
-  unpacked: Handle,
-): Promise<Checkpoint | undefined> {
-  if (!checkpoint || !isCompressed(checkpoint)) return checkpoint;
-  await checkCompressedSource(checkpoint, packed);
-  if (checkpoint.offset > await requireSize(unpacked)) throw foreignCheckpoint(checkpoint);
-  return await readCheckpoint(unpacked, checkpoint.offset);
 }
 
 function jobFor(

@@ -141,7 +141,7 @@ test("a split that fails removes the parts that it wrote", async () => {
 test("compressed input, and options that would drop bytes, are refused", async () => {
   await assertFails(gzipSync("a\n"), { lines: 1 }, { code: "not_seekable" });
   await assertFails(gzipSync("a\n"), { lines: 1, decompress: "gzip" }, { code: "not_seekable" });
-  await assertFails(hex("28 B5 2F FD 00"), { lines: 1 }, { code: "unsupported" });
+  await assertFails(hex("FD 37 7A 58 5A 00"), { lines: 1 }, { code: "unsupported" });
   for (const extra of [{ start: 2 }, { end: 2 }, { unterminated: "drop" }, { bytes: 1 }]) {
     await assertFails("a\n", { lines: 1, ...extra }, TypeError);
   }

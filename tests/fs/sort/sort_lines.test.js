@@ -190,10 +190,10 @@ test(
       );
       isGone();
       for (const { stream, seen } of [watched(forever(text)), watched([text], { hang: true })]) {
-        const signal = AbortSignal.timeout(200);
-        await assert.rejects(sortLines(stream, { ...options, signal }).toArray(), {
-          name: "TimeoutError",
-        });
+        const stop = new AbortController();
+        setTimeout(() => stop.abort(error), 200);
+        const sorting = sortLines(stream, { ...options, signal: stop.signal }).toArray();
+        await assert.rejects(sorting, (e) => e === error);
         assert(seen.cancelled);
         isGone();
       }
