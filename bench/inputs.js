@@ -16,6 +16,7 @@ const array = { text: () => events(",\n"), top: "[\n", bottom: events("\n]\n")()
 const kinds = {
   log: { mib: 256, text: log },
   smallLog: { mib: 20, text: log },
+  mediumLog: { mib: 64, text: log },
   bigLog: { mib: 2560, text: log },
   world: { mib: 128, text: worldLog },
   gzip: { mib: 128, text: log, gzip: true },

@@ -70,7 +70,7 @@ export const rows = [
     ours("count", "`countLines`"), { differs: true }),
   row("gzip-tail", "`tail` of that, with its index", "bigGzip", compressed("tail"),
     tool("`zcat \\| tail`", "sh", "-c", "zcat | tail")),
-  row("write", "Copying lines with `writeLines`, 256 MiB", "log", program("chunkwise", "files", "copy"),
+  row("write", "Copying lines with `writeLines`, 64 MiB", "mediumLog", program("chunkwise", "files", "copy"),
     program("`readline` and `pipeline`", "files", "pipeline"), { chart: true }),
   row("sort", "`sortLines` to a file, 200 MB", "shuffled", program("chunkwise", "files", "sort"),
     tool("GNU `sort`", "sh", "-c", `sort -S 64M --parallel=1 -o "$INPUT.out" && wc -c < "$INPUT.out" && rm "$INPUT.out"`)),

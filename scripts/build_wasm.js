@@ -35,6 +35,7 @@ async function fromAssemblyScript(path, pages) {
 
 const kernels = [
   ["src/scan/simd.wat", "SIMD_WASM", fromText],
+  ["src/search/pair_kernel.wat", "PAIR_KERNEL_WASM", fromText],
   ["src/csv/kernel.as", "KERNEL_WASM", (path) => fromAssemblyScript(path, 108)],
   ["src/json/kernel.as", "KERNEL_WASM", (path) => fromAssemblyScript(path, 96)],
 ];

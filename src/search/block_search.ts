@@ -38,6 +38,8 @@ export class BlockSearch {
   /** For each query, the line against which it was last tested, counted over all blocks. */
   readonly #testedIn: Float64Array;
   #lineSerial = 0;
+  /** Whether there is one needle, and every line that holds it matches. */
+  readonly #isOneText: boolean;
 
   constructor(queries: Query[], config: Config) {
     this.#queries = queries;
@@ -57,6 +59,7 @@ export class BlockSearch {
       for (const ids of owners.values()) this.#owners.push(ids);
     }
     queries.forEach(({ needles }, id) => needles.length === 0 && this.#withoutNeedles.push(id));
+    this.#isOneText = this.#owners.length === 1 && queries.length === 1 && !queries[0]!.pattern;
   }
 
   /**
@@ -66,12 +69,24 @@ export class BlockSearch {
   *run(block: Block, format: Format): Generator<Findings> {
     for (let from = 0; from < block.count;) {
       const text = new BlockLines(sliceBlock(block, from, block.count), format, this.#prefixed);
-      const { matches, lines, count } = this.#searchFront(text);
+      const { matches, lines, count } = this.#isOneText
+        ? this.#searchForText(text)
+        : this.#searchFront(text);
       if (count > 0) yield { block: sliceBlock(text.block, 0, count), matches, lines };
       const { decoded } = text;
       if (decoded?.failure && count === decoded.positions.count) throw decoded.failure.error;
       from += count;
     }
+  }
+
+  /** What `#searchFront` would give for one literal term, which needs none of its lists. */
+  #searchForText(text: BlockLines): Omit<Findings, "block"> & { count: number } {
+    const lines: number[] = [];
+    const searched = this.#groups[0]!.find(text, (line) => void lines.push(line));
+    const count = Math.min(searched, text.decoded?.positions.count ?? searched);
+    const matches: Findings["matches"] = new Array(lines.length > 0 ? count : 0);
+    for (const line of lines) matches[line] = this.#owners[0];
+    return { matches, lines, count };
   }
 
   /** Searches the first `count` lines: up to a malformed one, or until it has found enough. */

@@ -7,14 +7,15 @@ import { kernel } from "../scan/kernel.ts";
 import { type Encoding, REPLACEMENT } from "../text/encoding.ts";
 import { utf8 } from "../text/utf8.ts";
 import type { BlockLines } from "./block_lines.ts";
+import { type BytePair, pairKernel } from "./pair_kernel.ts";
 
-/** How many bytes are counted to find the rarest one, and after how many hits that is repeated. */
-const KEY_SAMPLE_BYTES = 8192;
-const HITS_PER_KEY = 16 * KEY_SAMPLE_BYTES;
+/** How many bytes are counted to find the rarest ones, and after how many hits that is repeated. */
+const SAMPLE_BYTES = 8192;
+const HITS_PER_PAIR = 16 * SAMPLE_BYTES;
 
 /**
  * Finds a needle in UTF-8 or single-byte text without decoding it. The kernel finds the needle's
- * rarest byte, the key, and only those places are compared.
+ * two rarest bytes, and only those places are compared.
  */
 export class ByteNeedle {
   /** The needle in lower and in upper case; the same twice, unless case is ignored. */
@@ -22,7 +23,10 @@ export class ByteNeedle {
   readonly #upper: Uint8Array;
   /** Indexes into the needle, that of the rarest byte first. */
   readonly #order: Int32Array;
-  #hits = HITS_PER_KEY;
+  #pair: BytePair | undefined;
+  /** The index in the needle of the pair's first byte. */
+  #pairAt = 0;
+  #hits = HITS_PER_PAIR;
 
   /** Gives `undefined` for a needle that has to be looked for in the decoded text. */
   static for(needle: string, foldsCase: boolean, encoding: Encoding): ByteNeedle | undefined {
@@ -40,62 +44,57 @@ export class ByteNeedle {
     this.#order = Int32Array.from(lower.keys());
   }
 
-  /** Tells `found` of each line that holds the needle. `found` must not use the kernel. */
+  /** Tells `found` of each line that holds the needle. `found` must not use the pair kernel. */
   find(lines: BlockLines, found: (line: number) => void): void {
-    if (this.#hits >= HITS_PER_KEY) this.#chooseKey(lines.bytes);
+    if (this.#hits >= HITS_PER_PAIR) this.#choosePair(lines.bytes);
     const { positions, block: { bytes } } = lines;
     const { length } = this.#lower;
-    const key = this.#order[0]!;
-    const end = positions.end(positions.count - 1) - length + key + 1;
-    for (let line = 0, from = positions.start(0) + key; from < end; from += SCAN_WINDOW) {
-      const to = Math.min(from + SCAN_WINDOW, end);
-      const hits = kernel.find(bytes, from, to, this.#lower[key]!, this.#upper[key]!);
-      this.#hits += hits.length >> 1;
-      for (let i = 0; (i = this.#confirm(bytes, hits, i)) < hits.length;) {
-        const at = hits[i]! - key;
+    const lead = this.#pairAt;
+    const end = positions.end(positions.count - 1) - length + lead + 1;
+    for (let line = 0, from = positions.start(0) + lead; from < end; from += SCAN_WINDOW) {
+      const hits = pairKernel()(bytes, from, Math.min(from + SCAN_WINDOW, end), this.#pair!);
+      this.#hits += hits.length;
+      for (let i = 0; i < hits.length; i++) {
+        const at = from + hits[i]! - lead;
+        if (at < positions.start(line) || !this.#standsAt(bytes, at)) continue;
         line = positions.firstReaching(at + length, line);
         if (at >= positions.start(line)) found(line++);
         if (line === positions.count) return;
-        const next = positions.start(line) + key;
-        while (i < hits.length && hits[i]! < next) i += 2;
       }
     }
   }
 
-  /** The first of the hits from `i` on at which the whole needle stands. */
-  #confirm(bytes: Uint8Array, hits: Int32Array, i: number): number {
-    const lower = this.#lower;
-    const upper = this.#upper;
+  #standsAt(bytes: Uint8Array, at: number): boolean {
     const order = this.#order;
-    if (order.length === 1) return i;
-    const key = order[0]!;
-    const second = order[1]!;
-    // The two cases of a letter differ in one bit.
-    const caseBit = lower[second]! ^ upper[second]!;
-    const wanted = lower[second]!;
-    for (; i < hits.length; i += 2) {
-      const at = hits[i]! - key;
-      if ((bytes[at + second]! | caseBit) !== wanted) continue;
-      let same = 2;
-      for (; same < order.length; same++) {
-        const index = order[same]!;
-        const byte = bytes[at + index];
-        if (byte !== lower[index] && byte !== upper[index]) break;
-      }
-      if (same === order.length) break;
+    for (let i = 2; i < order.length; i++) {
+      const index = order[i]!;
+      const byte = bytes[at + index];
+      if (byte !== this.#lower[index] && byte !== this.#upper[index]) return false;
     }
-    return i;
+    return true;
   }
 
-  #chooseKey(bytes: Uint8Array): void {
+  #choosePair(bytes: Uint8Array): void {
     const counts = new Int32Array(256);
-    for (let i = Math.min(bytes.length, KEY_SAMPLE_BYTES) - 1; i >= 0; i--) counts[bytes[i]!]!++;
+    for (let i = Math.min(bytes.length, SAMPLE_BYTES) - 1; i >= 0; i--) counts[bytes[i]!]!++;
     const countOf = (index: number): number => {
       const lower = this.#lower[index]!;
       const upper = this.#upper[index]!;
       return counts[lower]! + (upper === lower ? 0 : counts[upper]!);
     };
     this.#order.sort((a, b) => countOf(a) - countOf(b));
+    const [rarest = 0, next = rarest] = this.#order;
+    const [first, second] = [Math.min(rarest, next), Math.max(rarest, next)];
+    // The two cases of a letter differ in one bit.
+    const caseBitOf = (index: number): number => this.#lower[index]! ^ this.#upper[index]!;
+    this.#pair = {
+      first: this.#lower[first]!,
+      firstBits: caseBitOf(first),
+      second: this.#lower[second]!,
+      secondBits: caseBitOf(second),
+      gap: second - first,
+    };
+    this.#pairAt = first;
     this.#hits = 0;
   }
 }

@@ -1,7 +1,8 @@
 import { checkBoolean, checkInteger, checkLimit } from "../base/checks.ts";
 import { shouldDeliver } from "../blocks/blocks.ts";
 import { configFor } from "../blocks/config.ts";
-import { decodeRecord } from "../blocks/decode.ts";
+import { decodeRecord, decodeWhole } from "../blocks/decode.ts";
+import type { Format } from "../blocks/format.ts";
 import { ForwardBlocks } from "../blocks/forward_blocks.ts";
 import type { LineOptions } from "../blocks/options.ts";
 import { type Block, spanStart } from "../scan/block.ts";
@@ -28,6 +29,11 @@ export interface FindOptions extends SearchOptions {
   before?: number | undefined;
   /** How many lines after each line that is found are delivered too. The default is 0. */
   after?: number | undefined;
+  /**
+   * By default each `value` is a string of its own. `false` lets it share memory with the lines around it,
+   * as in `readLines`, which is faster where many lines are found and none is kept.
+   */
+  copy?: boolean | undefined;
 }
 
 /** A line that is found, or stands near one that is. */
@@ -78,13 +84,22 @@ export function findLines<T extends Term>(
   const blocks = new ForwardBlocks(openHandle(input, config.isText), config);
   const search = new BlockSearch(queries, config);
 
-  function resultFor(block: Block, index: number, line: number, ids?: number[]): FoundLine<T> {
+  const mayShare = options?.copy === false;
+  const termOf = (id: number): T => queries[id]!.term;
+
+  function resultFor(
+    block: Block,
+    index: number,
+    line: number,
+    ids?: number[],
+    value = decodeRecord(block, index, blocks.format),
+  ): FoundLine<T> {
     return {
-      value: decodeRecord(block, index, blocks.format),
+      value,
       line,
       start: spanStart(block, index),
       end: spanStart(block, index + 1),
-      terms: ids ? ids.map((id) => queries[id]!.term) : [],
+      terms: !ids ? [] : ids.length === 1 ? [termOf(ids[0]!)] : ids.map(termOf),
     };
   }
 
@@ -103,10 +118,12 @@ export function findLines<T extends Term>(
       const selected = invert ? linesWithoutMatch(findings) : findings.lines;
       for (const held of context.release(selected)) yield* heldResults(held);
       const values: FoundLine<T>[] = [];
+      // A few lines are cheaper one by one, and many as slices of the whole.
+      const slice = mayShare && selected.length > 16 ? slicerFor(block, blocks.format) : undefined;
       context.take(
         block,
         selected,
-        (i, line) => values.push(resultFor(block, i, line, matches[i])),
+        (i, line) => values.push(resultFor(block, i, line, matches[i], slice?.(i))),
       );
       if (values.length > 0) yield values;
     }
@@ -117,11 +134,15 @@ export function findLines<T extends Term>(
     async next() {
       let values = results?.next().value;
       if (!values) {
-        const block = await blocks.next();
+        let block = await blocks.next();
         if (!block) return undefined;
-        if (shouldDeliver(block, config)) results = resultsOf(block);
-        else context.skip();
-        values = results?.next().value ?? [];
+        // Blocks without a result are passed in one go, as far as their bytes are at hand.
+        do {
+          if (shouldDeliver(block, config)) results = resultsOf(block);
+          else context.skip();
+          values = results?.next().value;
+        } while (!values && !config.signal?.aborted && (block = blocks.poll()));
+        values ??= [];
       }
       const place = (i: number): Place => {
         const { start, end, line } = values[i]!;
@@ -131,6 +152,15 @@ export function findLines<T extends Term>(
     },
     close: (reason) => blocks.close(reason),
   }, config.signal);
+}
+
+/** Gives lines as slices of one string for their block, if it can be decoded in one go. */
+function slicerFor(block: Block, format: Format): ((index: number) => string) | undefined {
+  const whole = decodeWhole(block, format.encoding);
+  if (!whole) return undefined;
+  const { text, marks } = whole;
+  const valueEnd = format.keepDelimiter ? 2 : 1;
+  return (i) => text.substring(marks[2 * i]! - marks[0]!, marks[2 * i + valueEnd]! - marks[0]!);
 }
 
 function linesWithoutMatch({ block, matches }: Findings): number[] {

@@ -97,7 +97,8 @@ for (const [runs, large, where] of [[1200, false, ""], [21, true, ", across bloc
       const given = sample(rng, { large });
       const [before, after] = [0, 0].map(() => rng.pick([0, 0, 1, 2, 7, 400]));
       const search = { before, after, ignoreCase: rng.chance(0.3), invert: rng.chance(0.4) };
-      return checkFind(given, randomTerms(rng, given), search, rng);
+      const terms = randomTerms(rng, given);
+      return checkFind(given, terms, { ...search, copy: rng.pick([undefined, false]) }, rng);
     }));
 
   test(`missingTerms agrees with the oracle${where}`, () =>
