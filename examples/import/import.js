@@ -7,7 +7,7 @@ import { fromFile } from "@chunkwise/core/fs";
 import { readJsonLines } from "@chunkwise/core/json";
 
 const [path, database] = process.argv.slice(2);
-const [file, isCsv] = [fromFile(path), /\.[ct]sv$/i.test(path)];
+const [file, isCsv] = [fromFile(path), /\.[ct]sv(\.gz|\.zst)?$/i.test(path)];
 const db = new DatabaseSync(database);
 db.exec(`CREATE TABLE IF NOT EXISTS records (line INTEGER, json TEXT);
   CREATE TABLE IF NOT EXISTS place (id INTEGER PRIMARY KEY, line INTEGER, checkpoint TEXT)`);

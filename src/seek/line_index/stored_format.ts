@@ -1,4 +1,4 @@
-// The stored form of a LineIndex. docs/searching.md states it, and tests/fixtures/ holds a sample.
+// The stored form of a LineIndex. docs/formats.md states it, and tests/fixtures/ holds a sample.
 import { hasAt } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { crc32 } from "../../base/crc32.ts";
