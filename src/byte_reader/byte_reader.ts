@@ -20,7 +20,7 @@ export interface ByteReaderOptions extends InputOptions {
   delimiter?: string | undefined;
   /** `false` makes a lone CR data. */
   allowCR?: boolean | undefined;
-  /** The encoding of lines and string delimiters. The default is UTF-8; none is recognised. */
+  /** The encoding of lines and string delimiters. It is UTF-8 by default, and never guessed. */
   encoding?: string | undefined;
   /** Whether malformed text is an error (the default), or becomes U+FFFD. */
   invalid?: "error" | "replace" | undefined;

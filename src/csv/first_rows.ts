@@ -2,7 +2,7 @@
 import type { Fault } from "../values/bad_records.ts";
 import { hasWidth, namedWidth } from "./fields.ts";
 
-/** A title is looked for above this many rows. */
+/** How many of the first rows may show that what stands above them is a title. */
 export const TITLE_ROWS = 10;
 
 /** What the first rows have shown. */
@@ -11,7 +11,7 @@ export interface FirstRows {
   width: number | undefined;
   /** Whether a row that does not fit came before that one. */
   beginsBadly: boolean;
-  /** Set if the header is none. */
+  /** Set if what was taken for the header looks like a title or a comment. */
   title?: Fault;
 }
 

@@ -11,7 +11,7 @@ export type RowMaker = (
 /** A member of a row: its key, and which of the row's fields is its value. */
 export type Member = [key: string, field: number];
 
-/** The most members of a literal. A runtime keeps a larger object in a table all the same. */
+/** The most members of a literal. A larger object becomes a hash table, however it is made. */
 const MOST_COMPILED = 1000;
 
 let mayCompile = true;

@@ -73,7 +73,7 @@ export class ArrayMatcher implements Matcher {
     return this.#matches.subarray(0, this.#length);
   }
 
-  /** These two give the index that they have reached: `to`, or one at which the phase has changed. */
+  /** Like `#scanPlainly`, it gives the index reached: `to`, or one at which the phase has changed. */
   #scanWithKernel(bytes: Uint8Array, from: number, to: number): number | undefined {
     const found = findCommas(bytes, from, to, this.#nesting);
     if (!found) return undefined;

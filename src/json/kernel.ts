@@ -84,7 +84,7 @@ export interface PackedNames {
   bytes: Uint8Array;
 }
 
-/** Packs names, unless one is too long, or is one that a plain store would not make a member of. */
+/** Packs names, unless one is too long, or is inherited by every object, as `__proto__` is. */
 export function packNames(given: Set<string>): PackedNames | undefined {
   // Half of a surrogate pair can only be written with an escape, and such keys are left to the twin.
   const names = [...given].filter((name) => !/\p{Cs}/u.test(name));

@@ -54,7 +54,8 @@ export function readJsonArray<T = unknown>(
 ): Records<T>;
 export function readJsonArray(input: TextInput, options?: JsonArrayOptions): Records<unknown> {
   const given = checkOnlyOptions(options, `path pick parse ${VALUE_OPTIONS}`);
-  // The matcher finds the commas. As the delimiter, one lets a live stream begin with no line end.
+  // The matcher cuts the elements. `delimiter` only lets a comma end the wait for bytes that show the
+  // encoding, since a live stream may have no line end.
   const config = configFor("strings", { ...given, delimiter: ",", allowCR: false });
   const parser = new ElementParser(
     config,

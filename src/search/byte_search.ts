@@ -64,6 +64,7 @@ export class ByteNeedle {
     }
   }
 
+  /** Compares all of the needle but its two rarest bytes, which the kernel has matched. */
   #standsAt(bytes: Uint8Array, at: number): boolean {
     const order = this.#order;
     for (let i = 2; i < order.length; i++) {

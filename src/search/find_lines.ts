@@ -154,7 +154,7 @@ export function findLines<T extends Term>(
   }, config.signal);
 }
 
-/** Gives lines as slices of one string for their block, if it can be decoded in one go. */
+/** Gives lines as slices of one string, if the block decodes in one go. Valid until the next one does. */
 function slicerFor(block: Block, format: Format): ((index: number) => string) | undefined {
   const whole = decodeWhole(block, format.encoding);
   if (!whole) return undefined;

@@ -3,7 +3,7 @@ import { SCAN_WINDOW } from "../scan/block.ts";
 import { instantiate, onFirstUse } from "../scan/wasm.ts";
 import { PAIR_KERNEL_WASM } from "./pair_kernel_wasm.ts";
 
-/** Two bytes, each with the bits that are set in a byte of the input before it is compared. */
+/** Two bytes of a needle. A byte of input matches `first` if `(byte | firstBits) === first`, and so on. */
 export interface BytePair {
   first: number;
   firstBits: number;

@@ -53,7 +53,7 @@ export class NulRuns {
     this.#areText = (config.delimiter as string | undefined)?.includes("\0") ?? false;
   }
 
-  /** Where a hole at the front ends, or 0. It reaches `from`, and the search stops at `to`. */
+  /** Where the hole at the front ends, at most at `to`. The first `from` bytes are known to be in it. */
   async holeEnd(from: number, to: number): Promise<number> {
     if (this.#areText || !this.#hasHole()) return from;
     const buffer = new Uint8Array(Math.min(SCAN_BYTES, to - from));

@@ -20,7 +20,7 @@ export class PacedBlocks implements Blocks {
   #limit = FIRST_SLICE;
   /** The lines in the latest slice, and when it went out. */
   #sent = { count: 0, at: 0 };
-  /** The least time for a slice since the latest one of one line. Small slices do not save that. */
+  /** What a slice costs however small it is: the least time taken since the latest one-line slice. */
   #fixedMs = 0;
 
   constructor(blocks: Blocks, files: RotatingFiles) {

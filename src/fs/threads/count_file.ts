@@ -23,8 +23,7 @@ export interface CountFileOptions extends RecordOptions, WorkerOptions {}
 
 /**
  * Counts the records of a file as `countLines` does, on several threads, the calling one among
- * them. It starts none for a small file, for a pipe, with `csv`, or for compressed data
- * that has no `index`.
+ * them. It starts none for a small file, a pipe, `csv`, or compressed data that has no `index`.
  *
  * @example
  * ```ts
@@ -41,8 +40,8 @@ export async function countFile(path: string | URL, options?: CountFileOptions):
   const config = configFor("spans", options, "workers index");
   const given = { ...options };
   return await withJobFile(path, given, config, async (file) => {
-    // Cutting CSV into ranges takes the very scan that counts it.
     const least = given.workers || given.index ? LEAST_SHARE : GAINFUL_SHARE;
+    // Cutting CSV into ranges takes the very scan that counts it.
     const threads = config.csv ? 1 : file.threads(least);
     if (threads === 1) return await countLines(file.source, file.options);
 

@@ -15,7 +15,7 @@ export interface Job {
   /** Set if the file is compressed. The ranges are then of its unpacked bytes. */
   index: IndexData | undefined;
   ranges: Span[];
-  /** The module that maps range `index`. Without it, the thread counts ranges while any are left. */
+  /** The mapper's module, and which range it gets. Without it, the thread counts ranges that are left. */
   map: { url: string; index: number } | undefined;
   wantsProgress: boolean;
   /** Shared by all threads. See {@linkcode Slot}. */

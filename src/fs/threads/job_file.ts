@@ -1,7 +1,6 @@
 import { checkInteger } from "../../base/checks.ts";
 import { runThenClose } from "../../base/puller.ts";
 import { abortable } from "../../base/waiting.ts";
-
 import { type Config, storableOptions } from "../../blocks/config.ts";
 import { type InspectedInput, inspectInput } from "../../blocks/inspect.ts";
 import type { RecordOptions, Span } from "../../blocks/options.ts";
