@@ -15,7 +15,7 @@ export interface Dialect {
 }
 
 /** The fields of a row; or the number of the field that has text after its closing quote. */
-export function splitFields(text: string, dialect: Dialect): string[] | number {
+function splitFields(text: string, dialect: Dialect): string[] | number {
   const { separator, quote, trim } = dialect;
   if (!trim && (quote === undefined || !text.includes(quote))) return text.split(separator);
   const isBlank = (at: number): boolean =>
@@ -83,8 +83,8 @@ export function fieldsOf(
   if (typeof fields !== "number") return fields;
   const why = `Field ${fields} has text after its closing quote.`;
   const advice = {
-    text:
-      "If a backslash escapes quotes here, pass it as `escape`. If quotes are plain text, pass `quote: false`.",
+    text: "If a backslash escapes quotes here, pass it as `escape`. " +
+      "If quotes are plain text, pass `quote: false`.",
     options: { escape: ["\\"], quote: [false] },
   };
   return new NoValue({ code: "invalid_csv", why, advice });

@@ -30,13 +30,11 @@ export class LateTable {
       // Two rows may have one separator each by chance: in prose, or anywhere in a long column.
       const mayBeChance = count === 1 && (!isNearTop || unquoted.includes(`${run.separator} `));
       if (count === 0 || run.rows < (mayBeChance ? 3 : 2)) continue;
-      const why =
-        `The first rows have no separator, but this row and those just before it look like a table with ${
-          describe(run.separator)
-        }.`;
+      const why = "The first rows have no separator, but this row and those just before it look " +
+        `like a table with ${describe(run.separator)}.`;
       const advice = {
-        text:
-          'If a title stands above that, pass its number of lines as `skip`. Or else pass `separator`: that one, or "," if there is one column.',
+        text: "If a title stands above that, pass its number of lines as `skip`. Or else pass " +
+          '`separator`: that one, or "," if there is one column.',
         options: { skip: [], separator: [",", run.separator] },
       };
       return { code: "invalid_csv", why, advice, isFatal: true };

@@ -21,7 +21,7 @@ export interface JsonOptions<T = unknown> extends ValueOptions {
 export const MOST_DEPTH = 1000;
 
 /** Whether JSON text nests deeper than that. */
-export function isTooDeep(text: string): boolean {
+function isTooDeep(text: string): boolean {
   if (text.length <= MOST_DEPTH) return false;
   // Most long records have too few brackets for that, which is quick to tell.
   let openers = 0;

@@ -107,7 +107,7 @@ class ElementParser implements Parser<unknown> {
       spanStart(block, to) === elementsEnd && this.#matcher!.isClosed &&
       this.indentOf(bytesOf(block, from), format) === bytesOf(block, from).length;
     if (from === to || isEmptyArray) return new Array(block.count).fill(SKIPPED);
-    const textAt = (from: Block, i: number): string => format.encoding.decode(bytesOf(from, i));
+    const textAt = (part: Block, i: number): string => format.encoding.decode(bytesOf(part, i));
     if (block.fault) {
       const { hidesOthers } = new ElementCheck().add(textAt(block, 0));
       return [new NoValue(hidesOthers ? HIDES_OTHERS : splitterFault(block.fault, this.#config))];
