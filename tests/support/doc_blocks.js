@@ -4,7 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { transformSync } from "esbuild";
-import { env, root } from "../../scripts/runtimes.js";
+import { env, root, runtimes } from "../../scripts/runtimes.js";
 import { inputs } from "./doc_inputs.js";
 import { run, scratchFolder, writeFiles } from "./run.js";
 import { serveObject, withServer } from "./scripted_server.js";
@@ -29,6 +29,12 @@ function createProject() {
 }
 
 const project = createProject();
+
+/** The runtimes that a block is for: all, unless its first line is like `// Node and Bun only`. */
+export function runtimesOf({ code }) {
+  const named = code.match(/^\/\/ ((?:Deno|Bun|Node)(?: and (?:Deno|Bun|Node))?) only\b/)?.[1];
+  return named?.toLowerCase().split(" and ") ?? Object.keys(runtimes);
+}
 
 /** A block whose first line is like `// job.js` is also that file, for the others on its page. */
 const fileNameOf = ({ code }) => code.match(/^\/\/ ([\w-]+\.m?[jt]s)\n/)?.[1];

@@ -1,5 +1,6 @@
 // The files that code blocks in the manual read. A block gets those that it names, in a folder of
 // its own, and each is also at https://example.com/NAME.
+import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
@@ -16,6 +17,26 @@ function message(n) {
 
 const events = lines(2500, (id) => JSON.stringify({ id, type: id % 5 ? "view" : "click" }));
 
+/** 6000 lines, one a second. */
+const log = lines(6000, (n) => `${time(n - 1)} ${message(n)}`);
+
+/** Every fourth order is paid. */
+const orders = "id,customer,status,total\n" + lines(
+  1000,
+  (id) => `${id},customer${id % 50},${id % 4 ? "open" : "paid"},${id % 100 + 1}.50`,
+);
+
+/** A zstd frame of one raw block, since Node 20 cannot pack zstd. */
+function zstdFrame(text) {
+  const content = Buffer.from(text);
+  assert.ok(content.length <= 2 ** 17, "A block holds at most 128 KiB.");
+  // The magic number, no flags, a window of 128 KiB, and room for the block's header.
+  const header = Buffer.from("28b52ffd0038000000", "hex");
+  const isLast = 1;
+  header.writeUIntLE(content.length << 3 | isLast, 6, 3);
+  return Buffer.concat([header, content]);
+}
+
 /** 300 logs of an hour each, which end in no, one or two line ends. */
 const hourly = Array.from({ length: 300 }, (_, hour) => [
   `logs/${String(hour).padStart(3, "0")}.log`,
@@ -23,10 +44,12 @@ const hourly = Array.from({ length: 300 }, (_, hour) => [
 ]);
 
 export const inputs = {
-  // 6000 lines, one a second.
-  "app.log": lines(6000, (n) => `${time(n - 1)} ${message(n)}`),
+  "app.log": log,
+  "app.log.gz": gzipSync(log),
+  "orders.csv": orders,
   "events.jsonl": events,
   "events.jsonl.gz": gzipSync(events),
+  "events.jsonl.zst": zstdFrame(events),
   "feed.ndjson": '{"id":1,"type":"view"}\r\n\r\n{"id":2,"type":"click"}',
   "people.csv":
     '\ufeffname,note\r\nAda,"two\r\nlines"\r\nBob,"says ""hi"", twice"\r\n\r\nCy,5" nail',

@@ -1,11 +1,12 @@
 // Runs the manual. A `ts` or `js` block is a module, and an `sh` block with `chunkwise` is a script.
 // A `text` block right after either is what it must print. Their files are in doc_inputs.js.
+// A module runs on Deno, Bun and Node, unless its first line is like `// Node and Bun only`.
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { join, posix } from "node:path";
 import { test } from "node:test";
-import { root } from "../../scripts/runtimes.js";
-import { checkModules, runModules, runShell } from "../support/doc_blocks.js";
+import { root, runtimes } from "../../scripts/runtimes.js";
+import { checkModules, runModules, runShell, runtimesOf } from "../support/doc_blocks.js";
 import { inputs } from "../support/doc_inputs.js";
 import { anchorsOf, blocksOf, linksOf, pages } from "../support/markdown.js";
 
@@ -78,18 +79,18 @@ test("every relative link leads to a file, and to a heading if it names one", ()
 });
 
 test("the modules pass the type check", async () => {
-  const { status, stderr } = await checkModules(modules);
+  // The check is Deno's, which has the types of Node but not those of Bun.
+  const typed = modules.filter((block) => String(runtimesOf(block)) !== "bun");
+  const { status, stderr } = await checkModules(typed);
   assert.equal(status, 0, stderr.replace(/^Check .*\n/gm, ""));
 });
 
-test("the modules run on Deno", (t) => testModules(t, "deno", modules));
+for (const runtime of Object.keys(runtimes)) {
+  const chosen = modules.filter((block) => runtimesOf(block).includes(runtime));
+  test(`the modules run on ${runtime}`, (t) => testModules(t, runtime, chosen));
+}
 
 const recipes = modules.filter(({ page }) => page === "docs/recipes.md");
-const portable = [...recipes, ...modules.filter(({ page }) => page === "docs/migrating.md")];
-
-for (const runtime of ["bun", "node"]) {
-  test(`recipes and migrations run on ${runtime}`, (t) => testModules(t, runtime, portable));
-}
 
 test("every recipe shows what it prints", () => {
   assert.deepEqual(recipes.filter(({ output }) => output === undefined).map(nameOf), []);
