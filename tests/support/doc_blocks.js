@@ -1,13 +1,14 @@
 // Runs the code blocks of the manual in a project that has the library installed.
 import assert from "node:assert/strict";
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { transformSync } from "esbuild";
 import { env, root, runtimes } from "../../scripts/runtimes.js";
 import { inputs } from "./doc_inputs.js";
 import { run, scratchFolder, writeFiles } from "./run.js";
 import { serveObject, withServer } from "./scripted_server.js";
+import { requireSignature } from "./sigv4.js";
 
 const readJson = (name) => JSON.parse(readFileSync(join(root, name), "utf8"));
 
@@ -58,11 +59,29 @@ function writeModules(blocks, group, { files, stripTypes } = {}) {
   });
 }
 
-function withExampleCom(files, use) {
-  return withServer((request) => {
-    const content = files[request.path.split("?")[0].split("/").at(-1)];
-    return content === undefined ? { status: 404 } : serveObject(request, content);
-  }, ({ url }) => use(url));
+/** A script for `withServer` that serves each file under its name, in any folder. */
+const serveFiles = (files) => (request) => {
+  const content = files[request.path.split("?")[0].split("/").at(-1)];
+  if (content === undefined) return { status: 404 };
+  const reply = serveObject(request, content);
+  if (request.method !== "HEAD") return reply;
+  return { headers: { ...reply.headers, "content-length": reply.body.length } };
+};
+
+/** The same as S3 does it, for requests that are signed with the manual's keys. */
+export const serveBucket = (files) =>
+  requireSignature(serveFiles(files), { accessKeyId: "KEY", secretAccessKey: "SECRET" });
+
+const withExampleCom = (files, use) => withServer(serveFiles(files), ({ url }) => use(url));
+
+/** S3 clients sign the host, and not all use `fetch`. So their endpoint is replaced in the code. */
+export function withEndpoint(block, url) {
+  const code = block.code.replaceAll("https://s3.example.com", url);
+  if (/\bS3Client\b|\bs3\.file\(|s3:\/\//.test(code)) {
+    const advice = `${block.page}:${block.line} needs the endpoint "https://s3.example.com".`;
+    assert.match(code, /endpoint: "http:\/\/127\.0\.0\.1:/, advice);
+  }
+  return { ...block, code };
 }
 
 /** Type-checks blocks in one process. An error's path holds the page and the block's line. */
@@ -80,19 +99,29 @@ let runs = 0;
 
 /** Runs blocks as modules, in one process. Gives `{ printed, failure }` for each. */
 export async function runModules(runtime, blocks, files = inputs) {
-  const paths = writeModules(blocks, runtime + runs++, { files, stripTypes: runtime === "node" });
   const runner = join(project, "runner.js");
   writeFileSync(runner, readFileSync(new URL("doc_runner.js", import.meta.url)));
-  const { status, stdout, stderr } = await withExampleCom(
-    files,
-    (url) => run(runtime, [...flags[runtime], runner, url, ...paths], { cwd: project }),
-  );
+  const { status, stdout, stderr } = await withServer(serveBucket(files), (bucket) => {
+    const local = blocks.map((block) => withEndpoint(block, bucket.url));
+    const paths = writeModules(local, runtime + runs++, { files, stripTypes: runtime === "node" });
+    const options = { cwd: project, env: { AWS_EC2_METADATA_DISABLED: "true" } };
+    return withExampleCom(
+      files,
+      (url) => run(runtime, [...flags[runtime], runner, url, ...paths], options),
+    );
+  });
   const parts = stdout.split(/\f(.*)\n/);
   const ended = `${runtime} ended with ${status} in this block or an earlier one:\n${stderr}`;
   return blocks.map((_, i) => ({
     printed: parts[2 * i],
     failure: parts[2 * i + 1] ? JSON.parse(parts[2 * i + 1]) : ended,
   }));
+}
+
+/** Runs a `cjs` block in a process of its own, since nothing else tells when it has finished. */
+export function runCommonJs(runtime, block, ...moreFlags) {
+  const [path] = writeModules([block], runtime + runs++);
+  return run(runtime, [...flags[runtime], ...moreFlags, path], { cwd: dirname(path) });
 }
 
 /** Runs a shell block with the built command on the PATH. `tail -f` is stopped after a while. */

@@ -51,6 +51,7 @@ export const inputs = {
   "events.jsonl.gz": gzipSync(events),
   "events.jsonl.zst": zstdFrame(events),
   "feed.ndjson": '{"id":1,"type":"view"}\r\n\r\n{"id":2,"type":"click"}',
+  "prices.sse": ": hello\n\nevent: price\nid: 1\ndata: 12\ndata: 13\n\ndata: closed\n\ndata: cut",
   "people.csv":
     '\ufeffname,note\r\nAda,"two\r\nlines"\r\nBob,"says ""hi"", twice"\r\n\r\nCy,5" nail',
   "lines.txt.xz": readFileSync(new URL("../fixtures/compressed/lines.txt.xz", import.meta.url)),

@@ -17,8 +17,8 @@ export const pages = [
 const read = (page) => readFileSync(join(root, page), "utf8").replaceAll("\r\n", "\n");
 
 /**
- * The fenced blocks of a page: `{ page, line, language, code, output }`. `output` is the content of
- * a `text` block that follows with nothing in between.
+ * The fenced blocks of a page: `{ page, line, heading, language, code, output }`. `output` is the
+ * content of a `text` block that follows with nothing in between.
  */
 export function blocksOf(page) {
   const text = read(page);
@@ -31,10 +31,11 @@ export function blocksOf(page) {
     start: index,
     end: index + all.length,
   }));
-  return fences.map(({ line, language, code, end }, i) => {
+  return fences.map(({ line, language, code, start, end }, i) => {
     const next = fences[i + 1];
     const isOutput = next?.language === "text" && text.slice(end, next.start).trim() === "";
-    return { page, line, language, code, output: isOutput ? next.code : undefined };
+    const heading = text.slice(0, start).replace(FENCE, "").match(/(?<=^#+ ).*/gm)?.at(-1);
+    return { page, line, heading, language, code, output: isOutput ? next.code : undefined };
   });
 }
 

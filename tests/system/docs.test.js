@@ -4,9 +4,16 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { join, posix } from "node:path";
+import process from "node:process";
 import { test } from "node:test";
 import { root, runtimes } from "../../scripts/runtimes.js";
-import { checkModules, runModules, runShell, runtimesOf } from "../support/doc_blocks.js";
+import {
+  checkModules,
+  runCommonJs,
+  runModules,
+  runShell,
+  runtimesOf,
+} from "../support/doc_blocks.js";
 import { inputs } from "../support/doc_inputs.js";
 import { anchorsOf, blocksOf, linksOf, pages } from "../support/markdown.js";
 
@@ -23,6 +30,7 @@ const NOT_RUN = [
 ];
 /** In an example's own page, so are the lines that set up and start its programs. */
 const STARTS_EXAMPLE = /^(export \w+=|node \w+\.js\b)/;
+const PROGRAMS = ["ts", "js", "cjs", "sh"];
 const DATA = ["text", "json", "toml", "yaml"];
 
 const blocks = pages.flatMap(blocksOf);
@@ -61,7 +69,7 @@ async function testModules(t, runtime, blocks) {
 }
 
 test("every block is run, is data, or is a command of a known kind", () => {
-  const others = blocks.filter(({ language }) => !["ts", "js", "sh", ...DATA].includes(language));
+  const others = blocks.filter(({ language }) => ![...PROGRAMS, ...DATA].includes(language));
   const unknown = [...others, ...scripts.filter((script) => !usesCommand(script))];
   assert.deepEqual(unknown.map((block) => `${nameOf(block)}: ${block.code}`), []);
 });
@@ -90,6 +98,19 @@ for (const runtime of Object.keys(runtimes)) {
   test(`the modules run on ${runtime}`, (t) => testModules(t, runtime, chosen));
 }
 
+test("the CommonJS programs run", async (t) => {
+  for (const block of blocks.filter(({ language }) => language === "cjs")) {
+    for (const runtime of runtimesOf(block)) {
+      const skip = runtime === "node" && !process.features.require_module && "this Node is too old";
+      await t.test(`${nameOf(block)} on ${runtime}`, { skip }, async () => {
+        const { status, stdout, stderr } = await runCommonJs(runtime, block);
+        assert.equal(status, 0, stderr);
+        assertOutput(block, stdout);
+      });
+    }
+  }
+});
+
 const recipes = modules.filter(({ page }) => page === "docs/recipes.md");
 
 test("every recipe shows what it prints", () => {
@@ -98,7 +119,9 @@ test("every recipe shows what it prints", () => {
 
 test("recipes take empty files, unless their format has a header", async () => {
   const empty = Object.fromEntries(Object.keys(inputs).map((name) => [name, ""]));
-  const chosen = recipes.filter(({ code }) => !/signal\.dat|\.xz/.test(code));
+  const chosen = recipes.filter((block) =>
+    runtimesOf(block).includes("deno") && !block.code.includes("signal.dat")
+  );
   for (const [i, { failure }] of (await runModules("deno", chosen, empty)).entries()) {
     assert.equal(failure, null, `${nameOf(chosen[i])}: ${failure}`);
   }
