@@ -341,6 +341,26 @@ testRecipe(
   },
 );
 
+testRecipe(
+  "Send lines as a streamed response",
+  "a cut file does not pass for whole",
+  async (runtime, block) => {
+    const log = gzipSync("WARN disk full\n".repeat(100_000)).subarray(0, -100);
+    // The recipe's own call of the handler gets the sound file.
+    const got = await after(
+      runtime,
+      block,
+      { source: "handler", args: [listen, [...log]] },
+      async (handler, listen, log) => {
+        (await import("node:fs")).writeFileSync("app.log", Uint8Array.from(log));
+        const reply = await fetch(await listen(handler));
+        return [reply.status, await reply.text().then(() => "whole", () => "broken")];
+      },
+    );
+    assert.deepEqual(got, [200, "broken"]);
+  },
+);
+
 test("CommonJS: a Node that cannot require the library can import it", async () => {
   const block = recipe("CommonJS");
   const flags = "require_module" in process.features ? ["--no-experimental-require-module"] : [];
