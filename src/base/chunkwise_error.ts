@@ -71,7 +71,10 @@ export class ChunkwiseError extends Error {
   readonly code: ChunkwiseErrorCode;
   /** The byte of the input, after decompression, at which the fault lies, if there is one. */
   readonly offset: number | undefined;
-  /** The number of the record at fault, from 1, if the reader has counted from the first one. For JSON and CSV values, the line of text on which it starts. */
+  /**
+   * The number of the record at fault, from 1, if the reader has counted from the first one. For JSON
+   * and CSV values, the line of text on which it starts.
+   */
   readonly line: number | undefined;
   /** The first 1 KiB of a bad JSON or CSV record. */
   readonly text: string | undefined;

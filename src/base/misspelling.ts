@@ -1,5 +1,5 @@
-// Callers pass one options object to several functions, so a key that a function does not have is
-// ignored. A key that is nearly the name of an option is a mistake, though, and is refused.
+// Callers pass one options object to several functions, so `checkOptions` ignores a key that a
+// function does not have. A key that is nearly the name of an option is a mistake, and is refused.
 
 /** The options of all functions. None of these counts as a misspelling of another. */
 const ALL_OPTIONS = " " +

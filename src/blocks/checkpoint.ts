@@ -78,7 +78,7 @@ export function checkIntact({ version, offset, fingerprint }: Checkpoint): void 
   );
 }
 
-/** Whether an intact checkpoint was made from this plain source, which may have grown since. */
+/** Whether an intact checkpoint was made from this source, which may have grown since. */
 export async function belongsTo(
   checkpoint: Checkpoint,
   handle: Handle,
@@ -92,7 +92,7 @@ export async function belongsTo(
   return (await readCheckpoint(handle, offset)).fingerprint === fingerprint;
 }
 
-/** The same for a compressed source. Whether its unpacked bytes reach the offset is left open. */
+/** As `belongsTo`, for compressed input. It does not check that the unpacked bytes reach the offset. */
 export async function belongsToCompressed(
   { offset, fingerprint }: Checkpoint,
   handle: Handle,

@@ -101,7 +101,7 @@ export class ForwardBlocks implements Blocks {
     this.#splitFromFront(await this.#openFront(this.#feed, config), config);
   }
 
-  /** Compressed input has to be unpacked from the front. The splitter passes what is before `start`. */
+  /** With no index, compressed input is unpacked from the front, and the splitter skips to `start`. */
   async #resumeCompressed(resume: Checkpoint): Promise<void> {
     if (!await belongsToCompressed(resume, this.#handle)) throw foreignCheckpoint(resume);
     const body = await this.#openFront(this.#feed, { ...this.#config, start: resume.offset });

@@ -25,7 +25,7 @@ export interface InputOptions {
    * gzip and zstd by themselves; readers of bytes decompress only when told to.
    */
   decompress?: false | "gzip" | "zstd" | Decompressor<Input> | undefined;
-  /** Whether other data after gzip or zstd is an error (the default), which follows every record. */
+  /** Whether other data after gzip or zstd is an error (the default), thrown after the last record. */
   trailing?: "error" | "ignore" | undefined;
   /** The most memory that a zstd frame may ask for as its window. The default is 128 MiB. */
   maxWindowBytes?: number | undefined;

@@ -20,7 +20,7 @@ export interface ChunkOptions extends InputOptions {
   start?: number | undefined;
   /** The byte after the last one to read. */
   end?: number | undefined;
-  /** Gives each chunk a buffer of its own, to keep or transfer. From a `size` of 4 KiB on, it has one. */
+  /** Gives each chunk its own buffer, to keep or transfer. Only a `size` under 4 KiB needs this. */
   copy?: boolean | undefined;
 }
 

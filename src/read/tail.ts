@@ -41,8 +41,8 @@ async function lastBlocks(blocks: Blocks, config: Config, n: number): Promise<Bl
 }
 
 /**
- * Reads the last lines of an input, in file order. A seekable input is read from its end; any
- * other is read through, holding only `n` lines.
+ * Reads the last lines of an input, in file order. A seekable input is read from its end. A stream,
+ * compressed input, and any input with `csv` are read through, holding only `n` lines.
  *
  * @example
  * ```ts

@@ -1,5 +1,5 @@
-// The sources that fromFile, fromUrl and fromR2 return. Callers see the methods of a SeekableSource.
-// The library's readers go around those, straight to a handle.
+// The library's own sources, such as those of fromFile and fromUrl. Callers see the methods of a
+// SeekableSource. The library's readers go around those, straight to a handle.
 import { requireInteger } from "../base/checks.ts";
 import { runThenClose } from "../base/puller.ts";
 import { type Handle, readRange, requireSize } from "./handle.ts";

@@ -9,7 +9,7 @@ export interface DecodeOptions {
   isText?: boolean;
 }
 
-/** The function `decompressed` of compress/, which lies above this folder. */
+/** Decompresses a feed. It is passed in, because this folder may not import compress/. */
 export type Unpack = (
   feed: Feed,
   how:

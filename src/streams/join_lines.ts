@@ -20,8 +20,8 @@ export interface JoinOptions {
   /** Accepts a value that holds the delimiter, such as a CSV row with a quoted line end. */
   multiline?: boolean | undefined;
   /**
-   * Whether half a surrogate pair is an error (the default), or becomes U+FFFD. `"preserve"` gives back the
-   * bytes that a reader with that option has preserved.
+   * Whether half a surrogate pair is an error (the default), or becomes U+FFFD. `"preserve"` gives
+   * back the bytes that a reader with that option has preserved.
    */
   invalid?: "error" | "replace" | "preserve" | undefined;
 }

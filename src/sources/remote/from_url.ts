@@ -20,7 +20,7 @@ export interface FromUrlOptions {
   /** How many times in a row to try again after a network error, 408, 429 or 5xx. Default 3. */
   retries?: number | undefined;
   /**
-   * A reply that is waited for this many milliseconds in vain counts as dropped. The default is 30 s
+   * A connection that is silent for this many milliseconds counts as dropped. The default is 30 s
    * for a body of known length, and no limit for other bodies, which may be live.
    */
   idleMs?: number | undefined;
