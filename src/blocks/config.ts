@@ -36,7 +36,7 @@ export interface Config extends Present<InputOptions>, ScanConfig {
   encoding: string | undefined;
   /** Whether malformed text is an error. */
   strict: boolean;
-  /** Whether that is waived for UTF-8, whose bad bytes are then preserved. */
+  /** Whether the bad bytes of UTF-8 are preserved, in spite of `strict`. */
   preserves: boolean;
   /** Whether compression, a BOM and the encoding are recognised. */
   isText: boolean;

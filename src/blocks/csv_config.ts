@@ -34,7 +34,7 @@ export function checkCsv(
   }
   const options = checkOptions<CsvOptions>(csv === true ? {} : csv, "separator quote escape trim");
   const { separator, quote = '"' } = options;
-  // Other libraries call the separator so. Beside the right name, it is a key of a shared object.
+  // Other libraries call the separator `delimiter`. With `separator` too, the object may be shared.
   if (separator === undefined && (options as RecordOptions).delimiter !== undefined) {
     throw misspelt("csv.delimiter", "csv.separator");
   }

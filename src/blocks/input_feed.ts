@@ -20,7 +20,7 @@ export class InputFeed implements Feed {
   feed!: Feed;
   /** Whether the bytes come from a stream, where a read may wait for a long time. */
   streamed = false;
-  /** Set once the bytes have ended, whole, if an error is to follow the last record. */
+  /** Set at the end if other data followed the gzip or zstd: the error to throw after the last record. */
   faultAtEnd: ChunkwiseError | undefined;
   #trailingData: ChunkwiseError | undefined;
   readonly #handle: EncodedHandle;

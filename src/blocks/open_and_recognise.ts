@@ -13,7 +13,7 @@ import {
 } from "./format.ts";
 import type { InputFeed } from "./input_feed.ts";
 
-/** A server may compress a file that is compressed already. A file may also unpack to itself. */
+/** A server may compress a compressed file. There is a limit, since a file can unpack to itself. */
 const MOST_LAYERS = 2;
 
 /**

@@ -11,7 +11,7 @@ import { type Block, copyBlock, joinBlocks, sliceBlock } from "../scan/block.ts"
 import type { TextInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 
-/** A block costs hundreds of bytes, and a slow stream has one for each line. So many small ones become one. */
+/** This many small blocks are joined: each costs hundreds of bytes, and may hold a single line. */
 const JOINED_BLOCKS = 256;
 
 /** Reads to the end, and gives the last blocks again, last first. Nothing is decoded on the way. */

@@ -1,7 +1,7 @@
 import { concat, EMPTY } from "../base/bytes.ts";
 import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 
-/** The most bytes that are scanned at once. So many stay in the processor's cache. */
+/** The most bytes that are scanned at once: few enough to stay in the processor's cache. */
 export const SCAN_WINDOW = 65536;
 
 /**

@@ -9,7 +9,7 @@ export class ChunkJoiner {
   end: number;
   #chunk = EMPTY;
   #chunkAt: number;
-  /** A copy of the bytes `[#carryAt, #carryEnd)` of the input. `#chunk` begins at `#chunkAt`. */
+  /** A copy of the bytes `[#carryAt, #carryEnd)` of the input. */
   #carry = EMPTY;
   #carryAt: number;
   #carryEnd: number;

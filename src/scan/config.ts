@@ -16,7 +16,7 @@ export interface ScanConfig {
   keepsBytes: boolean;
   /** How much to scan for one block, if less than usual. */
   blockBytes?: number;
-  /** A matcher of the reader's own, in place of that of `createMatcher`, which it is called like. */
+  /** Makes a matcher of the reader's own. It replaces `createMatcher`, and has the same parameters. */
   matcherFor?(format: ScanFormat, lead: number): Matcher | undefined;
   /** Gets all bytes of each record that was reported as too large, with the start of that record. */
   onPassed?(bytes: Uint8Array, recordStart: number): void;

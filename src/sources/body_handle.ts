@@ -26,12 +26,12 @@ export function bodyHandle(message: Request | Response): EncodedHandle {
     stream: () => checkStatus().then(() => feed),
     total: /^\d+$/.test(length) ? Number(length) : undefined,
     close: feed.close,
-    // Readers of text know gzip and zstd by their signatures. These two have none, and are refused.
+    // Readers of text know gzip and zstd by their signatures. br and deflate have none: refuse them.
     undoEncoding(body, { decompress, isText }) {
       const coding = /\b(br|deflate)\b/i.exec(encoding)?.[0];
       // A response that was made with `new` has no URL.
       const fetched = "ok" in message && message.url;
-      // The `fetch` of these two never decodes deflate, and decodes br only at times.
+      // The `fetch` of these runtimes never decodes deflate, and decodes br only at times.
       const decodesFew = RUNTIME === "deno" || RUNTIME === "workerd";
       // Any `fetch` may give up on a list, such as "br, aws-chunked".
       const mayBeLeft = !fetched || decodesFew || encoding !== coding;

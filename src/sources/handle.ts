@@ -32,13 +32,13 @@ export interface Handle {
   readonly maxRead?: number;
   /** Set where nothing may be read ahead, so that calls never overlap. */
   readonly serial?: boolean;
-  /** Set while reads come from memory. Reading ahead then only pushes bytes out of the cache. */
+  /** Set while reads come from memory. Reading ahead would only crowd the processor's cache. */
   readonly isQuick?: boolean;
   /** Set for a file that is followed, whose size is only what it has so far. */
   readonly grows?: boolean;
   /** Why `size` gave `undefined`, as a clause for an error message: "it is a pipe". */
   readonly whyNotSeekable?: string | undefined;
-  /** Set if its bytes are the unpacked ones of this other input. */
+  /** For a handle of `fromCompressed`: the compressed input that it unpacks. */
   readonly packed?: Handle;
   /** Set once its chunks have turned out to be strings. Its bytes are then UTF-8. */
   readonly gaveStrings?: boolean | undefined;

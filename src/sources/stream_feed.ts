@@ -55,7 +55,7 @@ export function streamFeed(
   return feed;
 }
 
-/** UTF-8, in which a lone surrogate is malformed: `TextEncoder` would hide it behind U+FFFD. */
+/** UTF-8, with a cut-off character for each lone surrogate, which `TextEncoder` would hide as U+FFFD. */
 function encodeText(text: string): Uint8Array {
   const encoder = new TextEncoder();
   const parts = text.split(/\p{Cs}/u).map((part) => encoder.encode(part));

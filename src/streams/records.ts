@@ -37,7 +37,7 @@ export interface CallOptions {
 /** What a result stream knows of where its values lie: their lines and spans, their spans, or nothing. */
 type Known = "lines" | "spans" | "nothing";
 
-/** Shared by the streams of one chain. `withLineNumbers` sets it, so that errors can count alike. */
+/** The `first` of `withLineNumbers`, shared along a chain so that errors give the same line numbers. */
 export interface Numbering {
   first?: number;
 }

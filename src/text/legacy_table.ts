@@ -2,7 +2,7 @@
 // tables, which differ in places. This file brings those into line, one character at a time.
 import { REPLACEMENT } from "./encoding.ts";
 
-/** The character for the bytes of one, given as a big-endian number; U+FFFD if there is none. */
+/** Decodes the bytes of one character, given as a big-endian number; U+FFFD if they are not valid. */
 type Table = (code: number) => string;
 
 /** ISO-8859-16, which Node lacks, from 0xA0 on. */

@@ -22,7 +22,7 @@ const WORTHWHILE = 512;
 
 let loaded: { native: NodeBuffer | undefined } | undefined;
 
-/** It is loaded on first use, which takes Deno 20 ms. */
+/** `node:buffer`, loaded on first use because that takes Deno 20 ms. */
 const load = (): NodeBuffer | undefined =>
   (loaded ??= { native: builtinModule<NodeBuffer>("node:buffer") }).native;
 

@@ -42,7 +42,7 @@ const AT_SYMBOL = 16200;
 const WINDOW = 32 * 1024;
 /** The most output between two moves of the window to the front of the buffer. */
 const ROOM = 1024 * 1024;
-/** Past this much output, a block is cut inside. Some encoders, at their fastest, make one of a whole file. */
+/** Past this much output, a block may be cut inside: fast encoders put a whole file in one block. */
 const LONG_BLOCK = 256 * 1024;
 
 /** Inflates deflate streams in steps, and tells after each whether decoding could begin there. */
@@ -134,7 +134,7 @@ export class BlockInflater {
     return output.subarray(Math.max(0, end - WINDOW), end);
   }
 
-  /** That, as deflate blocks which end on a whole byte, and of which none is marked as the last. */
+  /** The window, as deflate blocks which end on a whole byte, and of which none is marked as the last. */
   packedWindow(): Uint8Array {
     const deflater = new this.#pako.Deflate({ raw: true, level: 4, chunkSize: 2 * WINDOW });
     deflater.push(this.window, Z_SYNC_FLUSH);

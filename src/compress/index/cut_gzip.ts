@@ -9,8 +9,8 @@ import type { StretchCutter, Wrapping } from "./stretch_cutter.ts";
 const SMALL_MEMBER = 64 * 1024;
 
 /**
- * Cuts gzip into stretches, between members, between their blocks, and inside long blocks. `pause` is awaited
- * after each step of the work. The result is whether other data follows the last member.
+ * Cuts gzip into stretches, between members, between their blocks, and inside long blocks. `pause` is
+ * awaited after each step. The result is whether other data follows the last member.
  */
 export async function cutGzip(
   input: StretchCutter,
@@ -66,7 +66,7 @@ function partAfter(prefix: Uint8Array, window: Uint8Array): Part {
 
 /** The CRC-32 of two runs of bytes together, from that of each and the size of the second. */
 function joinCrcs(first: number, second: number, size: number): number {
-  // A CRC is a polynomial, with its constant in the top bit, and each further byte multiplies it by x to the 8th.
+  // A CRC is a polynomial with its constant in the top bit. Each further byte multiplies it by x^8.
   for (let factor = 1 << 23; first !== 0 && size > 0; size = Math.floor(size / 2)) {
     if (size % 2 === 1) first = multiply(first, factor);
     factor = multiply(factor, factor);

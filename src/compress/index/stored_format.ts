@@ -44,7 +44,7 @@ function badIndex(what: string, details: { cause?: unknown } = {}): ChunkwiseErr
   return new ChunkwiseError("bad_format", message, details);
 }
 
-/** The result keeps views of `bytes`. */
+/** Reads a stored index. The result keeps views of `bytes`. */
 export function decodeIndex(bytes: Uint8Array): IndexData {
   const end = bytes.length - 4;
   if (end < PREAMBLE || !hasAt(bytes, 0, MAGIC)) {

@@ -13,7 +13,7 @@ export const MAX_STRETCH = 3 * MAX_UNIT;
 /** Every reader looks at the first bytes of its input, so the first stretch is kept short. */
 const FIRST_SPACING = 64 * 1024;
 
-/** What makes whole gzip of a stretch. */
+/** What turns a stretch from the middle of a gzip member into a whole member. */
 export type Wrapping = Pick<Stretch, "prefix" | "primed" | "suffix" | "replaced">;
 
 const UNWRAPPED: Wrapping = { prefix: EMPTY, primed: 0, suffix: EMPTY, replaced: 0 };

@@ -18,7 +18,7 @@ import {
   unpackStretch,
 } from "./stretch.ts";
 
-/** So many stretches stay unpacked, for a reader that goes back and forth over the end of one. */
+/** This many stretches stay unpacked, for a reader that goes back and forth over the end of one. */
 const KEPT = 2;
 
 /** The data of a `CompressedIndex`, or a `TypeError`. */
@@ -60,7 +60,7 @@ export class UnpackedHandle implements Handle {
     return bytes.length;
   }
 
-  /** From its second stretch on, a feed gets the compressed bytes in one run, not by a request for each. */
+  /** From its second stretch on, a feed streams the compressed bytes, to save a request for each. */
   async stream(start: number, until: number): Promise<Feed> {
     await this.size();
     let position = start;

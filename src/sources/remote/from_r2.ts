@@ -94,7 +94,7 @@ class R2Object implements RemoteObject {
     this.name = `the R2 object ${JSON.stringify(key)}`;
   }
 
-  /** Readers know gzip and zstd by their signatures, but would take these two for text. */
+  /** Readers know gzip and zstd by their signatures, but would take br and deflate for text. */
   get whyNotSeekable(): string | undefined {
     const coding = this.contentEncoding?.codings.find((name) => /br|deflate/.test(name));
     return coding && looksPacked(this.firstBytes) ? `it is compressed with ${coding}` : undefined;

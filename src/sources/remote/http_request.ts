@@ -18,7 +18,7 @@ export interface HttpSettings extends HttpTarget {
   appendOnly: boolean;
 }
 
-/** How the engines word the call of a method without its object. A failed network is never so. */
+/** How the engines word the call of a method without its object. No network failure matches this. */
 const UNBOUND =
   /illegal invocation|of undefined|undefined is not an object|this is undefined|can only call|does not implement interface/i;
 
