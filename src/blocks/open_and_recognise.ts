@@ -52,10 +52,7 @@ export async function openAndRecognise(inputFeed: InputFeed, config: Config): Pr
     const isUnpacked = layers > 0;
     if (format) return { ...format, isUnpacked };
     const mayAssume = inputFeed.streamed && !peek.head.includes(0);
-    if (
-      mayAssume &&
-      plainTextLength(peek.head, recordEndChars(config), config.strict && !config.preserves) > 0
-    ) {
+    if (mayAssume && plainLength(peek, config) > 0) {
       inputFeed.feed = assumingUtf8(peek, config);
       return { ...formatFor("utf-8", 0, config), isUnpacked };
     }
@@ -78,6 +75,11 @@ function refusingUnlessText(feed: Feed, config: Config): Feed {
   };
 }
 
+/** How many of the bytes seen so far may pass as UTF-8 while the encoding is unknown. */
+function plainLength({ head }: PeekableFeed, config: Config): number {
+  return plainTextLength(head, recordEndChars(config), config.strict && !config.preserves);
+}
+
 /**
  * A live stream must not wait until its encoding is certain, so plain text passes as UTF-8. A few
  * lines of UTF-16 look the same ("你好\n" begins with the bytes of "`O}Y\n"), and end in an error.
@@ -87,11 +89,7 @@ function assumingUtf8(peek: PeekableFeed, config: Config): Feed {
   return {
     async next() {
       while (!(recognised ??= recogniseFormat(peek.head, peek.ended, config)?.encoding.name)) {
-        const length = plainTextLength(
-          peek.head,
-          recordEndChars(config),
-          config.strict && !config.preserves,
-        );
+        const length = plainLength(peek, config);
         if (length > peek.taken) return peek.take(length);
         await peek.more();
       }

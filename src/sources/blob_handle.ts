@@ -46,7 +46,7 @@ export function blobHandle(blob: Blob): Handle {
 }
 
 /** Bun's `S3File`: a `Blob` whose `size` is `NaN`. */
-export interface S3File extends Blob {
+interface S3File extends Blob {
   stat(): Promise<{ size: number; etag: string }>;
 }
 

@@ -6,7 +6,7 @@ import type { Place, ReadyValues } from "./cursor.ts";
 import type { DirectReader } from "./direct_reader.ts";
 
 /** A caller's function of a value and its index. */
-export type Callback<T, Result> = (value: T, index: number) => Result;
+type Callback<T, Result> = (value: T, index: number) => Result;
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === "object" && value !== null &&

@@ -67,7 +67,7 @@ export function joinLines(
 }
 
 /** The text of lines, in blocks that are never empty, for `encodePreserving`. */
-export interface JoinedText extends Puller<string> {
+interface JoinedText extends Puller<string> {
   readonly delimiter: string;
   /** The number of lines so far. */
   readonly count: number;

@@ -17,10 +17,10 @@ import {
 import { RetryableError } from "./retries.ts";
 
 /**
- * The faults that pass: an internal error, a service that is unavailable, too many requests, and a
+ * Faults worth a retry: an internal error, a service that is unavailable, too many requests, and a
  * lost connection. A binding puts the number of an error at the end of its message.
  */
-const PASSING_FAULT = /\((10001|10043|10058)\)$|Network connection lost/;
+const TRANSIENT_FAULT = /\((10001|10043|10058)\)$|Network connection lost/;
 
 /**
  * A source for an object in a Cloudflare R2 bucket, read through a worker's binding. A missing key
@@ -110,10 +110,10 @@ class R2Object implements RemoteObject {
       object = await awaitReply(this.#bucket.get(this.#key, options), signal);
     } catch (error) {
       signal.throwIfAborted();
-      if (isPassing(error)) throw new RetryableError(error);
+      if (isTransient(error)) throw new RetryableError(error);
       // R2 throws for any range of an empty object, and for one past the end of a replaced object.
       const now = await abortable(this.#bucket.head(this.#key), signal).catch((second) => {
-        throw isPassing(second) ? new RetryableError(error) : error;
+        throw isTransient(second) ? new RetryableError(error) : error;
       });
       if (this.#checkVersion(now, start) > 0) throw error;
       return { body: null, start: 0, end: 0 };
@@ -145,6 +145,6 @@ class R2Object implements RemoteObject {
   }
 }
 
-function isPassing(error: unknown): boolean {
-  return PASSING_FAULT.test(String((error as Error | undefined)?.message));
+function isTransient(error: unknown): boolean {
+  return TRANSIENT_FAULT.test(String((error as Error | undefined)?.message));
 }
