@@ -38,9 +38,8 @@ export class ForwardBlocks implements Blocks {
   readonly #handle: Handle;
   readonly #config: Config;
   readonly #feed: InputFeed;
-  #blocks: FeedBlocks | undefined;
-
   readonly #readFront: Hooks["readFront"];
+  #blocks: FeedBlocks | undefined;
 
   constructor(handle: Handle, config: Config, { onChunk, readFront }: Hooks = {}) {
     this.#readFront = readFront;

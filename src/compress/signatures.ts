@@ -13,7 +13,6 @@ type Formats = Record<string, RegExp>;
 const COMPRESSED: Formats = {
   "gzip, and has been decoded as text on the way": /^\x1f(\xef\xbf\xbd|\xc2\x8b)\x08/,
   xz: /^\xfd7zXZ\0/,
-
   bzip2: /^BZh\d(1AY&SY|\x17rE8P\x90)/,
   zip: /^PK(\x03\x04|\x05\x06|\x07\x08)/,
   lz4: /^(\x04"M|\x02!L)\x18/,

@@ -12,7 +12,6 @@ const FIRST_BYTES = 40;
 /** The evidence for one separator. */
 interface Score {
   state: QuoteState;
-
   points: number;
   /** How often it stands outside quotes: in this row so far, and in the row before. */
   count: number;
