@@ -44,6 +44,11 @@ export class InputFeed implements Feed {
     return this.#handle.gaveStrings ?? false;
   }
 
+  /** As {@linkcode Handle.preserveBytes}. Call it after `open`, when a promised input has come. */
+  preserveBytes(): void {
+    this.#handle.preserveBytes?.();
+  }
+
   /** Starts at `offset`, or starts again there. See {@linkcode Handle.stream}. */
   async open(offset: number, until: number): Promise<void> {
     await this.feed?.close();

@@ -24,6 +24,7 @@ export async function openAndRecognise(inputFeed: InputFeed, config: Config): Pr
   const { decompress } = config;
   // `end` counts decompressed bytes. Here it only limits reading ahead, so compressed input still works.
   await inputFeed.open(0, decompress ? Infinity : config.end);
+  if (config.preserves) inputFeed.preserveBytes();
   if (decompress) inputFeed.decompress(decompress);
   let layers = decompress ? 1 : 0;
   while (config.isText) {

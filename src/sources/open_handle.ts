@@ -91,6 +91,7 @@ function streamHandle(feed: StreamFeed): Handle {
     size: () => Promise.resolve(undefined),
     readInto: () => Promise.reject(notSeekable()),
     stream: () => Promise.resolve(feed),
+    preserveBytes: feed.preserveBytes,
     close: feed.close,
   };
 }

@@ -1,6 +1,7 @@
 import { concat, EMPTY, isBytes, plainView } from "../base/bytes.ts";
 import { describe } from "../base/checks.ts";
 import { RUNTIME } from "../base/runtime.ts";
+import { encodePreserving } from "../text/preserved_bytes.ts";
 import type { Feed } from "./handle.ts";
 import { type Items, readItems } from "./read_items.ts";
 
@@ -18,6 +19,8 @@ export function checkChunk(chunk: unknown, name = "input"): Uint8Array {
 export interface StreamFeed extends Feed {
   /** As {@linkcode Handle.gaveStrings}. */
   gaveStrings?: boolean;
+  /** As {@linkcode Handle.preserveBytes}. */
+  preserveBytes(): void;
 }
 
 /** A stream or iterable of chunks as a feed. With `takesStrings`, they may all be strings. */
@@ -30,26 +33,28 @@ export function streamFeed(
   /** The first half of a surrogate pair, whose second half is in the next chunk. */
   let half = "";
   let ended = false;
+  let encode = encodeText;
   const feed: StreamFeed = {
     async next() {
       while (!ended) {
         const { done, value } = await reader.next();
         if (done) {
           ended = true;
-          return half ? encodeText(half) : undefined;
+          return half ? encode(half) : undefined;
         }
         const isString = takesStrings && typeof value === "string";
         let chunk = isString ? EMPTY : checkChunk(value, name);
         if (isString) {
           const text = half + value;
           half = text.charCodeAt(text.length - 1) >> 10 === 0xd800 >> 10 ? text.slice(-1) : "";
-          chunk = encodeText(half ? text.slice(0, -1) : text);
+          chunk = encode(half ? text.slice(0, -1) : text);
         }
         if (chunk.length === 0) continue;
         if ((feed.gaveStrings ??= isString) === isString) return chunk;
         throw new TypeError("The chunks of an input must be all bytes, or all strings.");
       }
     },
+    preserveBytes: () => void (encode = encodePreserving),
     close: reader.close,
   };
   return feed;

@@ -77,3 +77,18 @@ test("malformed text in another encoding is still an error", async () => {
   const utf16 = Buffer.from("\ufeffa\ud83d\n", "utf16le");
   await assert.rejects(readLines(utf16, { invalid }).toArray(), { code: "invalid_encoding" });
 });
+
+test("preserved bytes in a stream of strings stay the same bytes", async () => {
+  async function* pieces() {
+    yield "caf\udce9;\ud83d";
+    yield "\ude00\udcff;b";
+  }
+  for (const input of [pieces(), Promise.resolve(pieces())]) {
+    const lines = readLines(input, { invalid, delimiter: ";" }).withOffsets();
+    assert.deepEqual(await lines.toArray(), [
+      { value: "caf\udce9", start: 0, end: 5 },
+      { value: "😀\udcff", start: 5, end: 11 },
+      { value: "b", start: 11, end: 12 },
+    ]);
+  }
+});
