@@ -245,7 +245,7 @@ export class FrontReader {
       } while (scanned < end && !matcher.separators);
     }
     const readings: Reading[] = [];
-    for (const separator of matcher.close) {
+    for (const separator of matcher.closeSeparators) {
       const rows: string[][] = [];
       for await (const row of this.#peek(this.#dialectWith(separator), true)) {
         if (rows.push(row) === CLOSE_ROWS) break;

@@ -13,7 +13,7 @@ import { PatternMatcher } from "./pattern_matcher.ts";
 export class CsvMatcher implements Matcher {
   unclear: Matcher["unclear"];
   /** With `choosesAfter`: the leading separators, if several were close when the sample ended. */
-  close: string[] = [];
+  closeSeparators: string[] = [];
   readonly #format: ScanFormat;
   readonly #delimiters: Matcher;
   readonly #quotes: Matcher;
@@ -149,7 +149,7 @@ export class CsvMatcher implements Matcher {
     const leaders = sample.leaders();
     if (!this.#format.csv!.choosesAfter) return this.#choose(leaders);
     if (leaders.length > 1 && sample.hasSeparator) {
-      this.close = leaders.map((state) => state.separator);
+      this.closeSeparators = leaders.map((state) => state.separator);
     }
     this.#choose(sample.best());
   }

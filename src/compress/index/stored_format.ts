@@ -1,7 +1,6 @@
 // The stored form of a CompressedIndex. docs/formats.md states it, and tests/fixtures/ holds samples.
-import { hasAt } from "../../base/bytes.ts";
-import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { crc32 } from "../../base/crc32.ts";
+import { openStoredIndex } from "../../base/stored_index.ts";
 import type { IndexData, Stretch } from "./stretch.ts";
 import { MAX_STRETCH } from "./stretch_cutter.ts";
 
@@ -39,30 +38,16 @@ export function encodeIndex({ format, packedSize, stretches }: IndexData): Uint8
   return bytes;
 }
 
-function badIndex(what: string, details: { cause?: unknown } = {}): ChunkwiseError {
-  const message = `${what}. Build the index again with CompressedIndex.build.`;
-  return new ChunkwiseError("bad_format", message, details);
-}
-
-/** Reads a stored index. The result keeps views of `bytes`. */
+/** The result keeps views of `bytes`. */
 export function decodeIndex(bytes: Uint8Array): IndexData {
-  const end = bytes.length - 4;
-  if (end < PREAMBLE || !hasAt(bytes, 0, MAGIC)) {
-    throw badIndex("These bytes are not the index of a compressed file");
-  }
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const version = view.getUint32(4, true);
-  if (version !== 1) {
-    throw badIndex(`The index has version ${version}, and this release reads version 1`);
-  }
-  if (view.getUint32(end, true) !== crc32(bytes.subarray(0, end))) {
-    throw badIndex("The index is damaged or cut short: its checksum is wrong");
-  }
-  try {
-    return parse(bytes.subarray(0, end), view);
-  } catch (cause) {
-    throw badIndex("The index has the right checksum, but its contents make no sense", { cause });
-  }
+  const names = { name: "the index of a compressed file", builder: "CompressedIndex.build" };
+  return openStoredIndex(bytes, {
+    ...names,
+    magic: MAGIC,
+    preamble: PREAMBLE,
+    versions: [1],
+    parse,
+  });
 }
 
 function parse(bytes: Uint8Array, view: DataView): IndexData {

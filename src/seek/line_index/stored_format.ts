@@ -1,7 +1,6 @@
 // The stored form of a LineIndex. docs/formats.md states it, and tests/fixtures/ holds a sample.
-import { hasAt } from "../../base/bytes.ts";
-import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { crc32 } from "../../base/crc32.ts";
+import { openStoredIndex } from "../../base/stored_index.ts";
 import { checkIntact, type Checkpoint } from "../../blocks/checkpoint.ts";
 import { type Config, configFor } from "../../blocks/config.ts";
 import type { LineOptions } from "../../blocks/options.ts";
@@ -51,27 +50,15 @@ export function encodeIndex(data: IndexData): Uint8Array {
   return bytes;
 }
 
-function badIndex(what: string, details: { cause?: unknown } = {}): ChunkwiseError {
-  const message = `${what}. Build the index again with LineIndex.build.`;
-  return new ChunkwiseError("bad_format", message, details);
-}
-
 export function decodeIndex(bytes: Uint8Array): IndexData {
-  const end = bytes.length - 4;
-  if (end < PREAMBLE || !hasAt(bytes, 0, MAGIC)) throw badIndex("These bytes are not a line index");
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const version = view.getUint32(4, true);
-  if (version !== 1 && version !== 2) {
-    throw badIndex(`The index has version ${version}, and this release reads versions 1 and 2`);
-  }
-  if (view.getUint32(end, true) !== crc32(bytes.subarray(0, end))) {
-    throw badIndex("The index is damaged or cut short: its checksum is wrong");
-  }
-  try {
-    return parse(bytes.subarray(0, end), view);
-  } catch (cause) {
-    throw badIndex("The index has the right checksum, but its contents make no sense", { cause });
-  }
+  const names = { name: "a line index", builder: "LineIndex.build" };
+  return openStoredIndex(bytes, {
+    ...names,
+    magic: MAGIC,
+    preamble: PREAMBLE,
+    versions: [1, 2],
+    parse,
+  });
 }
 
 function parse(bytes: Uint8Array, view: DataView): IndexData {
