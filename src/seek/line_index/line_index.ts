@@ -3,10 +3,11 @@ import { checkOptions, requireInteger, requireLimit, wrongType } from "../../bas
 import { runThenClose } from "../../base/puller.ts";
 import { FeedBlocks } from "../../blocks/blocks.ts";
 import { belongsTo } from "../../blocks/checkpoint.ts";
-import { configFor } from "../../blocks/config.ts";
+import { type Config, configFor, spansOnly } from "../../blocks/config.ts";
 import { inspectSeekable } from "../../blocks/inspect.ts";
 import type { LineOptions } from "../../blocks/options.ts";
 import { linesByNumber } from "../../blocks/pick_lines.ts";
+import { spanStart } from "../../scan/block.ts";
 import type { SeekableInput } from "../../sources/input.ts";
 import { openHandle } from "../../sources/open_handle.ts";
 import { buildIndex } from "./build_index.ts";
@@ -30,6 +31,8 @@ export type IndexReadOptions = Pick<LineOptions, "signal" | "onOversize">;
  * const index = LineIndex.fromBytes(stored);
  * assert.equal(index.count, 4);
  * assert.deepEqual(await index.read(log, 2, 2), ["b", "c"]);
+ * assert.equal(await index.offsetOf(log, 3), 4);
+ * assert.equal(await index.lineNumberAt(log, 5), 3);
  * ```
  */
 export class LineIndex {
@@ -79,26 +82,87 @@ export class LineIndex {
     const before = requireInteger("firstLine", firstLine, 1) - 1;
     const most = requireLimit("howMany", howMany, 0);
     const wanted = Math.min(most, this.count - before);
-    const data = this.#data;
     const { signal, onOversize = this.#onOversize } = checkOptions(options, "signal onOversize");
-    const config = configOf(data, { signal, onOversize });
+    const config = configOf(this.#data, { signal, onOversize });
+    return await this.#withSource(seekable, config, async (blocksOf) => {
+      if (wanted <= 0) return [];
+      const page = this.#pageOf(firstLine);
+      const blocks = blocksOf(page, this.#pageOf(before + wanted));
+      return await linesByNumber(blocks, config, before - this.#linesBefore(page), wanted);
+    });
+  }
+
+  /** The byte at which a line's span starts, counting lines from 1, or `undefined` past the last. */
+  async offsetOf(
+    seekable: SeekableInput,
+    line: number,
+    options?: Pick<IndexReadOptions, "signal">,
+  ): Promise<number | undefined> {
+    const page = this.#pageOf(requireInteger("line", line, 1));
+    return (await this.#startsIn(seekable, page, options))[line - 1 - this.#linesBefore(page)];
+  }
+
+  /** The number of the line whose span holds a byte, or `undefined` past the indexed bytes. */
+  async lineNumberAt(
+    seekable: SeekableInput,
+    offset: number,
+    options?: Pick<IndexReadOptions, "signal">,
+  ): Promise<number | undefined> {
+    const { origin, checkpoint } = this.#data;
+    const page = Math.floor(Math.max(0, requireInteger("offset", offset, 0) - origin) / PAGE);
+    const starts = await this.#startsIn(seekable, page, options);
+    if (offset >= checkpoint.offset || this.count === 0) return undefined;
+    return this.#linesBefore(page) + firstTrue(0, starts.length, (i) => starts[i]! > offset);
+  }
+
+  /** Where the lines that begin in a page start. The last may be very long, and is not read. */
+  #startsIn(
+    seekable: SeekableInput,
+    page: number,
+    options: Pick<IndexReadOptions, "signal"> | undefined,
+  ): Promise<number[]> {
+    const { origin, counts, firsts } = this.#data;
+    const config = spansOnly(configOf(this.#data, checkOptions(options, "signal")));
+    return this.#withSource(seekable, config, async (blocksOf) => {
+      const count = counts[page];
+      if (!count) return [];
+      // The span of the first line also holds the BOM, which lies before the first page.
+      const starts = [page === 0 ? 0 : origin + page * PAGE + firsts[page]!];
+      const blocks = blocksOf(page, page);
+      for (let block; starts.length < count && (block = await blocks.next());) {
+        for (let i = 1; i <= block.count; i++) starts.push(spanStart(block, i));
+      }
+      return starts.slice(0, count);
+    });
+  }
+
+  /** Opens a source, checks that it is the indexed one, and lets `use` read from a page on. */
+  #withSource<T>(
+    seekable: SeekableInput,
+    config: Config,
+    use: (blocksOf: (firstPage: number, lastPage: number) => FeedBlocks) => Promise<T>,
+  ): Promise<T> {
+    const data = this.#data;
     const handle = openHandle(seekable);
-    return await runThenClose(handle, config.signal, async () => {
+    return runThenClose(handle, config.signal, async () => {
       const { format, size } = await inspectSeekable(handle, config);
       if (!await belongsTo(data.checkpoint, handle, size)) {
         // If it has been compressed since, that is the better reason to give.
         await inspectSeekable(handle, { ...config, decompress: data.options.decompress });
         throw staleIndex("it was replaced or truncated");
       }
-      if (wanted <= 0) return [];
-      const page = this.#pageOf(firstLine);
-      const feed = pageFeed(handle, data, page, this.#pageOf(before + wanted));
-      // A line is known to begin here, so even in CSV nothing before it matters.
-      const offset = data.origin + page * PAGE + data.firsts[page]!;
-      const passed = this.#linesThrough[page - 1] ?? 0;
-      const blocks = new FeedBlocks(feed, config, format, offset, passed + 1);
-      return linesByNumber(blocks, config, before - passed, wanted);
+      return use((page, lastPage) => {
+        const feed = pageFeed(handle, data, page, lastPage);
+        // A line is known to begin here, so even in CSV nothing before it matters.
+        const offset = data.origin + page * PAGE + data.firsts[page]!;
+        return new FeedBlocks(feed, config, format, offset, this.#linesBefore(page) + 1);
+      });
     });
+  }
+
+  /** How many lines begin before a page. */
+  #linesBefore(page: number): number {
+    return this.#linesThrough[page - 1] ?? 0;
   }
 
   /** The page in which a line begins. */
