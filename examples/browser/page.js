@@ -1,43 +1,108 @@
-import { countLines, head, tail } from "@chunkwise/core";
+// Connects the controls, and takes a file through its stages: first text, all text, line numbers.
+import { fromUrl, LineIndex } from "@chunkwise/core";
+import { $, progressIn } from "./elements.js";
+import { openWhole, readSample, recogniseEncoding } from "./open.js";
+import { showProblem } from "./problems.js";
+import { closeSearch, search } from "./search.js";
+import { TextFile } from "./text_file.js";
+import { reveal, updateView, view } from "./view.js";
 
-const $ = (id) => document.getElementById(id);
-const preview = { maxRecordBytes: 500, oversize: "truncate", invalid: "replace" };
-let current;
-
-$("cancel").onclick = () => current.abort();
-$("file").onchange = () => {
-  const [file] = $("file").files;
-  if (file) show(file);
+const ENCODINGS = {
+  "utf-8": "Unicode (UTF-8)",
+  "utf-16le": "Unicode (UTF-16LE)",
+  "utf-16be": "Unicode (UTF-16BE)",
+  "windows-1252": "Western European",
+  "windows-1250": "Central European",
+  "windows-1251": "Cyrillic",
+  "gb18030": "Chinese, simplified",
+  "big5": "Chinese, traditional",
+  "shift_jis": "Japanese",
+  "euc-kr": "Korean",
 };
+$("encoding").append(...Object.entries(ENCODINGS).map(([value, name]) => new Option(name, value)));
 
-async function show(file) {
-  current?.abort();
-  const run = current = new AbortController();
-  const { signal } = run;
-  // Always `textContent`, so that nothing in a file or its name is taken for HTML.
-  const write = (id, text) => {
-    if (run === current) $(id).textContent = text;
-  };
-  write("name", `${file.name}: ${file.size.toLocaleString()} bytes`);
-  write("status", "Reading…");
-  for (const id of ["first", "last"]) write(id, "…");
-  $("progress").value = 0;
-  $("cancel").disabled = $("result").hidden = false;
+const show = (changes) => updateView({ file: new TextFile({ ...view.file, ...changes }) });
+let task;
 
-  function onProgress({ bytesRead }) {
-    // In coarse steps, since a repaint for every read slows the count.
-    const share = Math.floor(500 * bytesRead / (file.size || 1)) / 500;
-    if (run === current && share > $("progress").value) $("progress").value = share;
-  }
-  try {
-    write("first", (await head(file, 10, { ...preview, signal })).join("\n"));
-    write("last", (await tail(file, 10, { ...preview, signal })).join("\n"));
-    write("status", "Counting lines…");
-    const count = await countLines(file, { signal, onProgress });
-    onProgress({ bytesRead: file.size || 1 });
-    write("status", `${count.toLocaleString()} ${count === 1 ? "line" : "lines"}`);
-  } catch (error) {
-    write("status", signal.aborted ? "Cancelled" : error.message);
-  }
-  if (run === current) $("cancel").disabled = true;
+/** Stops the background task, and runs another one. */
+async function runTask(work) {
+  task?.abort();
+  const { signal } = task = new AbortController();
+  closeSearch();
+  const status = await work(signal).catch((error) => signal.aborted || showProblem(error));
+  if (signal.aborted) return;
+  $("status").textContent = status ?? "";
+  $("progress").hidden = true;
 }
+
+/** Names the stage that a task has reached, unless it was stopped. Gives the options for its reader. */
+function beginStage(name, signal) {
+  signal.throwIfAborted();
+  $("status").textContent = name;
+  return { signal, onProgress: progressIn($("progress")) };
+}
+
+async function open(name, input, signal) {
+  $("name").textContent = document.title = name;
+  $("problem").textContent = $("hint").textContent = "";
+  $("tools").disabled = $("encoding").disabled = $("encodings").hidden = true;
+  updateView({ file: undefined, top: 0, current: -1 });
+  beginStage("Opening…", signal);
+  const sample = await readSample(input, signal);
+  const encoding = await recogniseEncoding(sample.bytes);
+  const options = beginStage(sample.isPacked ? "Unpacking…" : "Opening…", signal);
+  $("encoding").value = encoding;
+  $("encodings").hidden = encoding === "utf-8";
+  if (sample.bytes.length === 0) $("hint").textContent = "This file is empty.";
+  show({ source: sample.bytes, size: sample.bytes.length, encoding });
+  $("rows").focus();
+  // If the rest cannot be read, the sample stays in view.
+  const whole = !sample.isWhole && await openWhole(input, sample, options).catch(showProblem);
+  signal.throwIfAborted();
+  $("tools").disabled = $("encoding").disabled = false;
+  return countLines({ ...whole, isPartial: !sample.isWhole && !whole }, signal);
+}
+
+async function countLines(changes, signal) {
+  show({ ...changes, index: undefined });
+  const { source, size, encoding, isPartial } = view.file;
+  const bytes = `${isPartial ? "Only the start: " : ""}${size.toLocaleString()} bytes`;
+  $("line").disabled = true;
+  const options = beginStage(`${bytes} · Counting lines…`, signal);
+  const index = await LineIndex.build(source, { ...options, encoding });
+  signal.throwIfAborted();
+  const count = index.count.toLocaleString();
+  document.body.style.setProperty("--digits", `${count.length}ch`);
+  Object.assign($("line"), { disabled: false, max: index.count });
+  await show({ index });
+  return `${bytes} · ${count} ${index.count === 1 ? "line" : "lines"}`;
+}
+
+function openFile(file) {
+  if (file) runTask((signal) => open(file.name, file, signal));
+  // Otherwise choosing the same file again would be no change.
+  $("file").value = "";
+}
+
+$("choose").onclick = () => $("file").click();
+$("file").onchange = () => openFile($("file").files[0]);
+document.onsubmit = document.ondragover = (event) => event.preventDefault();
+document.ondrop = (event) => {
+  event.preventDefault();
+  openFile(event.dataTransfer.files[0]);
+};
+$("open-url").onsubmit = () => {
+  const url = $("url").value;
+  runTask(async (signal) => await open(url, fromUrl(url, { retries: 1 }), signal));
+};
+$("encoding").onchange = () =>
+  runTask((signal) => countLines({ encoding: $("encoding").value }, signal));
+$("search").onsubmit = () => void search($("term").value);
+$("end").onclick = () => updateView({ top: Infinity });
+$("jump").onsubmit = async () => {
+  const { file } = view;
+  const offset = await file.index?.offsetOf(file.source, $("line").valueAsNumber).catch(
+    showProblem,
+  );
+  if (offset !== undefined && file === view.file) reveal(offset);
+};

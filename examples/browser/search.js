@@ -1,0 +1,51 @@
+// Searches the file in view, and lists the lines that match.
+import { findLines } from "@chunkwise/core";
+import { $, progressIn, rowElement } from "./elements.js";
+import { showProblem } from "./problems.js";
+import { reveal, updateView, view } from "./view.js";
+
+const MOST_MATCHES = 1000;
+const LONG_LINES = { maxRecordBytes: 16 * 1024 * 1024, oversize: "truncate" };
+let running;
+
+export function closeSearch() {
+  running?.abort();
+  running = undefined;
+  $("results").hidden = true;
+  $("matches").replaceChildren();
+  updateView({ pattern: undefined });
+}
+
+export async function search(term) {
+  closeSearch();
+  const run = running = new AbortController();
+  const { source, encoding } = view.file;
+  const pattern = new RegExp(`(${term.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")})`, "iu");
+  updateView({ pattern });
+  $("results").hidden = false;
+  $("found").textContent = "Searching…";
+  Object.assign($("cancel"), { textContent: "Cancel", onclick: () => run.abort() });
+
+  const reading = { encoding, invalid: "replace", signal: run.signal, ...LONG_LINES };
+  const options = { ...reading, ignoreCase: true, onProgress: progressIn($("searched")) };
+  const outcome = await findLines(source, term, options).take(MOST_MATCHES)
+    .forEach((match) => $("matches").append(matchElement(match, pattern)))
+    .then(() => "", (error) => (showProblem(error), "Search stopped. "));
+  if (run !== running) return;
+  const count = $("matches").childElementCount;
+  const amount = `${count === MOST_MATCHES ? "The first " : ""}${count.toLocaleString()}`;
+  $("found").textContent = `${outcome}${amount} matching ${count === 1 ? "line" : "lines"}`;
+  $("searched").hidden = true;
+  Object.assign($("cancel"), { textContent: "Close", onclick: closeSearch });
+}
+
+function matchElement({ value, line, start }, pattern) {
+  const at = Math.max(0, value.search(pattern));
+  const excerpt = (at > 80 ? "…" : "") + value.slice(at > 80 ? at - 40 : 0, at + 200);
+  const button = rowElement("button", line.toLocaleString(), excerpt, pattern);
+  // A long line has many rows. In other encodings than UTF-8, this finds one before the match.
+  const offset = start +
+    (view.file.encoding === "utf-8" ? new TextEncoder().encode(value.slice(0, at)).length : at);
+  button.onclick = () => reveal(offset);
+  return button;
+}
