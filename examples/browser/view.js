@@ -12,13 +12,14 @@ export const view = { file: undefined, top: 0, current: -1, pattern: undefined }
 /** The move still to be drawn. Moves made during a slow read are joined into one. */
 let pending;
 let drawing;
+/** The byte after the last row in sight. */
+let bottom;
 
 /** Changes fields of `view`, and moves by `shift` rows. Resolves when that has been drawn. */
 export function updateView({ top, ...changes } = {}, shift = 0) {
   Object.assign(view, changes);
-  pending = top === undefined
-    ? { ...pending, shift: (pending?.shift ?? 0) + shift }
-    : { top, shift };
+  if (top !== undefined || !pending) pending = { top, shift: 0 };
+  pending.shift += shift;
   return drawing ??= drawPending().finally(() => drawing = undefined);
 }
 
@@ -31,11 +32,14 @@ export async function reveal(offset) {
 
 async function drawPending() {
   while (pending) {
-    const [{ top = view.top, shift }, { file }] = [pending, view];
+    const [{ file }, { shift }] = [view, pending];
+    // The last row stays in sight when the view shrinks, as it does for a notice.
+    const staysAtEnd = shift === 0 && view.top > 0 && bottom === file?.size;
+    const top = pending.top ?? (staysAtEnd ? Infinity : view.top);
     pending = undefined;
     const report = (error) => void (file === view.file && showProblem(error));
     const rows = await file?.rowsAt(top, shift, rowsInSight()).catch(report) ?? [];
-    view.top = rows[0]?.start ?? top;
+    [view.top, bottom] = [rows[0]?.start ?? top, rows.at(-1)?.end];
     if (file === view.file) draw(rows);
   }
 }
@@ -53,7 +57,7 @@ function draw(rows) {
   }));
   if (rows.some(({ text }) => text.includes("\ufffd"))) $("encodings").hidden = false;
   // The bar is at its end when the last row is in sight.
-  $("scroll").max = rows.length > 0 ? view.file.size - rows.at(-1).end + view.top : 0;
+  $("scroll").max = rows.length > 0 ? view.file.size - bottom + view.top : 0;
   if (!pending) $("scroll").value = view.top;
 }
 

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
@@ -14,19 +15,29 @@ const CORS = {
   "access-control-allow-origin": "*",
   "access-control-expose-headers": "content-range",
 };
-const serve = (request, content) => serveObject(request, content, { headers: CORS });
 const fixture = (path) => readFileSync(new URL(`../fixtures/${path}`, import.meta.url));
 
-/** A server that holds back the whole of `content`, which indexing asks for, until `release()`. */
+/** A server that pauses in any long reply, such as indexing asks for, until `release()`. */
 function withSlowServer(content, use) {
   let release;
+  let hasPaused = false;
   const released = new Promise((resolve) => release = resolve);
-  async function script(request) {
-    const [, start = 0, last] = /(\d+)-(\d*)/.exec(request.headers.range) ?? [];
-    if ((last || content.length) - start > 300_000) await released;
-    return serve(request, content);
+  async function* withPause(body) {
+    yield body.subarray(0, 300_000);
+    hasPaused = true;
+    await released;
+    yield body.subarray(300_000);
   }
-  return withServer(script, (server) => use({ ...server, release }));
+  function script(request) {
+    const { body, headers, status } = serveObject(request, content, { headers: CORS });
+    if (body.length <= 300_000) return { body, headers, status };
+    return {
+      body: withPause(body),
+      headers: { ...headers, "content-length": body.length },
+      status,
+    };
+  }
+  return withServer(script, (server) => use({ ...server, release, hasPaused: () => hasPaused }));
 }
 
 const cases = {
@@ -110,13 +121,11 @@ const cases = {
   },
 
   "a second file stops the indexing of the first": (viewer) =>
-    withSlowServer(LOG, async ({ url, requests, idle }) => {
+    withSlowServer(LOG, async ({ url, hasPaused, idle }) => {
       await viewer.openUrl(`${url}/a.log`);
-      await eventually(
-        () => requests.some(({ headers }) => /^bytes=0-$|^$/.test(headers.range ?? "")),
-        true,
-      );
+      await eventually(hasPaused, true);
       await viewer.choose("b.log", "second\n");
+      // The paused reply ends only if the page gives it up.
       await idle();
       await viewer.says("#status", "7 bytes · 1 line");
       assert.deepEqual(await viewer.rows(), [["1", "second"]]);
@@ -175,7 +184,7 @@ const cases = {
   },
 
   async "binary files are refused in plain words"(viewer) {
-    const noise = gzipSync(LOG).subarray(1000);
+    const noise = createHash("shake128", { outputLength: 5000 }).digest();
     for (const content of [fixture("compressed/lines.zip"), noise]) {
       await viewer.load();
       await viewer.choose("a.bin", content);
@@ -229,6 +238,6 @@ test("the viewer", needs("chromium"), (t) =>
   withViewer(async (viewer) => {
     for (const [name, run] of Object.entries(cases)) {
       await viewer.load();
-      await t.test(name, () => run(viewer));
+      await t.test(name, { timeout: 90_000 }, () => run(viewer));
     }
   }));
