@@ -54,7 +54,7 @@ async function open(name, input, signal) {
   $("encoding").value = encoding;
   $("encodings").hidden = encoding === "utf-8";
   if (sample.bytes.length === 0) $("hint").textContent = "This file is empty.";
-  show({ source: sample.bytes, size: sample.bytes.length, encoding });
+  show({ source: sample.bytes, size: sample.bytes.length, encoding, signal });
   $("rows").focus();
   // If the rest cannot be read, the sample stays in view.
   const whole = !sample.isWhole && await openWhole(input, sample, options).catch(showProblem);
@@ -64,7 +64,7 @@ async function open(name, input, signal) {
 }
 
 async function countLines(changes, signal) {
-  show({ ...changes, index: undefined });
+  show({ ...changes, index: undefined, signal });
   const { source, size, encoding, isPartial } = view.file;
   const bytes = `${isPartial ? "Only the start: " : ""}${size.toLocaleString()} bytes`;
   $("line").disabled = true;
@@ -99,10 +99,7 @@ $("encoding").onchange = () =>
   runTask((signal) => countLines({ encoding: $("encoding").value }, signal));
 $("search").onsubmit = () => void search($("term").value);
 $("end").onclick = () => updateView({ top: Infinity });
-$("jump").onsubmit = async () => {
-  const { file } = view;
-  const offset = await file.index?.offsetOf(file.source, $("line").valueAsNumber).catch(
-    showProblem,
-  );
-  if (offset !== undefined && file === view.file) reveal(offset);
+$("jump").onsubmit = () => {
+  const { index, source, signal } = view.file;
+  index?.offsetOf(source, $("line").valueAsNumber, { signal }).then(reveal, showProblem);
 };

@@ -41,7 +41,9 @@ export async function search(term) {
 
 function matchElement({ value, line, start }, pattern) {
   const at = Math.max(0, value.search(pattern));
-  const excerpt = (at > 80 ? "…" : "") + value.slice(at > 80 ? at - 40 : 0, at + 200);
+  // No more is shown before the match than fits in about half the window.
+  const from = Math.max(0, at - Math.floor(innerWidth / 16));
+  const excerpt = (from > 0 ? "…" : "") + value.slice(from, at + 200);
   const button = rowElement("button", line.toLocaleString(), excerpt, pattern);
   // A long line has many rows. In other encodings than UTF-8, this finds one before the match.
   const offset = start +

@@ -14,8 +14,8 @@ export class TextFile {
   #pages = new Map();
 
   /** Rows have line numbers if there is an `index`. `isPartial`: the source is only a file's start. */
-  constructor({ source, size, encoding, index, isPartial }) {
-    Object.assign(this, { source, size, encoding, index, isPartial });
+  constructor({ source, size, encoding, index, isPartial, signal }) {
+    Object.assign(this, { source, size, encoding, index, isPartial, signal });
   }
 
   /** `count` rows, from `shift` rows after the one that holds byte `offset`, or the last `count`. */
@@ -43,17 +43,17 @@ export class TextFile {
 
   /** Splits a bounded stretch: `readLines` on the source would follow a line of gigabytes to its end. */
   async #readPage(pageStart) {
-    const { source, encoding, index } = this;
+    const { source, encoding, index, signal } = this;
     const from = Math.max(0, pageStart - MARGIN_BYTES);
     const pageEnd = pageStart + PAGE_BYTES;
-    const bytes = await readBytes(source, { start: from, end: pageEnd + MARGIN_BYTES });
+    const bytes = await readBytes(source, { start: from, end: pageEnd + MARGIN_BYTES, signal });
     const lines = readLines(bytes, { encoding, invalid: "replace", decompress: false });
     const rows = (await lines.withOffsets().toArray())
       .flatMap((line) => piecesOf(line, bytes, encoding))
       .map((row) => ({ ...row, start: from + row.start, end: from + row.end }))
       .filter(({ start }) => start >= pageStart && start < pageEnd);
     if (index && rows.length > 0) {
-      let line = await index.lineNumberAt(source, rows[0].start);
+      let line = await index.lineNumberAt(source, rows[0].start, { signal });
       rows.forEach((row, i) => row.line = i === 0 || row.continues ? line : ++line);
     }
     return rows;

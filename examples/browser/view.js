@@ -27,18 +27,19 @@ export function updateView({ top, ...changes } = {}, shift = 0) {
 export async function reveal(offset) {
   await updateView({ top: offset, current: offset }, -Math.floor(rowsInSight() / 4));
   $("rows").scrollLeft = 0;
-  $("rows").querySelector(".current mark")?.scrollIntoView({ block: "nearest" });
+  $("rows").querySelector(".current mark")?.scrollIntoView({ block: "nearest", inline: "center" });
 }
 
 async function drawPending() {
   while (pending) {
-    const [{ file }, { shift }] = [view, pending];
+    const { file } = view;
+    const { shift } = pending;
     // The last row stays in sight when the view shrinks, as it does for a notice.
     const staysAtEnd = shift === 0 && view.top > 0 && bottom === file?.size;
     const top = pending.top ?? (staysAtEnd ? Infinity : view.top);
     pending = undefined;
-    const report = (error) => void (file === view.file && showProblem(error));
-    const rows = await file?.rowsAt(top, shift, rowsInSight()).catch(report) ?? [];
+    const rows = file ? await file.rowsAt(top, shift, rowsInSight()).catch(showProblem) : [];
+    if (!rows) continue;
     [view.top, bottom] = [rows[0]?.start ?? top, rows.at(-1)?.end];
     if (file === view.file) draw(rows);
   }

@@ -45,10 +45,7 @@ const cases = {
     await viewer.choose("a.log", LOG);
     await viewer.says("#status", COUNTED);
     const inSight = (await viewer.rows()).length;
-    for (const key of ["ArrowUp", "ArrowDown", "ArrowDown"]) {
-      await page.keyboard.press(key);
-      await page.evaluate("new Promise(requestAnimationFrame)");
-    }
+    for (const key of ["ArrowUp", "ArrowDown", "ArrowDown"]) await page.keyboard.press(key);
     await eventually(viewer.top, ["3", "a00000002"]);
     await page.keyboard.press("PageDown");
     await eventually(async () => (await viewer.top())[0], String(2 + inSight));
@@ -67,6 +64,19 @@ const cases = {
       ["6,555", "a00006554"],
       ["6,556", "a00006555"],
     ]);
+  },
+
+  async "the scroll bar can be dragged to either end"({ page, ...viewer }) {
+    await viewer.choose("a.log", LOG);
+    await viewer.says("#status", COUNTED);
+    const { x, y, width, height } = await page.locator("#scroll").boundingBox();
+    await page.mouse.move(x + width / 2, y + 5);
+    await page.mouse.down();
+    await page.mouse.move(x, y + height + 10, { steps: 5 });
+    await eventually(viewer.bottom, ["300,000", "a00299999"]);
+    await page.mouse.move(x, y - 10, { steps: 5 });
+    await page.mouse.up();
+    await eventually(viewer.top, ["1", "a00000000"]);
   },
 
   async "a dropped file is opened"({ page, ...viewer }) {
@@ -131,6 +141,25 @@ const cases = {
       assert.deepEqual(await viewer.rows(), [["1", "second"]]);
       await viewer.says("#problem", "");
     }),
+
+  "a second file is shown although a read of the first hangs": (viewer) =>
+    withServer(
+      (request) =>
+        /^bytes=2\d{6}-/.test(request.headers.range)
+          ? "stall"
+          : serveObject(request, LOG, { headers: CORS }),
+      async ({ url, requests }) => {
+        await viewer.openUrl(`${url}/a.log`);
+        await eventually(async () => (await viewer.top())?.[1], "a00000000");
+        await viewer.page.click("#end");
+        await eventually(
+          () => requests.some(({ sent, headers }) => !sent && /=2\d{6}-/.test(headers.range)),
+          true,
+        );
+        await viewer.choose("b.log", "second\n");
+        await eventually(viewer.rows, [["1", "second"]]);
+      },
+    ),
 
   async "an encoding is offered once text that is not UTF-8 comes into sight"(viewer) {
     await viewer.choose("a.log", Buffer.from(`${LOG}caf\xe9 \x80\n`, "latin1"));
