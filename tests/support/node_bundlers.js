@@ -36,7 +36,7 @@ const withRollup = (settingsFor) => async (entry, outfile, format) => {
     plugins: [{ name: "packages", resolveId }],
     onwarn: ({ message }) => warnings.push(message),
   });
-  await bundle.write({ format, ...settingsFor(outfile) });
+  await bundle.write({ format, ...settingsFor(outfile, entry) });
   await bundle.close();
   return warnings;
 };
@@ -46,9 +46,10 @@ export const nodeBundlers = {
   webpack: withWebpack({ mode: "production" }),
   "webpack for development": withWebpack({ mode: "development" }),
   rollup: withRollup((file) => ({ file, inlineDynamicImports: true })),
-  "rollup with preserveModules": withRollup((file) => ({
+  "rollup with preserveModules": withRollup((file, entry) => ({
     dir: dirname(file),
     preserveModules: true,
+    preserveModulesRoot: dirname(entry),
     entryFileNames: ({ name }) =>
       name === "main" ? basename(file) : `[name]${file.endsWith("cjs") ? ".cjs" : ".js"}`,
   })),
