@@ -1,4 +1,5 @@
-// Sorted runs on disk. They lie one after another in one file, so that at most two files are ever open.
+// Sorted runs on disk. They lie one after another in one file, and a merge writes a second, so no more
+// than two files are ever open.
 // An entry is stored after its length and the length of its key, of 32 bits each.
 import { ignore } from "../../base/waiting.ts";
 import { cleanUpOnExit } from "../exit_cleanup.ts";
@@ -31,6 +32,7 @@ export class RunFiles {
   #callOffCleanup = ignore;
   /** The last is the one that is written to. */
   #files: { path: string; file: NodeFile }[] = [];
+  #filesMade = 0;
   #runs: Run[] = [];
 
   /** The folder is made inside `parent` when the first run comes. `pause` may throw, to stop the work. */
@@ -88,7 +90,7 @@ export class RunFiles {
       const parent = resolve(this.#parent ?? nodeModule("os").tmpdir());
       this.#folder = fs.mkdtempSync(join(parent, "chunkwise-sort-"));
     }
-    const path = join(this.#folder, this.#files[0]?.path.endsWith("a") ? "runs-b" : "runs-a");
+    const path = join(this.#folder, `runs-${++this.#filesMade}`);
     const file = await fs.promises.open(path, "wx+", 0o600);
     this.#files.push({ path, file });
     return file;

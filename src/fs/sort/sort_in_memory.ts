@@ -83,7 +83,8 @@ export class MemorySorter {
   #split(from: number, to: number, depth: number): void {
     const { marks, list: { bytes, view } } = this.#buffer;
     const halves = this.#halves;
-    const flip = this.#sign >> 1;
+    // In reverse, the bits of the bytes and of their count are inverted, but not those of the index.
+    const flip = this.#sign < 0 ? ~0 : 0;
     for (let i = from; i < to; i++) {
       const index = halves[2 * i + LOW]! & INDEX_MASK;
       const start = marks[2 * index]! + depth;
@@ -95,14 +96,15 @@ export class MemorySorter {
       halves[2 * i + LOW] = (length ^ flip) << INDEX_BITS | index;
     }
     this.#numbers.subarray(from, to).sort();
-    const goesOn = (4 ^ flip) & 7;
+    // Only keys that have all four bytes can still differ after them.
+    const hasFour = (4 ^ flip) & 7;
     for (let start = from, end; start < to; start = end) {
       end = start + 1;
-      if (halves[2 * start + LOW]! >>> INDEX_BITS !== goesOn) continue;
+      if (halves[2 * start + LOW]! >>> INDEX_BITS !== hasFour) continue;
       const word = halves[2 * start + HIGH];
       while (
         end < to && halves[2 * end + HIGH] === word &&
-        halves[2 * end + LOW]! >>> INDEX_BITS === goesOn
+        halves[2 * end + LOW]! >>> INDEX_BITS === hasFour
       ) end++;
       if (end - start > 1) this.#groups.push(start, end, depth + 4);
     }

@@ -93,6 +93,8 @@ export class SortStage<T> implements Puller<ReadyValues<T>> {
   #checkKey(key: unknown, line: string, number: number): void {
     const isKey = typeof key === "string" || typeof key === "number" && !Number.isNaN(key);
     if (isKey && !this.#keyType) return void (this.#keyType = typeof key);
+    // If an async `by` also rejects, that must not end the process.
+    if (key instanceof Promise) key.catch(ignore);
     const rule = isKey
       ? `It gave a ${this.#keyType} before, and all keys must have one type.`
       : "It must give a string, or a number other than NaN.";

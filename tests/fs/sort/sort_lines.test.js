@@ -7,7 +7,7 @@ import { gzipSync } from "node:zlib";
 import { joinLines } from "@chunkwise/core";
 import { duplicateLines, sortLines } from "@chunkwise/core/fs";
 import { inFolder, openIn, seesDescriptors } from "../../support/folders.js";
-import { anyInput, bytes, forever, watched } from "../../support/inputs.js";
+import { anyInput, bytes, forever, pause, watched } from "../../support/inputs.js";
 import { log } from "../../support/packers.js";
 import { forSeeds } from "../../support/random.js";
 
@@ -150,6 +150,8 @@ test("`by` is called once for each line, and a bad key is an error that names th
   await refuses((line) => +line || line, /gave "x" for line 2.*a number before/);
   await refuses(() => {}, /gave undefined for line 1/);
   await refuses((line) => Promise.resolve(line), /Promise/);
+  await refuses(() => Promise.reject(new Error("must not go unhandled")), /Promise/);
+  await pause(5);
 });
 
 test("below maxBytes no disk is needed, and above it a missing folder is an error", async () => {
