@@ -8,6 +8,7 @@ interface Modules {
   path: typeof import("node:path");
   process: typeof import("node:process");
   timers: typeof import("node:timers");
+  tty: typeof import("node:tty");
   url: typeof import("node:url");
   worker_threads: typeof import("node:worker_threads");
   zlib: typeof import("node:zlib");
@@ -35,8 +36,13 @@ export function identityOf({ dev, ino }: { dev: bigint; ino: bigint }): string {
   return `${dev}:${ino}`;
 }
 
+/** The part of an open file that writes. */
+interface Writable {
+  write(bytes: Uint8Array, at: number, length: number): Promise<{ bytesWritten: number }>;
+}
+
 /** Writes all the bytes. It loops, because a disk that fills up takes a part of the bytes before it reports an error. */
-export async function writeAll(sink: NodeFile, bytes: Uint8Array): Promise<void> {
+export async function writeAll(sink: Writable, bytes: Uint8Array): Promise<void> {
   for (let at = 0; at < bytes.length;) {
     const { bytesWritten } = await sink.write(bytes, at, bytes.length - at);
     if (bytesWritten === 0) throw new Error("Cannot write the file: it takes no more bytes.");

@@ -1,4 +1,4 @@
-// The three ways in which `writeLines` gets its bytes into a file.
+// How `writeLines` gets its bytes into a file: it replaces the file, appends to it, or writes in place.
 import { concat, EMPTY, hasAt } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { runThenClose } from "../../base/puller.ts";
@@ -15,7 +15,8 @@ import {
 import { RECOGNITION_BYTES } from "../../text/recognise.ts";
 import { cleanUpOnExit } from "../exit_cleanup.ts";
 import { LocalFileHandle } from "../local_file_handle.ts";
-import { type NodeFile, nodeModule, type Stats, writeAll } from "../node.ts";
+import { identityOf, nodeModule, type Stats, writeAll } from "../node.ts";
+import { descriptorOf, openInPlace } from "./in_place.ts";
 import { ReplacementFile } from "./replacement_file.ts";
 
 /** A file that is being written. */
@@ -44,9 +45,10 @@ const unlessMissing = (error: unknown): undefined => {
 export async function openOutput(path: string, config: OutputConfig): Promise<OutputFile> {
   const { promises } = nodeModule("fs");
   const before = await promises.stat(path, { bigint: true }).catch(unlessMissing);
-  // A device or a pipe can be neither replaced nor restored, and nor can a file behind /dev/stdout.
-  const isDescriptor = /^\/(dev\/std(out|err)|(dev|proc\/self)\/fd\/\d+)$/.test(path);
-  if (isDescriptor || before && !before.isFile()) return inPlace(await promises.open(path, "a"));
+  if (descriptorOf(path) !== undefined || before && !before.isFile()) {
+    const { write, close } = await openInPlace(path, before, config.signal);
+    return { lead: "", write, commit: close, discard: () => close().catch(ignore) };
+  }
   const target = await followLinks(path);
   if (config.append) return await appending(target, before, config);
   const replacement = new ReplacementFile(target, before);
@@ -55,7 +57,8 @@ export async function openOutput(path: string, config: OutputConfig): Promise<Ou
     throw error;
   });
   return {
-    ...inPlace(file),
+    lead: "",
+    write: (bytes) => writeAll(file, bytes),
     commit: () => replacement.commit(config.signal),
     discard: () => replacement.discard(),
   };
@@ -74,15 +77,6 @@ async function followLinks(path: string): Promise<string> {
   return join(folder, basename(path));
 }
 
-function inPlace(file: NodeFile): OutputFile {
-  return {
-    lead: "",
-    write: (bytes) => writeAll(file, bytes),
-    commit: () => file.close(),
-    discard: () => file.close().catch(ignore),
-  };
-}
-
 async function appending(
   path: string,
   before: Stats | undefined,
@@ -92,27 +86,42 @@ async function appending(
   const size = Number(before?.size ?? 0);
   const lead = size > 0 ? await missingLineEnd(path, size, config) : "";
   const file = await fs.promises.open(path, "a");
-  /** The bytes that are known to be written, and those of a write that is under way or has failed. */
   let written = 0;
-  let unsure = 0;
+  /** The length of a write that is under way or has failed. Any part of it may be in the file. */
+  let pending = 0;
   let isCommitted = false;
+  /** Whether the path still names the open file. After a rotation, it names somebody else's. */
+  function isAtPath(): boolean {
+    const named = fs.statSync(path, { bigint: true, throwIfNoEntry: false });
+    return !!named && identityOf(named) === identityOf(fs.fstatSync(file.fd, { bigint: true }));
+  }
   function undo(): void {
+    if (isCommitted) return;
     const added = fs.fstatSync(file.fd).size - size;
-    // Otherwise another program has written to it too, and cutting the file would lose its lines.
-    if (isCommitted || added < written || added > written + unsure) return;
-    if (before) fs.ftruncateSync(file.fd, size);
-    else fs.unlinkSync(path);
+    // Another program has written to the file too, and cutting it would lose that program's lines.
+    if (added < written || added > written + pending) return;
+    fs.ftruncateSync(file.fd, size);
+    if (!before && isAtPath()) fs.unlinkSync(path);
   }
   const callOffCleanup = cleanUpOnExit(undo);
   return {
     lead,
     async write(bytes) {
-      unsure = bytes.length;
+      pending = bytes.length;
       await writeAll(file, bytes);
-      [written, unsure] = [written + unsure, 0];
+      written += pending;
+      pending = 0;
     },
     async commit() {
       await file.sync();
+      // Some file systems count no links at all, so a file that is still at its path is not lost.
+      if ((await file.stat()).nlink === 0 && !isAtPath()) {
+        throw new ChunkwiseError(
+          "source_changed",
+          `${path} was removed or replaced while lines were appended to it, so they are lost. ` +
+            "Stop what changes it, and try again.",
+        );
+      }
       config.signal?.throwIfAborted();
       isCommitted = true;
     },

@@ -39,7 +39,7 @@ export class ReplacementFile {
     return file;
   }
 
-  /** Puts it in the place of the old one, unless that has changed. */
+  /** Puts it in the place of the old one, unless that has changed, or there was none and now is. */
   async commit(signal: AbortSignal | undefined): Promise<void> {
     const fs = nodeModule("fs");
     const file = this.#file!;
@@ -51,7 +51,7 @@ export class ReplacementFile {
     signal?.throwIfAborted();
     // Synchronous, to leave a writer as little time as possible between the check and the rename.
     const now = fs.lstatSync(this.#target, { bigint: true, throwIfNoEntry: false });
-    if (before && VERSION_STATS.some((key) => now?.[key] !== before[key])) {
+    if (VERSION_STATS.some((key) => now?.[key] !== before?.[key])) {
       throw new ChunkwiseError(
         "source_changed",
         `${this.#target} changed while it was being edited, so the edit was dropped. Stop what ` +

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import fs from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
@@ -192,6 +194,55 @@ test("what another program writes meanwhile is not lost", () =>
     await assert.rejects(writeLines(path, failing(), { append: true }), /no/);
     assert.match(textOf(path), /^(theirs\n){2}/);
   }));
+
+test("a file that another program makes meanwhile is not lost", () =>
+  inFolder(async (path) => {
+    function* racing() {
+      fs.writeFileSync(path, "theirs\n");
+      yield "ours";
+    }
+    await assert.rejects(writeLines(path, racing()), { code: "source_changed" });
+    assert.equal(textOf(path), "theirs\n");
+
+    function* rotating() {
+      fs.renameSync(path, `${path}.1`);
+      yield* racing();
+      throw new Error("no");
+    }
+    fs.rmSync(path);
+    await assert.rejects(writeLines(path, rotating(), { append: true }), /no/);
+    assert.deepEqual([textOf(path), textOf(`${path}.1`)], ["theirs\n", ""]);
+  }));
+
+test("appending to a file that is removed meanwhile fails, but a renamed one gets the lines", () =>
+  inFolder(async (path) => {
+    function* after(change) {
+      change();
+      yield "ours";
+    }
+    await assert.rejects(writeLines(path, after(() => fs.rmSync(path)), { append: true }), {
+      code: "source_changed",
+    });
+    await writeLines(path, after(() => fs.renameSync(path, `${path}.1`)), { append: true });
+    assert.equal(textOf(`${path}.1`), "ours\n");
+  }));
+
+test(
+  "an abort ends the wait for a named pipe's reader, and for room in it",
+  "Deno" in globalThis ? { skip: "Deno cannot poll a pipe" } : needs("mkfifo"),
+  () =>
+    inFolder(async (path) => {
+      execFileSync("mkfifo", [path]);
+      const write = (ms) => writeLines(path, many, { signal: AbortSignal.timeout(ms) });
+      await assert.rejects(write(50), { name: "TimeoutError" });
+      const idleReader = fs.openSync(path, "r+");
+      await assert.rejects(write(200), { name: "TimeoutError" });
+      fs.closeSync(idleReader);
+      const reader = spawn("sh", ["-c", 'cat "$0" > "$0.copy"', path], { stdio: "ignore" });
+      await Promise.all([write(60_000), once(reader, "exit")]);
+      assert(textOf(`${path}.copy`) === `${many.join("\n")}\n`);
+    }),
+);
 
 test("a device is written to, never replaced, and a full one is an error", {
   skip: !fs.existsSync("/dev/full"),
