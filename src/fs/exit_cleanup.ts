@@ -1,7 +1,8 @@
 // Temporary files must not outlive a process that exits, or is ended by Ctrl-C, in the middle of a job.
+import { RUNTIME } from "../base/runtime.ts";
 import { nodeModule } from "./node.ts";
 
-const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 } as const;
+const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15, SIGXFSZ: 25 } as const;
 type Signal = keyof typeof SIGNALS;
 
 const cleanups = new Set<() => void>();
@@ -28,14 +29,34 @@ function cleanUp(): void {
   cleanups.clear();
 }
 
+/** Chooses the signals to listen for. A listener for one that the process ignores would make it fatal. */
+function chooseListeners(): void {
+  const { isatty } = nodeModule("tty");
+  const signals: Signal[] = ["SIGINT", "SIGTERM"];
+  // A file has reached the size limit. Node and Bun ignore this signal, and the write fails.
+  if (RUNTIME === "deno") signals.push("SIGXFSZ");
+  // Node undoes `nohup`. The others cannot be asked about it, but it leaves no output on a terminal.
+  const mayBeUnderNohup = RUNTIME !== "node" && !isatty(1) && !isatty(2);
+  if (!mayBeUnderNohup) signals.push("SIGHUP");
+  // Deno stops ignoring a hang-up as soon as any signal has a listener.
+  else if (RUNTIME === "deno") listeners.set("SIGHUP", () => {});
+  for (const signal of signals) listeners.set(signal, () => onSignal(signal));
+}
+
+function listenForExit(): void {
+  nodeModule("process").on("exit", cleanUp);
+  // `Deno.exit()` sends only this event.
+  globalThis.addEventListener?.("unload", cleanUp);
+}
+
 function listen(): void {
   if (listeners.size > 0 || cleanups.size === 0) return;
   const process = nodeModule("process");
-  process.on("exit", cleanUp);
-  for (const signal of Object.keys(SIGNALS) as Signal[]) {
-    listeners.set(signal, () => onSignal(signal));
+  listenForExit();
+  chooseListeners();
+  for (const [signal, listener] of listeners) {
     try {
-      process.prependListener(signal, listeners.get(signal)!);
+      process.prependListener(signal, listener);
     } catch {
       // Not every system has every signal.
     }
@@ -45,6 +66,7 @@ function listen(): void {
 function stopListening(): void {
   const process = nodeModule("process");
   process.off("exit", cleanUp);
+  globalThis.removeEventListener?.("unload", cleanUp);
   for (const [signal, listener] of listeners) process.off(signal, listener);
   listeners.clear();
 }
@@ -55,7 +77,7 @@ function onSignal(signal: Signal): void {
   // This comes first, since another listener may also act only if it is the last one.
   stopListening();
   if (process.listenerCount(signal) > 0) {
-    process.on("exit", cleanUp);
+    listenForExit();
     setTimeout(() => (stopListening(), listen()));
     return;
   }

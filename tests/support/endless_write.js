@@ -10,6 +10,7 @@ async function* lines() {
     yield line;
     await new Promise((resolve) => setTimeout(resolve, 100));
     console.log("ready");
+    if (mode === "exit") (globalThis.Deno ?? process).exit(7);
     await new Promise((resolve) => setTimeout(resolve, 60_000));
   }
 }

@@ -3,15 +3,16 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-
 import { test } from "node:test";
 import { env, root, runtimes } from "../../scripts/runtimes.js";
 import { inFolder } from "../support/folders.js";
 import { underHeapCap } from "../support/heap_cap.js";
+import { pause } from "../support/inputs.js";
 import { log } from "../support/packers.js";
-import { succeed } from "../support/run.js";
+import { run as runProgram, succeed } from "../support/run.js";
 
 const JOB = `${root}tests/support/endless_write.js`;
+const PRINT = `${root}tests/support/write_between_prints.js`;
 
 for (const [runtime, { run }] of Object.entries(runtimes)) {
   const endings = [
@@ -41,6 +42,42 @@ for (const [runtime, { run }] of Object.entries(runtimes)) {
         }),
     );
   }
+
+  /** Runs a script in `sh`, in which `"$@"` is the job. */
+  const inShell = (script, ...job) =>
+    runProgram("sh", ["-c", script, "sh", runtime, ...run, ...job], { cwd: root });
+
+  test(`${runtime}: an exit or a size limit leaves the old file and no other`, () =>
+    inFolder(async (path, folder) => {
+      writeFileSync(path, "old");
+      assert.equal((await inShell('exec "$@"', JOB, "exit", path, folder)).status, 7);
+      assert.notEqual((await inShell('ulimit -f 500; exec "$@"', PRINT, path)).status, 0);
+      assert.deepEqual([readdirSync(folder), readFileSync(path, "utf8")], [["app.log"], "old"]);
+    }));
+
+  test(`${runtime}: /dev/stdout keeps its order with console.log, whatever is behind it`, () =>
+    inFolder(async (path) => {
+      const expected = `before\n${"a line\n".repeat(300_000)}after\n`;
+      // Node gives a child a socket for its output.
+      for (const script of ['"$@"', '"$@" | cat', `"$@" > "${path}"; cat "${path}"`]) {
+        const { stdout, stderr } = await inShell(script, PRINT, "/dev/stdout");
+        assert(stdout === expected, `${script}: ${stderr}`);
+      }
+    }));
+
+  // Node itself undoes `nohup` as it starts.
+  if (runtime === "node") continue;
+  test(`${runtime}: a job under nohup outlives a hang-up`, () =>
+    inFolder(async (path, folder) => {
+      const args = [runtime, ...run, JOB, "replace", path, folder];
+      const child = spawn("nohup", args, { cwd: root, env });
+      const exit = once(child, "exit");
+      await once(child.stdout, "data");
+      child.kill("SIGHUP");
+      await pause(500);
+      child.kill("SIGTERM");
+      assert.deepEqual([await exit, readdirSync(folder)], [[null, "SIGTERM"], []]);
+    }));
 }
 
 test("a disk that fills up leaves the old file and no other", () =>
