@@ -21,6 +21,14 @@ export function compressionOf(firstBytes: Uint8Array | null): "gzip" | "zstd" | 
   return hex.startsWith("1f8b") ? "gzip" : /^(28b52ffd|5.2a4d18)/.test(hex) && "zstd";
 }
 
+/** Whether text with these first bytes is read as UTF-8, as far as a glance can tell. */
+export function seemsUtf8(firstBytes: Uint8Array, options: CommonFlags["options"]): boolean {
+  if (options.encoding !== undefined) return /utf-?8\s*$/i.test(options.encoding);
+  const hasWideBom = [0xfffe, 0xfeff].includes(firstBytes[0]! << 8 | firstBytes[1]!);
+  return !hasWideBom &&
+    (options.delimiter.includes("\0") || !firstBytes.subarray(0, 1024).includes(0));
+}
+
 type Chunks = AsyncIterable<Uint8Array> | Uint8Array[];
 
 /** What an operand names: a file, a URL or standard input. */
@@ -34,6 +42,8 @@ export class CommandInput {
   seekable: SeekableSource | undefined;
   /** The path of a regular file. */
   path: string | undefined;
+  /** Set while `input` and `seekable` are the unpacked bytes of a compressed file, by its index. */
+  isUnpacked = false;
   /** Its first bytes. A regular file has them once it is open, other input as it is read. */
   firstBytes: Uint8Array = new Uint8Array(0);
   /** Its size, or failing that the bytes read so far. */

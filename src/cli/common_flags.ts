@@ -1,5 +1,12 @@
 import { type LineOptions, readLines } from "../../mod.ts";
-import { badValue, byteSize, escapedText, type FlagKinds, type Flags } from "./flag_values.ts";
+import {
+  badValue,
+  byteSize,
+  choice,
+  escapedText,
+  type FlagKinds,
+  type Flags,
+} from "./flag_values.ts";
 
 /** The flags that every command has. */
 export const COMMON_FLAGS: FlagKinds = {
@@ -9,6 +16,8 @@ export const COMMON_FLAGS: FlagKinds = {
   "--csv": "boolean",
   "--separator": "string",
   "--max-record-bytes": "string",
+  "--oversize": "string",
+  "--trailing": "string",
   "--max-window-bytes": "string",
   "--append-only": "boolean",
   "--help": "boolean",
@@ -21,15 +30,16 @@ export interface CommonFlags {
   options: LineOptions & { delimiter: string };
   /** Whether the user chose the delimiter. */
   hasDelimiter: boolean;
+  /** Whether an input whose lines seem to end in CR gets a note. */
+  notesCr: boolean;
   appendOnly: boolean;
 }
 
 /** Checks the flags that every command has. */
 export function checkCommonFlags(flags: Flags): CommonFlags {
-  const invalid = flags.get("--invalid") ?? "error";
-  if (invalid !== "error" && invalid !== "replace") {
-    throw badValue("--invalid", "error or replace", invalid);
-  }
+  // As in the GNU tools, bytes pass through, unless the user has said what the text is.
+  const invalid = choice(flags, "--invalid", ["error", "replace"]) ??
+    (flags.has("--encoding") ? "error" : "preserve");
   const separator = escapedText(flags, "--separator");
   if (separator !== undefined && !/^[^"\p{Cs}]$/u.test(separator)) {
     throw badValue(
@@ -46,6 +56,8 @@ export function checkCommonFlags(flags: Flags): CommonFlags {
     invalid,
     csv: separator === undefined ? flags.has("--csv") : { separator },
     maxRecordBytes: byteSize(flags, "--max-record-bytes"),
+    oversize: choice(flags, "--oversize", ["error", "skip", "truncate"]),
+    trailing: choice(flags, "--trailing", ["error", "ignore"]),
     maxWindowBytes: byteSize(flags, "--max-window-bytes"),
   };
   // The library checks the rest: once here, rather than once for each input.
@@ -53,6 +65,7 @@ export function checkCommonFlags(flags: Flags): CommonFlags {
   return {
     options,
     hasDelimiter: flags.has("--delimiter"),
+    notesCr: !flags.has("--delimiter"),
     appendOnly: flags.has("--append-only"),
   };
 }

@@ -10,6 +10,7 @@ type Wording = (
 /** For each option that an error may advise, the advice in flags. Other options have no flag. */
 const FLAG_ADVICE: Record<string, Wording> = {
   appendOnly: () => "if it is a log that only grows, pass --append-only",
+  compress: () => "choose a name that ends in .gz, or run it on a newer runtime",
   "csv.separator": () => "convert the input to UTF-8",
   csv: () => "if quotes are plain text in this file, leave out --csv",
   decompress: (_, __, text) => text.replace(/, or pass .*/, ", and pipe it in"),
@@ -21,33 +22,43 @@ const FLAG_ADVICE: Record<string, Wording> = {
     values.length > 0
       ? `pass --encoding ${values.join(" or --encoding ")}`
       : "if the file uses another encoding, name it with --encoding (such as windows-1252)",
+  escape: () => "if a backslash escapes quotes in this file, pass --escape '\\'",
   headers: () => "check the URL, and whether it has expired",
   invalid: () => "pass --invalid replace",
   maxRecordBytes: () => "raise --max-record-bytes",
   maxWindowBytes: ([size]) => `if you trust the input, pass --max-window-bytes ${size}`,
+  oversize: () => "pass --oversize skip or --oversize truncate",
+  pick: () => "correct --pick",
+  quote: () => "if quotes are plain text in this file, pass --quote ''",
   separator: () => "name the right one with --separator",
-  trailing: (_, code) =>
-    `to accept that, unpack it with ${
-      code === "corrupt_zstd" ? "zstd" : "gzip"
-    } -dc, and pipe it in`,
+  skip: () => "if lines such as a title come before the header, pass their number as --skip",
+  trailing: () => "to accept that, pass --trailing ignore",
 };
 
 /** Messages for errors of the system, which each runtime words in its own way. */
 const SYSTEM: Record<string, string> = {
   EACCES: "Permission denied.",
   EAGAIN: "It is full, and another program has made it non-blocking.",
+  EDQUOT: "Disk quota exceeded.",
+  EFBIG: "File too large.",
   EISDIR: "Is a directory.",
   ELOOP: "Too many levels of symbolic links.",
   ENAMETOOLONG: "File name too long.",
   ENOENT: "No such file or directory.",
   ENOSPC: "No space left on device.",
   ENOTDIR: "Not a directory.",
+  EPERM: "Operation not permitted.",
   EROFS: "Read-only file system.",
 };
 
 /** The `code` of an error of the system or of the library. */
 export function codeOf(error: unknown): string | undefined {
   return (error as { code?: string } | undefined)?.code;
+}
+
+/** Whether an error comes from the operating system. */
+export function isSystemError(error: unknown): boolean {
+  return /^E[A-Z]+$/.test(codeOf(error) ?? "");
 }
 
 /** The message for an option that the library refused, and so for a flag or an operand. */

@@ -8,13 +8,12 @@ if (typeof process?.getBuiltinModule !== "function") {
 }
 
 export const isDeno = process.versions.deno !== undefined;
-export const { Buffer } = process.getBuiltinModule("node:buffer");
+export const { Buffer, isUtf8 } = process.getBuiltinModule("node:buffer");
 export const fs = process.getBuiltinModule("node:fs");
 export const os = process.getBuiltinModule("node:os");
 export const paths = process.getBuiltinModule("node:path");
 export const tty = process.getBuiltinModule("node:tty");
 export const urls = process.getBuiltinModule("node:url");
-export const util = process.getBuiltinModule("node:util");
 
 /** An open file. */
 export type NodeFile = import("node:fs/promises").FileHandle;

@@ -20,11 +20,11 @@ export function quote(argument: string): string {
   return `"${nameOf(argument, "-")}"`;
 }
 
-/** Gives a function for what head and tail print before lines of one of several inputs. */
-export function headings(operands: string[]): (source: { operand: string }) => string {
+/** Gives a function for what head and tail print before the lines of an input. */
+export function headings(wanted: boolean): (source: { operand: string }) => string {
   let last: object | undefined;
   return (source) => {
-    if (operands.length < 2 || source === last) return "";
+    if (!wanted || source === last) return "";
     const gap = last ? "\n" : "";
     last = source;
     return `${gap}==> ${nameOf(source.operand)} <==\n`;

@@ -4,11 +4,36 @@ import type { ProgressBar } from "./progress_bar.ts";
 
 const CAPACITY = 1024 * 1024;
 
+/** Whether a text may hold bytes that were not valid UTF-8, which the library keeps as lone surrogates. */
+export function hasRawBytes(text: string): boolean {
+  return !(text as unknown as { isWellFormed(): boolean }).isWellFormed();
+}
+
+/** A text as UTF-8, with each byte that was not valid as it was in the input. */
+export function toBytes(text: string): Uint8Array {
+  if (!hasRawBytes(text)) return Buffer.from(text);
+  const bytes = Buffer.allocUnsafe(Buffer.byteLength(text));
+  let length = 0;
+  let from = 0;
+  for (const { index } of text.matchAll(/[\udc80-\udcff]/gu)) {
+    if (index > from) length += bytes.write(text.slice(from, index), length);
+    bytes[length++] = text.charCodeAt(index) - 0xdc00;
+    from = index + 1;
+  }
+  if (from < text.length) length += bytes.write(text.slice(from), length);
+  return bytes.subarray(0, length);
+}
+
+/** What a command prints to. */
+export interface Printer {
+  write(data: string | Uint8Array): Promise<void>;
+}
+
 /**
  * Standard output. Text goes out at once if nothing is being written, and otherwise gathers in a
  * second buffer: a slow input is not held up, and a fast one makes few, large writes.
  */
-export class Output {
+export class Output implements Printer {
   readonly #bar: ProgressBar;
   readonly #onError: (error: unknown) => void;
   #filling = Buffer.allocUnsafe(CAPACITY);
@@ -24,13 +49,20 @@ export class Output {
     this.#onError = onError;
   }
 
-  /** Writes text as UTF-8. It waits while both buffers are full. */
-  async write(text: string): Promise<void> {
+  /** Writes bytes, or text as UTF-8. It waits while both buffers are full. */
+  async write(data: string | Uint8Array): Promise<void> {
+    if (typeof data === "string" && (3 * data.length > CAPACITY || hasRawBytes(data))) {
+      data = toBytes(data);
+    }
     // A UTF-16 code unit takes three bytes at most.
-    const most = 3 * text.length;
+    const most = typeof data === "string" ? 3 * data.length : data.length;
     while (this.#writing && this.#length + most > CAPACITY) await this.#writing;
-    if (most > CAPACITY) return await this.#start(Buffer.from(text));
-    this.#length += this.#filling.write(text, this.#length);
+    if (typeof data === "string") this.#length += this.#filling.write(data, this.#length);
+    else if (most > CAPACITY) return await this.#start(data);
+    else {
+      this.#filling.set(data, this.#length);
+      this.#length += most;
+    }
     if (!this.#writing) this.#next();
   }
 

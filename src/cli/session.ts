@@ -9,10 +9,19 @@ import { ProgressBar } from "./progress_bar.ts";
 
 const CR_NOTE = "Its lines seem to end in CR, and only LF ends a line. Pass --delimiter '\\r'.";
 
+/** The failure of an input, as an error that names it. */
+class InputError extends Error {
+  constructor(operand: string, cause: unknown) {
+    super(`${nameOf(operand)}: ${explain(cause)}`, { cause });
+  }
+}
+
 /** One run of the command: what it prints, and how it ends. */
 export class Session {
   /** The exit status so far. */
   status = 0;
+  /** Set by a command that needs no more of its inputs. */
+  isDone = false;
   readonly #bar = new ProgressBar();
   readonly output = new Output(this.#bar, (error) => this.#exitOnOutputError(error));
 
@@ -22,20 +31,49 @@ export class Session {
     common: CommonFlags,
     work: (source: CommandInput) => Promise<void>,
   ): Promise<void> {
-    for (const operand of operands.length > 0 ? operands : ["-"]) {
-      const source = new CommandInput(operand, common, (progress) => this.#bar.update(progress));
+    for (const source of this.#sourcesOf(operands, common)) {
       try {
         await source.open();
         await work(source);
       } catch (error) {
-        await this.fail(error, operand);
+        await this.fail(error, source.operand);
       }
-      await source.close();
-      if (!common.hasDelimiter && await endsLinesWithCr(source.firstBytes, common.options)) {
-        await this.note(CR_NOTE, operand);
+      await this.#finish(source, common);
+      if (this.isDone) break;
+    }
+    this.#bar.erase();
+  }
+
+  /** What `read` gives for each input in turn, for a result that needs them all. A failure ends it. */
+  async *readOperands<T>(
+    operands: string[],
+    common: CommonFlags,
+    read: (source: CommandInput) => AsyncIterable<T>,
+  ): AsyncIterable<T> {
+    for (const source of this.#sourcesOf(operands, common)) {
+      try {
+        await source.open();
+        yield* read(source);
+      } catch (error) {
+        throw new InputError(source.operand, error);
+      } finally {
+        await this.#finish(source, common);
       }
     }
     this.#bar.erase();
+  }
+
+  *#sourcesOf(operands: string[], common: CommonFlags): Iterable<CommandInput> {
+    for (const operand of operands.length > 0 ? operands : ["-"]) {
+      yield new CommandInput(operand, common, (progress) => this.#bar.update(progress));
+    }
+  }
+
+  async #finish(source: CommandInput, common: CommonFlags): Promise<void> {
+    await source.close();
+    if (common.notesCr && await endsLinesWithCr(source.firstBytes, common.options)) {
+      await this.note(CR_NOTE, source.operand);
+    }
   }
 
   /** Reports an error. */

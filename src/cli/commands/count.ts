@@ -2,6 +2,7 @@ import { countLines } from "../../../mod.ts";
 import { countFile } from "../../fs/mod.ts";
 import type { Command } from "../arguments.ts";
 import { wholeNumber } from "../flag_values.ts";
+import { withIndex } from "../index_file.ts";
 import { fs } from "../node.ts";
 import { isUrl, nameOf } from "../operand_names.ts";
 
@@ -26,7 +27,18 @@ function widthFor(operands: string[]): number {
 }
 
 /** `chunkwise count`. */
-export const countCommand: Command = {
+export const command: Command = {
+  help: String.raw`Usage: chunkwise count [FLAGS] [INPUT...]
+Prints the number of lines. A last line that has no end counts too.
+
+  --workers N   use at most N threads (default: one for each core)
+
+Examples:
+  chunkwise count app.log.gz
+  chunkwise count --csv orders.csv
+  git ls-files -z | chunkwise count --delimiter '\0'
+
+`,
   flags: { "--workers": "string" },
   async run({ flags, operands }, common, session) {
     const workers = wholeNumber(flags, "--workers", 1);
@@ -34,12 +46,19 @@ export const countCommand: Command = {
     const print = (lines: number, name: string) =>
       session.output.write(width ? `${String(lines).padStart(width)} ${name}\n` : `${lines}\n`);
     let total = 0;
-    await session.forEachOperand(operands, common, async ({ operand, path, input, options }) => {
-      const lines =
-        await (path ? countFile(path, { ...options, workers }) : countLines(input, options));
-      total += lines;
-      await print(lines, nameOf(operand, "-"));
-    });
+    await session.forEachOperand(
+      operands,
+      common,
+      (source) =>
+        withIndex(source, session, async (_, index) => {
+          const { operand, path, input, options } = source;
+          const lines = path
+            ? await countFile(path, { ...options, workers, index })
+            : await countLines(input, options);
+          total += lines;
+          await print(lines, nameOf(operand, "-"));
+        }),
+    );
     if (width) await print(total, "total");
   },
 };

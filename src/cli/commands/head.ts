@@ -1,8 +1,9 @@
-import type { Command } from "../arguments.ts";
+import { type Command, NUL_DELIMITER } from "../arguments.ts";
 import { type CommandInput, linesOf } from "../command_input.ts";
-import { lineCount } from "../flag_values.ts";
+import { AMOUNT_FLAGS, amountOf, wantsHeadings } from "../flag_values.ts";
 import { headings } from "../operand_names.ts";
 import type { Output } from "../output.ts";
+import { LastBytes, unpackedChunks } from "../unpacked_bytes.ts";
 
 async function printFirst(source: CommandInput, n: number, output: Output): Promise<void> {
   if (n === 0) return;
@@ -26,15 +27,52 @@ async function printAllBut(source: CommandInput, n: number, output: Output): Pro
   }
 }
 
+async function printFirstBytes(source: CommandInput, n: number, output: Output): Promise<void> {
+  if (n === 0) return;
+  for await (const chunk of unpackedChunks(source)) {
+    await output.write(chunk.subarray(0, n));
+    if ((n -= chunk.length) <= 0) return;
+  }
+}
+
+async function printAllButBytes(source: CommandInput, n: number, output: Output): Promise<void> {
+  const last = new LastBytes(n);
+  for await (const chunk of unpackedChunks(source)) {
+    for (const ready of last.push(chunk)) await output.write(ready);
+  }
+}
+
 /** `chunkwise head`. */
-export const headCommand: Command = {
-  flags: { "-n": "string" },
+export const command: Command = {
+  help: `Usage: chunkwise head [FLAGS] [INPUT...]
+Prints the first lines of each input.
+
+  -n, --lines N   N lines (default: 10), or with -N all but the last N
+  -5              the same as -n 5
+  -c, --bytes N   N bytes, or with -N all but the last N
+  -q, --quiet     never print the names of the inputs
+  -v, --verbose   always print them
+
+N may have a unit: K, M and G are powers of 1024, and KB, MB and GB of 1000.
+
+Examples:
+  chunkwise head -3 events.jsonl.gz
+  chunkwise head -c 1K https://example.com/app.log
+  chunkwise head --csv -q -n 1 january.csv february.csv
+
+`,
+  flags: AMOUNT_FLAGS,
+  insteadOf: { "-z --zero-terminated": NUL_DELIMITER },
   async run({ flags, operands }, common, session) {
-    const { sign, n } = lineCount(flags);
-    const heading = headings(operands);
-    await session.forEachOperand(operands, common, async (source) => {
+    const { unit, sign, n } = amountOf(flags);
+    const heading = headings(wantsHeadings(flags, operands));
+    const print = unit === "lines"
+      ? (sign === "-" ? printAllBut : printFirst)
+      : (sign === "-" ? printAllButBytes : printFirstBytes);
+    const notesCr = common.notesCr && unit === "lines";
+    await session.forEachOperand(operands, { ...common, notesCr }, async (source) => {
       await session.output.write(heading(source));
-      await (sign === "-" ? printAllBut : printFirst)(source, n, session.output);
+      await print(source, n, session.output);
     });
   },
 };

@@ -1,10 +1,13 @@
 import { splitFile, type SplitOptions } from "../../fs/mod.ts";
 import type { Command } from "../arguments.ts";
 import { type CommandInput, compressionOf } from "../command_input.ts";
-import { codeOf, explain } from "../explain.ts";
+import { codeOf, explain, isSystemError } from "../explain.ts";
 import { badValue, byteSize, type Flags, wholeNumber } from "../flag_values.ts";
-import { isDeno, os, paths, process } from "../node.ts";
+import { accessOf, createWithAccess, interruptible, writeAll } from "../new_files.ts";
+import { fs, type NodeFile, paths } from "../node.ts";
+import { isUrl, quote } from "../operand_names.ts";
 import { withTempCopy } from "../temp_copy.ts";
+import { unpackedChunks } from "../unpacked_bytes.ts";
 
 /** The text of a part's path before and after its number. */
 type Template = [before: string, after: string];
@@ -16,12 +19,18 @@ export function partNumber(index: number): string {
 }
 
 function cutsFor(flags: Flags): SplitOptions {
-  if (["--lines", "--bytes", "--pattern"].filter((flag) => flags.has(flag)).length !== 1) {
-    throw new Error("split needs exactly one of --lines, --bytes and --pattern.");
+  if (
+    ["--lines", "-l", "--bytes", "--pattern", "-b"].filter((flag) => flags.has(flag)).length !== 1
+  ) {
+    throw new Error("split needs exactly one of --lines, --bytes, --pattern and -b.");
+  }
+  if (flags.has("-b") && flags.has("--header")) {
+    throw new Error("-b cuts inside lines, so it takes no --header. Use --bytes in its place.");
   }
   const text = flags.get("--pattern");
   if (text === undefined) {
-    return { lines: wholeNumber(flags, "--lines", 1), bytes: byteSize(flags, "--bytes") };
+    const lines = wholeNumber(flags, "--lines", 1) ?? wholeNumber(flags, "-l", 1);
+    return { lines, bytes: byteSize(flags, "--bytes") };
   }
   try {
     const pattern = new RegExp(text, "u");
@@ -39,10 +48,10 @@ function templateFor(flags: Flags): Template | undefined {
   throw badValue("--output", "a path with one {} for the number, such as part-{}.log", text);
 }
 
-/** Beside a file, without its `.gz` or `.zst`. Input that has no name goes to the current folder. */
+/** Beside a file, without the endings of its compression. Input that has no name goes to the current folder. */
 function templateBeside({ operand, path, firstBytes }: CommandInput): Template | undefined {
   if (!path || operand === "-") return undefined;
-  const plain = compressionOf(firstBytes) ? path.replace(/\.(gz|zst)$/i, "") : path;
+  const plain = compressionOf(firstBytes) ? path.replace(/(\.(gz|zstd?)){1,2}$/i, "") : path;
   const extension = paths.extname(plain);
   return [`${plain.slice(0, plain.length - extension.length)}.`, extension];
 }
@@ -59,16 +68,93 @@ async function splitSource(source: CommandInput, options: SplitOptions): Promise
   });
 }
 
+/** Cuts after every `size` bytes, wherever that is. After a failure, no part is left. */
+function splitBytes(
+  source: CommandInput,
+  size: number,
+  name: (index: number) => string,
+): Promise<string[]> {
+  return interruptible(async (signal) => {
+    const access = accessOf(source);
+    const written: string[] = [];
+    let file: NodeFile | undefined;
+    let room = 0;
+    try {
+      for await (let chunk of unpackedChunks(source, signal)) {
+        while (chunk.length > 0) {
+          signal.throwIfAborted();
+          if (room === 0) {
+            await file?.close();
+            const path = name(written.length);
+            file = await createWithAccess(path, access);
+            written.push(path);
+            room = size;
+          }
+          const piece = chunk.subarray(0, room);
+          await writeAll(file!, piece);
+          room -= piece.length;
+          chunk = chunk.subarray(piece.length);
+        }
+      }
+      await file?.close();
+      return written;
+    } catch (error) {
+      await file?.close().catch(() => {});
+      for (const path of written) await fs.promises.rm(path, { force: true });
+      throw error;
+    }
+  });
+}
+
+/** GNU split takes a second operand for the start of the names, and here that is an input. */
+function refusePrefix([, second, third]: string[]): void {
+  if (second === undefined || third !== undefined || second === "-" || isUrl(second)) return;
+  if (fs.existsSync(second) && !fs.statSync(second).isDirectory()) return;
+  throw new Error(
+    `${quote(second)} is no file to split. To name the parts, pass --output ${
+      quote(`${second}{}`)
+    }.`,
+  );
+}
+
 /** `chunkwise split`. */
-export const splitCommand: Command = {
+export const command: Command = {
+  help: `Usage: chunkwise split HOW [FLAGS] [INPUT...]
+Cuts each input into files, and prints their paths. Nothing is overwritten.
+
+HOW is one of:
+  -l, --lines N     N lines in each part
+  --bytes SIZE      whole lines, at most SIZE in each part (4096, 64K, 2G)
+  -b SIZE           exactly SIZE in each part, also if that cuts a line
+  --pattern REGEX   a new part at each line that matches (JavaScript)
+
+  --output NAME     the path of each part, with {} for its number
+                    (default: app.00000.log and so on, beside app.log)
+  --header          repeat line 1 in each part
+
+Examples:
+  chunkwise split -l 100000 app.log.gz
+  chunkwise split --csv --header --bytes 100M --output 'part-{}.csv' big.csv
+  chunkwise split --pattern '^Chapter' book.txt
+
+`,
   flags: {
     "--lines": "string",
+    "-l -NUMBER": "string",
     "--bytes": "string",
+    "-b": "string",
     "--pattern": "string",
     "--output": "string",
     "--header": "boolean",
   },
+  insteadOf: {
+    "-C --line-bytes": "Pass --bytes, which keeps lines whole.",
+    "-d --numeric-suffixes -a --suffix-length --additional-suffix":
+      "Parts have numbers, and --output names them.",
+    "-t": "Pass --delimiter.",
+  },
   async run({ flags, operands }, common, session) {
+    const size = byteSize(flags, "-b");
     const given: SplitOptions = {
       ...cutsFor(flags),
       // Split at LF or CRLF, so that `$` in --pattern also matches on CRLF lines.
@@ -77,15 +163,20 @@ export const splitCommand: Command = {
       header: flags.has("--header"),
     };
     const chosen = templateFor(flags);
+    if (!chosen && (size || flags.has("-l"))) refusePrefix(operands);
+    const notesCr = common.notesCr && !size;
     // Inputs that share a template also share one sequence of numbers.
     let partsSoFar = 0;
-    await session.forEachOperand(operands, common, async (source) => {
+    await session.forEachOperand(operands, { ...common, notesCr }, async (source) => {
       const beside = chosen ? undefined : templateBeside(source);
       const [before, after] = beside ?? chosen ?? ["part.", ""];
       let part: string | undefined;
       const name = (index: number) =>
         part = before + partNumber(beside ? index : partsSoFar + index) + after;
-      const written = await splitSource(source, { ...source.options, ...given, name })
+      const splitting = size
+        ? splitBytes(source, size, name)
+        : splitSource(source, { ...source.options, ...given, name });
+      const written = await splitting
         .catch((error) => Promise.reject(part ? blamePart(error, part) : error));
       if (!beside) partsSoFar += written.length;
       await session.output.write(written.map((path) => `${path}\n`).join(""));
@@ -95,30 +186,7 @@ export const splitCommand: Command = {
 
 /** An error of the system once parts are being written is about the latest of them. */
 function blamePart(error: unknown, part: string): unknown {
-  const code = codeOf(error) ?? "";
-  if (!/^E[A-Z]+$/.test(code)) return error;
-  const why = code === "EEXIST" ? "It exists already." : explain(error);
+  if (!isSystemError(error)) return error;
+  const why = codeOf(error) === "EEXIST" ? "It exists already." : explain(error);
   return new Error(`Cannot write ${part}: ${why} Choose other names with --output.`);
-}
-
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-
-/** Runs `work`. A signal to end the process aborts it, and takes effect once it has cleared up. */
-async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const stop = new AbortController();
-  const listeners = SIGNALS.map((name) => [name, () => stop.abort(name)] as const);
-  for (const [name, listener] of listeners) process.on(name, listener);
-  try {
-    return await work(stop.signal);
-  } finally {
-    for (const [name, listener] of listeners) process.off(name, listener);
-    if (stop.signal.aborted) {
-      const name: (typeof SIGNALS)[number] = stop.signal.reason;
-      // A shell stops its script only if the command died of the signal.
-      process.kill(process.pid, name);
-      // Deno acts on the signal in another thread, which `exit` would overtake on a busy machine.
-      if (isDeno) await new Promise((resolve) => setTimeout(resolve, 2000));
-      process.exit(128 + os.constants.signals[name]);
-    }
-  }
 }

@@ -3,7 +3,8 @@ import { fromFile } from "../../fs/mod.ts";
 import type { Command } from "../arguments.ts";
 import type { CommandInput } from "../command_input.ts";
 import { codeOf } from "../explain.ts";
-import type { Output } from "../output.ts";
+import { withIndex } from "../index_file.ts";
+import type { Printer } from "../output.ts";
 import { withTempCopy } from "../temp_copy.ts";
 
 type Options = CommandInput["options"];
@@ -26,7 +27,7 @@ async function* rowsReverse(input: SeekableSource, options: Options): AsyncItera
 async function printReverse(
   input: SeekableSource,
   source: CommandInput,
-  output: Output,
+  output: Printer,
 ): Promise<boolean> {
   const { options } = source;
   const batches = options.csv
@@ -50,18 +51,32 @@ async function printReverse(
   }
 }
 
+async function printInput(source: CommandInput, output: Printer): Promise<void> {
+  // CSV from a URL is copied first: each range would be a request, perhaps for another version.
+  if (source.seekable && (source.path || !source.options.csv)) {
+    await source.readFirstBytes();
+    if (await printReverse(source.seekable, source, output)) return;
+  }
+  await withTempCopy(source, {}, ({ file }) => printReverse(fromFile(file), source, output));
+}
+
 /** `chunkwise tac`. */
-export const tacCommand: Command = {
+export const command: Command = {
+  help: `Usage: chunkwise tac [FLAGS] [INPUT...]
+Prints the lines of each input, last first. What cannot be read backward, such
+as a pipe or a compressed file that has no index, is first copied to TMPDIR.
+
+Examples:
+  chunkwise tac app.log | chunkwise find -m 1 boot
+  chunkwise tac --csv orders.csv
+
+`,
   flags: {},
+  insteadOf: { "-s": "Pass --delimiter." },
   run: ({ operands }, common, session) =>
-    session.forEachOperand(operands, common, async (source) => {
-      // CSV from a URL is copied first: each range would be a request, perhaps for another version.
-      if (source.seekable && (source.path || !source.options.csv)) {
-        await source.readFirstBytes();
-        if (await printReverse(source.seekable, source, session.output)) return;
-      }
-      await withTempCopy(source, {}, async ({ file }) => {
-        await printReverse(fromFile(file), source, session.output);
-      });
-    }),
+    session.forEachOperand(
+      operands,
+      common,
+      (source) => withIndex(source, session, (output) => printInput(source, output)),
+    ),
 };

@@ -1,15 +1,16 @@
-import { tail } from "../../../mod.ts";
-import type { Command } from "../arguments.ts";
+import { readChunks, tail } from "../../../mod.ts";
+import { type Command, NUL_DELIMITER } from "../arguments.ts";
 import { type CommandInput, linesOf } from "../command_input.ts";
 import { codeOf } from "../explain.ts";
-import { lineCount } from "../flag_values.ts";
+import { type Amount, AMOUNT_FLAGS, amountOf, wantsHeadings } from "../flag_values.ts";
+import { withIndex } from "../index_file.ts";
 import { findLastLines } from "../last_lines.ts";
-import { Buffer } from "../node.ts";
 import { headings } from "../operand_names.ts";
-import type { Output } from "../output.ts";
+import { type Printer, toBytes } from "../output.ts";
 import { tailFollow } from "../tail_follow.ts";
+import { LastBytes, seekableSize, unpackedChunks } from "../unpacked_bytes.ts";
 
-async function printFrom(source: CommandInput, first: number, output: Output): Promise<void> {
+async function printFrom(source: CommandInput, first: number, output: Printer): Promise<void> {
   let skip = Math.max(0, first - 1);
   for await (const lines of linesOf(source)) {
     await output.write(lines.slice(skip).join(""));
@@ -17,7 +18,7 @@ async function printFrom(source: CommandInput, first: number, output: Output): P
   }
 }
 
-async function printLast(source: CommandInput, n: number, output: Output): Promise<void> {
+async function printLast(source: CommandInput, n: number, output: Printer): Promise<void> {
   if (!source.path || source.options.csv) return await printHeld(source, n, output);
   try {
     const { start, end } = await findLastLines(source, n);
@@ -29,12 +30,13 @@ async function printLast(source: CommandInput, n: number, output: Output): Promi
 }
 
 /** Holds the last lines in memory, for input that cannot be read twice, or not cheaply. */
-async function printHeld(source: CommandInput, n: number, output: Output): Promise<void> {
-  // Replaced text has another byte count, so one more line is read to see if line 1 is there.
-  const extra = source.options.invalid === "replace" ? 1 : 0;
+async function printHeld(source: CommandInput, n: number, output: Printer): Promise<void> {
+  // Changed text has another byte count, so one more line is read to see if line 1 is there.
+  const { invalid, oversize = "error" } = source.options;
+  const extra = invalid === "replace" || oversize !== "error" ? 1 : 0;
   const held = await tail(source.seekable ?? source.input, n + extra, source.options);
   const lines = held.slice(-n);
-  const bytes = lines.reduce((sum, line) => sum + Buffer.byteLength(line), 0);
+  const bytes = lines.reduce((sum, line) => sum + toBytes(line).length, 0);
   // If no more than a BOM comes before them, line 1 is among them.
   if (held.length < n + extra || (!extra && bytes + 3 >= source.size)) {
     await source.readFirstBytes();
@@ -43,18 +45,68 @@ async function printHeld(source: CommandInput, n: number, output: Output): Promi
   for (const line of lines) await output.write(line);
 }
 
+async function printBytes(source: CommandInput, amount: Amount, output: Printer): Promise<void> {
+  const { sign, n } = amount;
+  let skip = sign === "+" ? Math.max(0, n - 1) : 0;
+  const end = await seekableSize(source);
+  if (end !== undefined) {
+    const start = sign === "+" ? Math.min(skip, end) : Math.max(0, end - n);
+    const range = { start, end, onProgress: source.options.onProgress };
+    for await (const chunk of readChunks(source.seekable!, range)) await output.write(chunk);
+  } else if (sign === "+") {
+    for await (const chunk of unpackedChunks(source)) {
+      await output.write(chunk.subarray(skip));
+      skip = Math.max(0, skip - chunk.length);
+    }
+  } else {
+    const last = new LastBytes(n);
+    for await (const chunk of unpackedChunks(source)) last.push(chunk);
+    for (const chunk of last.chunks) await output.write(chunk);
+  }
+}
+
 /** `chunkwise tail`. */
-export const tailCommand: Command = {
-  flags: { "-n": "string", "-f": "boolean" },
+export const command: Command = {
+  help: `Usage: chunkwise tail [FLAGS] [INPUT...]
+Prints the last lines of each input.
+
+  -n, --lines N   N lines (default: 10), or with +N all from line N on
+  -5              the same as -n 5
+  -c, --bytes N   N bytes, or with +N all from byte N on
+  -f, --follow    go on as the files grow, also through rotation
+  -F              -f, and wait for a file that is missing
+  -q, --quiet     never print the names of the inputs
+  -v, --verbose   always print them
+
+N may have a unit: K, M and G are powers of 1024, and KB, MB and GB of 1000.
+
+Examples:
+  chunkwise tail -n 5000 https://example.com/app.log
+  chunkwise tail -n +2 --csv orders.csv
+  chunkwise tail -F app.log error.log
+
+`,
+  flags: { ...AMOUNT_FLAGS, "-f --follow": "boolean", "-F": "boolean" },
+  insteadOf: { "-z --zero-terminated": NUL_DELIMITER, "--retry": "Pass -F." },
   async run({ flags, operands }, common, session) {
-    const count = lineCount(flags);
-    if (flags.has("-f")) return await tailFollow(operands, count, common, session);
-    const heading = headings(operands);
-    await session.forEachOperand(operands, common, async (source) => {
+    const amount = amountOf(flags);
+    const { unit, sign, n } = amount;
+    const heading = headings(wantsHeadings(flags, operands));
+    if (flags.has("-f") || flags.has("-F")) {
+      const config = { amount, heading, waits: flags.has("-F") };
+      return await tailFollow(operands, config, common, session);
+    }
+    const notesCr = common.notesCr && unit === "lines";
+    await session.forEachOperand(operands, { ...common, notesCr }, async (source) => {
       // GNU tail prints not even a heading.
-      if (count.n === 0 && count.sign !== "+") return;
+      if (n === 0 && sign !== "+") return;
       await session.output.write(heading(source));
-      await (count.sign === "+" ? printFrom : printLast)(source, count.n, session.output);
+      if (unit === "lines" && sign === "+") return await printFrom(source, n, session.output);
+      await withIndex(
+        source,
+        session,
+        (out) => unit === "lines" ? printLast(source, n, out) : printBytes(source, amount, out),
+      );
     });
   },
 };

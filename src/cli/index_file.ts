@@ -1,0 +1,75 @@
+// The index that `chunkwise index` leaves beside a compressed file.
+import type { CompressedIndex } from "../compress/mod.ts";
+import { type CommandInput, compressionOf } from "./command_input.ts";
+import { codeOf, explain } from "./explain.ts";
+import { fs } from "./node.ts";
+import type { Printer } from "./output.ts";
+import type { Session } from "./session.ts";
+
+/** The path of the index of a file. */
+export const indexPathOf = (path: string): string => `${path}.cwzx`;
+
+/** Counts what is printed, so that a second attempt can leave out what the first has printed. */
+class ResumablePrinter implements Printer {
+  readonly #output: Printer;
+  #printed = 0;
+  #position = 0;
+
+  constructor(output: Printer) {
+    this.#output = output;
+  }
+
+  startAgain(): void {
+    this.#position = 0;
+  }
+
+  write(data: string | Uint8Array): Promise<void> {
+    const seen = this.#printed - this.#position;
+    this.#position += data.length;
+    this.#printed = Math.max(this.#printed, this.#position);
+    return this.#output.write(seen > 0 ? data.slice(seen) : data);
+  }
+}
+
+/**
+ * Runs `work`, with `source` turned into its unpacked bytes if it is a compressed file that has an
+ * index. An index may prove stale at any point. Then `work` runs again without it, and what it has
+ * printed, which came from stretches that were checked, is not printed twice.
+ */
+export async function withIndex(
+  source: CommandInput,
+  session: Session,
+  work: (output: Printer, index?: CompressedIndex) => Promise<void>,
+): Promise<void> {
+  const { operand, path, seekable: packed } = source;
+  const isCandidate = path && operand !== "-" && compressionOf(source.firstBytes);
+  if (!isCandidate || !fs.existsSync(indexPathOf(path))) return await work(session.output);
+
+  const { CompressedIndex, fromCompressed } = await import("../compress/mod.ts");
+  const passOver = (why: string): Promise<void> =>
+    session.note(
+      `${indexPathOf(path)} is passed over. ${why} Run chunkwise index again, or remove it.`,
+      operand,
+    );
+  let index: CompressedIndex;
+  try {
+    index = CompressedIndex.fromBytes(await fs.promises.readFile(indexPathOf(path)));
+  } catch (error) {
+    await passOver(codeOf(error) === "bad_format" ? "It is damaged." : explain(error));
+    return await work(session.output);
+  }
+  const output = new ResumablePrinter(session.output);
+  try {
+    source.input = source.seekable = fromCompressed(packed!, index);
+    source.isUnpacked = true;
+    return await work(output, index);
+  } catch (error) {
+    if (codeOf(error) !== "source_changed") throw error;
+  } finally {
+    source.input = source.seekable = packed!;
+    source.isUnpacked = false;
+  }
+  await passOver("It is stale: the file has changed since.");
+  output.startAgain();
+  await work(output);
+}

@@ -1,0 +1,51 @@
+// The rows of CSV as lines of JSON.
+import { readCsv, type ReadCsvOptions } from "../../csv/mod.ts";
+import type { Recognised } from "./recognise_format.ts";
+
+/** The fields of the header, if the front of the input holds it. Its faults are met again later. */
+export async function headerOf(front: Uint8Array, options: ReadCsvOptions): Promise<string[]> {
+  const asArrays = { ...options, header: false, pick: undefined, onError: undefined } as const;
+  return await readCsv(front, asArrays).take(1).toArray().then(([row]) => row ?? [], () => []);
+}
+
+/** Why an input that was taken for CSV with this header may be something else, if it may. */
+export function doubtAbout(header: string[]): string | undefined {
+  const shown = (name: string): string => JSON.stringify(name.slice(0, 60));
+  const number = header.find((name) => /^\s*[-+]?\d/.test(name));
+  if (header.length === 1) {
+    return `It is read as CSV with the one column ${shown(header[0]!)}. ` +
+      "Pass --from csv if that is right.";
+  }
+  return number && `It is read as CSV whose header has a column ${shown(number)}. ` +
+      "Pass --from csv if that is right, or --no-header if that line is data.";
+}
+
+/** An object lists such keys first, whatever the order in which it got them. */
+const isIndex = (name: string): boolean =>
+  /^(0|[1-9]\d*)$/.test(name) && Number(name) < 2 ** 32 - 1;
+
+/** The keys of a row in the order of the header, or `undefined` if the row has them so. */
+function keysInOrder(row: object, header: string[]): string[] | undefined {
+  const keys = Object.keys(row);
+  if (!header.some(isIndex) || header.length !== keys.length) return undefined;
+  // These differ from the header's names where one of those is repeated.
+  const others = keys.filter((key) => !isIndex(key));
+  return header.map((name, i) =>
+    isIndex(name) && header.indexOf(name) === i ? name : others.shift()!
+  );
+}
+
+/** Each row as JSON, with its members in the order of `pick`, or else of the header. */
+export async function* csvAsJson(
+  { chunks }: Recognised,
+  header: string[],
+  options: ReadCsvOptions,
+): AsyncIterable<string[]> {
+  let keys = options.pick && [...options.pick];
+  let isFirst = options.header !== false;
+  for await (const rows of readCsv(chunks, options).batches()) {
+    if (isFirst) keys ??= keysInOrder(rows[0]!, header);
+    isFirst = false;
+    yield rows.map((row) => JSON.stringify(row, keys));
+  }
+}

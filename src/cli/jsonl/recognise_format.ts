@@ -1,0 +1,87 @@
+// Tells CSV, a JSON document and JSON Lines apart by their first two lines of text.
+import { readLines } from "../../../mod.ts";
+import type { CommandInput } from "../command_input.ts";
+import { Buffer } from "../node.ts";
+import { unpackedChunks } from "../unpacked_bytes.ts";
+
+/** What jsonl reads. `json` is one document that is, or holds, an array. */
+export type Format = "csv" | "json" | "jsonl";
+
+/** No more than about this is held to find two lines. */
+const MOST_BYTES = 1024 * 1024;
+
+/** An input whose front has been looked at. */
+export interface Recognised {
+  format: Format;
+  /** The first of its unpacked bytes. */
+  front: Uint8Array;
+  /** All of its unpacked bytes. */
+  chunks: AsyncIterable<Uint8Array>;
+}
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+const isObject = (line: string): boolean => line.startsWith("{") && isJson(line);
+
+/** The format of an input with these lines, of which `second` may be missing or cut short. */
+function formatOf(first: string, second: string | undefined): Format {
+  if (first.startsWith("[")) {
+    if (isJson(first)) return second === undefined ? "json" : "jsonl";
+    // "[INFO] started" before objects is a bad line, and "[" or "[{...}," begins a document.
+    return /^\[\s*[^\s"{[\]\d-]/.test(first) && isObject(second ?? "") ? "jsonl" : "json";
+  }
+  if (first.startsWith("{")) {
+    const staysOpen = /[[{,:]$/.test(first) && second !== undefined && !isObject(second);
+    return staysOpen ? "json" : "jsonl";
+  }
+  if (isObject(second ?? "")) return "jsonl";
+  if (!isJson(first)) return "csv";
+  if (!first.startsWith('"')) return "jsonl";
+  if (second !== undefined && !isJson(second)) return "csv";
+  throw new Error(
+    "It may be CSV of one column, or JSON Lines of strings. Pass --from csv or --from jsonl.",
+  );
+}
+
+/** The first lines that are not blank, three at most, each with its end if it has one. */
+function firstLines(front: Uint8Array, encoding: string | undefined): Promise<string[]> {
+  const options = { encoding, invalid: "replace", disposition: "suffix" } as const;
+  return readLines(front, options).filter((line) => bare(line) !== "").take(3).toArray();
+}
+
+/** A line without blanks around it, and without the RS that may begin a line of JSON. */
+const bare = (line: string): string => line.trim().replaceAll("\x1e", "");
+
+/** Reads as little of an input as shows its format, unless that is `given`. */
+export async function recognise(
+  source: CommandInput,
+  given: Format | undefined,
+): Promise<Recognised> {
+  const rest = unpackedChunks(source)[Symbol.asyncIterator]();
+  let front: Uint8Array = new Uint8Array(0);
+  let lines: string[] = [];
+  // CSV is looked into even if it is given, for the order of its columns.
+  while (given !== "json" && given !== "jsonl" && front.length < MOST_BYTES) {
+    const { done, value } = await rest.next();
+    if (done) break;
+    front = Buffer.concat([front, value]);
+    lines = await firstLines(front, source.options.encoding);
+    const whole = lines.filter((line) => /[\r\n]$/.test(line));
+    // The first line of a live stream of objects must not wait for the second.
+    if (whole.length >= 2 || whole.length === 1 && isObject(bare(whole[0]!))) break;
+  }
+  async function* chunks(): AsyncIterable<Uint8Array> {
+    yield front;
+    yield* { [Symbol.asyncIterator]: () => rest };
+  }
+  const [first, second] = lines.map(bare);
+  const format = given ?? (first === undefined ? "jsonl" : formatOf(first, second));
+  return { format, front, chunks: chunks() };
+}

@@ -1,0 +1,27 @@
+import { writeLines } from "../fs/mod.ts";
+import { codeOf, explain } from "./explain.ts";
+import type { Output } from "./output.ts";
+
+/**
+ * Prints lines that have no ends, or writes them to the file that `-o` names. That file is replaced
+ * only once the last line has come, so it may be an input.
+ */
+export async function deliverLines(
+  batches: AsyncIterable<string[]>,
+  { delimiter, path }: { delimiter: string; path: string | undefined },
+  output: Output,
+): Promise<void> {
+  async function* blocks(): AsyncIterable<string> {
+    for await (const lines of batches) if (lines.length > 0) yield lines.join(delimiter);
+  }
+  if (path === undefined) {
+    for await (const block of blocks()) await output.write(block + delimiter);
+    return;
+  }
+  try {
+    await writeLines(path, blocks(), { delimiter, multiline: true, invalid: "preserve" });
+  } catch (error) {
+    // The error of an input has been put into words already, and has no code.
+    throw codeOf(error) ? new Error(`Cannot write ${path}: ${explain(error)}`) : error;
+  }
+}

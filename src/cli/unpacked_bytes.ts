@@ -1,0 +1,75 @@
+// An input as bytes rather than lines: decompressed, and in its own encoding.
+import { ByteReader, type Input, readChunks } from "../../mod.ts";
+import { type CommandInput, compressionOf } from "./command_input.ts";
+import { codeOf } from "./explain.ts";
+
+async function peekCompression(reader: ByteReader): Promise<"gzip" | "zstd" | false> {
+  // A live stream is kept waiting for four bytes only if its first could begin a signature.
+  const first = (await reader.peek(1))?.[0] ?? 0;
+  const mayBeSignature = first === 0x1f || first === 0x28 || first >> 4 === 5;
+  return mayBeSignature && compressionOf(await reader.peek(4));
+}
+
+/** The bytes of an input, less the two layers of compression that the readers of lines take off. */
+export async function* unpackedChunks(
+  source: CommandInput,
+  signal?: AbortSignal,
+): AsyncIterable<Uint8Array> {
+  const { onProgress, maxWindowBytes, trailing } = source.options;
+  if (source.path && !compressionOf(source.firstBytes)) {
+    return yield* readChunks(source.input, { signal, onProgress });
+  }
+  let input: Input = source.input;
+  for (let layers = 0;; layers++) {
+    const reader: ByteReader = new ByteReader(input, layers === 0 ? { signal, onProgress } : {});
+    const decompress = await peekCompression(reader);
+    if (!decompress) return yield* reader.rest();
+    if (layers === 2) {
+      await reader.rest().cancel();
+      throw new Error(
+        "The input is compressed three times or more. Unpack it first, and pipe it in.",
+      );
+    }
+    input = readChunks(reader.rest(), { decompress, maxWindowBytes, trailing });
+  }
+}
+
+/** The number of those bytes, if `source.seekable` gives any range of them. */
+export async function seekableSize(source: CommandInput): Promise<number | undefined> {
+  await source.readFirstBytes();
+  if (!source.seekable || compressionOf(source.firstBytes) && !source.isUnpacked) return undefined;
+  try {
+    const size = await source.seekable.size();
+    // A file in /proc or /sys has another size than it says.
+    const { length } = source.firstBytes;
+    return source.isUnpacked || size > 4096 || size === length ? size : undefined;
+  } catch (error) {
+    if (codeOf(error) === "not_seekable") return undefined;
+    throw error;
+  }
+}
+
+/** Holds the last `n` bytes of the chunks that it is given. */
+export class LastBytes {
+  readonly chunks: Uint8Array[] = [];
+  /** How many more bytes fit. */
+  #room: number;
+
+  constructor(n: number) {
+    this.#room = n;
+  }
+
+  /** Adds a chunk, and gives the bytes that are no longer among the last. */
+  push(chunk: Uint8Array): Uint8Array[] {
+    const { chunks } = this;
+    const dropped: Uint8Array[] = [];
+    chunks.push(chunk);
+    for (this.#room -= chunk.length; this.#room < 0; this.#room += dropped.at(-1)!.length) {
+      const first = chunks[0]!;
+      dropped.push(first.subarray(0, -this.#room));
+      if (first.length <= -this.#room) chunks.shift();
+      else chunks[0] = first.subarray(-this.#room);
+    }
+    return dropped;
+  }
+}
