@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
+import { COMMON_FLAGS } from "#src/cli/common_flags";
 import { root } from "../../scripts/runtimes.js";
 import { commandIn, folderWith, until } from "./command.js";
 import { serveObject, withServer } from "../support/scripted_server.js";
@@ -34,12 +35,26 @@ test("--version is that of the package", async () => {
   }
 });
 
-test("--help has examples, and the manual has each of its flags", async () => {
-  const { status, stdout } = await sh("chunkwise find --help");
-  assert.equal(status, 0);
-  assert.match(stdout, /^Examples:\n {2}chunkwise /m);
-  const manual = readFileSync(`${root}docs/command.md`, "utf8");
-  assert.deepEqual(stdout.match(/--[a-z-]+/g).filter((flag) => !manual.includes(`\`${flag}`)), []);
+test("each help fits one screen, and lists every flag of its command", async () => {
+  const general = (await sh("chunkwise --help")).stdout;
+  const names = readdirSync(`${root}src/cli/commands`).map((file) => file.replace(".ts", ""));
+  const helps = [[general, COMMON_FLAGS]];
+  for (const name of names) {
+    const { status, stdout } = await sh(`chunkwise ${name} --help`);
+    assert.equal(status, 0);
+    assert.match(general, new RegExp(` ${name}  `));
+    assert.match(
+      stdout,
+      new RegExp(`^Usage: chunkwise ${name} [^]*^Examples:\\n  chunkwise `, "m"),
+    );
+    helps.push([stdout, (await import(`#src/cli/commands/${name}`)).command.flags]);
+  }
+  for (const [help, flags] of helps) {
+    const rows = help.trimEnd().split("\n");
+    assert.ok(rows.length <= 24 && rows.every((row) => row.length <= 80), help);
+    const words = help.split(/[\s,=]+/);
+    assert.deepEqual(Object.keys(flags).filter((key) => !words.includes(key.split(" ")[0])), []);
+  }
 });
 
 test("count prints just the number, and counts a last line that has no end", async () => {
@@ -57,7 +72,34 @@ test("gzip, UTF-16 and code pages come out as UTF-8", async () => {
 });
 
 test("a fault in a line that is not printed is no error for head and tail", async () => {
-  await prints("chunkwise head -n 1 latin; chunkwise tail -n 1 latin", "ok\nend\n");
+  const strict = "-n 1 --invalid error latin";
+  await prints(`chunkwise head ${strict}; chunkwise tail ${strict}`, "ok\nend\n");
+});
+
+test("-c counts the unpacked bytes, in their own encoding", async () => {
+  await prints("chunkwise head -c 9 numbers.gz; chunkwise tail -c 4 numbers.gz", "line 1\nli000\n");
+  await prints("chunkwise tail -c 4 wide; chunkwise head -c 4 mac", "\r\0\n\0a\rb\r");
+});
+
+test("--oversize skips or truncates a long line", async () => {
+  const uses = ["head", "tail", "tac", "find -v z", "sort -r"];
+  const script = (what) =>
+    uses.map((use) => `chunkwise ${use} --max-record-bytes 3 --oversize ${what} latin`).join("\n");
+  await prints(script("skip"), "ok\nend\nok\nend\nend\nok\nok\nend\nok\nend\n");
+  await prints(
+    script("truncate"),
+    "ok\ncaf\nend\nok\ncaf\nend\nend\ncaf\nok\nok\ncaf\nend\nok\nend\ncaf\n",
+  );
+});
+
+test("find says once that a term beyond ASCII may need --encoding", async () => {
+  for (const script of ["chunkwise find café latin latin", "gzip <latin | chunkwise find café"]) {
+    const { status, stdout, stderr } = await sh(script);
+    assert.deepEqual([status, stdout], [1, ""]);
+    assert.match(stderr, /^chunkwise: .*not UTF-8.*--encoding.*\n$/);
+  }
+  await prints("chunkwise find -c caf latin; chunkwise find é wide", "1\né\r\n");
+  await prints("yes é✊ | head -n 300000 | chunkwise find -c ✊", "300000\n");
 });
 
 test("a delimiter has escapes, and is otherwise text", async () => {
@@ -126,6 +168,7 @@ test("URLs are read with and without ranges, and labelled without their secrets"
         `${numbers.slice(1).reverse().join("")}\ufeffline 1\n`,
       );
       await prints(`chunkwise tail -n 200000 ${operand}`, text);
+      await prints(`chunkwise tail -c 4 ${operand}`, "000\n");
       await prints(
         `chunkwise head -n 1 ${operand} abc`,
         `==> ${url}${path} <==\n\ufeffline 1\n\n==> abc <==\na\n`,
@@ -163,11 +206,14 @@ for (
   const [args, message, stdout = ""] of [
     ["", /A command is missing/],
     ["constructor", /"constructor" is not a command/],
-    ["head -5 abc", /with -n/],
+    ["head -z abc", /head has no flag "-z"\. Pass --delimiter/],
+    ["head -c 1X abc", /-c must be a whole number/],
+    ["sort -rk2 abc", /sort has no flag "-k"/],
+    ["tail --pid=1 abc", /tail has no flag "--pid"/],
     ["head --n 5 abc", /no flag "--n"/],
     ["head -f abc", /head has no flag "-f"/],
     ["head abc -n", /-n needs a value/],
-    ["tail -n 1.5 abc", /-n must be a whole number, not "1.5"/],
+    ["tail -n 1.5 abc", /-n must be a whole number, .* not "1.5"/],
     ["count --csv=no abc", /--csv takes no value/],
     ["count --workers 0 abc", /--workers must be/],
     ["count --invalid skip abc", /--invalid must be error or replace/],
@@ -184,16 +230,23 @@ for (
     ["count <folder", /standard input: Is a directory/],
     ["count $'no\\nsuch'", /no\\x0asuch: No such file/],
     ["find", /needs a TERM/],
-    ["find -x abc", /Put -- before a TERM/],
+    ["find -vo abc", /no flag "-o"\. Put -- before a TERM/],
+    ["find -EF a abc", /-E or -F, not both/],
+    ["find -E '(' abc", /"\(" is not a JavaScript pattern/],
+    ["find -E '[[:digit:]]' abc", /\\d, .* in place of \[\[:digit:/],
+    ["find -f missing abc", /missing: No such file/],
+    ["find --color=red a abc", /--color must be auto, always or never/],
     ["find -A -1 a abc", /-A must be/],
-    ["head latin", /latin: .*0xE9.*--encoding.*--invalid replace/, "ok\n"],
-    ["tail latin", /--encoding/, "ok\n"],
-    ["tac latin", /--encoding/, "end\n"],
-    ["head --max-record-bytes 3 numbers", /raise --max-record-bytes/],
+    ["head --invalid error latin", /latin: .*0xE9.*--encoding.*--invalid replace/, "ok\n"],
+    ["tail --encoding utf-8 latin", /--encoding/, "ok\n"],
+    ["tac --invalid=error latin", /--encoding/, "end\n"],
+    ["head --max-record-bytes 3 numbers", /raise --max-record-bytes, or pass --oversize skip/],
     ["head -n 1 missing abc", /missing: No such file/, "==> abc <==\na\n"],
     ["tail -f numbers.gz", /-f follows only plain files/],
     ["tail -f <(cat abc)", /-f follows only plain files/],
-    ["split abc", /exactly one of --lines, --bytes and --pattern/],
+    ["split abc", /exactly one of --lines, --bytes, --pattern and -b/],
+    ["split -l 1 abc part_", /pass --output "part_\{\}"/],
+    ["split -b 1 --header abc", /takes no --header/],
     ["split --bytes 1X abc", /--bytes must be a size/],
     ["split --pattern '(' abc", /--pattern must be/],
     ["split --lines 1 --output part abc", /--output must be a path with one \{\}/],
@@ -227,6 +280,16 @@ test("split cuts by lines, beside each file, and unpacks gzip", async () => {
   });
 });
 
+test("the names of parts lose the endings of compression", async () => {
+  const zstd = readFileSync(`${root}tests/fixtures/compressed/lines.txt.zst`);
+  const files = { "a.log.zst": zstd, "b.log.zstd": zstd, "c.log.zst.gz": gzipSync(zstd) };
+  assert.deepEqual(Object.keys(await partsOf(files, "chunkwise split -b 1G *")), [
+    "a.00000.log",
+    "b.00000.log",
+    "c.00000.log",
+  ]);
+});
+
 test("split numbers the parts of several inputs through, in a name that stays text", async () => {
   const script = "printf 'x\\n' | chunkwise split --bytes 4 --output '$&%d{}$1' a -";
   assert.deepEqual(await partsOf({ a: "1\n2\n3\n" }, script), {
@@ -246,9 +309,9 @@ test("split cuts at a pattern, also with CRLF, and repeats a header", async () =
 
 test("split overwrites nothing, and leaves no parts when it fails", async () => {
   const cwd = folderWith({ a: "1\n2\n", "a.00001": "mine" });
-  const { status, stderr } = await commandIn(cwd).sh("chunkwise split --lines 1 a");
-  assert.equal(status, 2);
-  assert.match(stderr, /a\.00001: It exists already.*--output/);
+  for (const how of ["--lines 1", "-b 2"]) {
+    await commandIn(cwd).fails(`chunkwise split ${how} a`, /a\.00001: It exists already.*--output/);
+  }
   assert.deepEqual(readdirSync(cwd).sort(), ["a", "a.00001"]);
   assert.equal(readFileSync(join(cwd, "a.00001"), "utf8"), "mine");
 });

@@ -1,6 +1,14 @@
 // The command while its input is still coming: on every runtime, in a terminal, and with tail -f.
 import assert from "node:assert/strict";
-import { appendFileSync, readdirSync, renameSync, truncateSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
@@ -43,6 +51,11 @@ for (const runtime of Object.keys(commands)) {
     await prints("chunkwise tail -n1 <<<$'a\\nb'", "b\n");
     await prints("cat numbers | chunkwise tac", numbers.toReversed().join(""));
     await prints("cat abc | chunkwise split --lines 2", "part.00000\npart.00001\n");
+    await prints("cat abc | chunkwise split -b 4 --output 'b{}' | xargs tail -qc 1", "\nc");
+    await prints("cat abc | chunkwise sort -r - abc -u | chunkwise head -c 4", "c\nb\n");
+    await prints("printf 'a,b\\n1,2' | gzip | chunkwise jsonl", '{"a":"1","b":"2"}\n');
+    await prints("gzip -k abc; chunkwise index abc.gz; chunkwise tail -1 abc.gz", "abc.gz.cwzx\nc");
+    await prints("printf 'é\\351\\n' | chunkwise tac | od -An -tx1", " c3 a9 e9 0a\n");
   });
 
   test(`${runtime}: no match is status 1, and an error is one line and status 2`, async () => {
@@ -93,6 +106,16 @@ for (const runtime of Object.keys(commands)) {
     assert.deepEqual(spools(), []);
   });
 
+  test(`${runtime}: Ctrl-C leaves the file of -o as it was, and nothing beside it`, async () => {
+    const cwd = folderWith({ out: "old" });
+    const { child, done } = commandIn(cwd, runtime).spawn(["jsonl", "-o", "out"]);
+    child.stdin.write('{"a":1}\n');
+    await until(() => readdirSync(cwd).length > 1);
+    child.kill("SIGINT");
+    assert.deepEqual(await done, { status: "SIGINT", stdout: "", stderr: "" });
+    await commandIn(cwd).prints("ls -A; cat out", "out\nold");
+  });
+
   test(`${runtime}: tail -f holds half a line until it is whole`, () =>
     following({ log: "a\nb\nsun" }, ["-n", "2", "log"], async ({ sees, append }) => {
       await sees("b\n");
@@ -111,6 +134,19 @@ for (const runtime of Object.keys(commands)) {
     }, runtime);
   });
 }
+
+test("find -m, find -q, head -c and jsonl do not wait for more of a live input", async () => {
+  for (const args of [["find", "-m1", "é"], ["find", "-q", "é"], ["head", "-c", "3"]]) {
+    const running = commandIn(".").spawn(args);
+    running.child.stdin.write("é\n");
+    assert.equal((await running.done).status, 0);
+  }
+  const running = commandIn(".").spawn(["jsonl"]);
+  running.child.stdin.write('{ "a": 1 }\n');
+  await until(() => running.stdout === '{"a":1}\n');
+  running.child.stdin.end();
+  await running.done;
+});
 
 test("tail -f counts lines after a hole, and before space that is not written yet", async () => {
   const nuls = "\0".repeat(9);
@@ -168,6 +204,30 @@ test("tail -f goes on through rotation and truncation, and says so", () =>
     await until(() => /^.*rotated.*\n.*truncated.*\n$/.test(running.stderr));
   }));
 
+test("tail -F waits for a file that is missing, and prints all of it", () =>
+  following({ a: "1\n" }, ["-F", "-1", "new/b", "a"], async ({ cwd, running, sees, append }) => {
+    await sees("==> a <==\n1\n");
+    mkdirSync(join(cwd, "new"));
+    append("new/b", "2\n3\n");
+    await sees("\n==> new/b <==\n2\n3\n");
+    rmSync(join(cwd, "new/b"));
+    await sleep(300);
+    append("new/b", "4\n");
+    await sees("4\n");
+    assert.match(running.stderr, /^.*new\/b: No such file.*Waiting.*\n.*new\/b: .*appeared/);
+  }));
+
+test("tail -f -c begins inside a line, whole or not, and passes bad bytes", async () => {
+  for (const [count, start] of [["5", "e\ntwo"], ["2", "wo"], ["+3", "e\ntwo"]]) {
+    await following({ log: "one\ntwo" }, ["-vc", count, "log"], async ({ running, append }) => {
+      await until(() => running.stdout);
+      append("log", Uint8Array.of(0xe9, 10));
+      await until(() => running.stdout.endsWith("\xe9\n"));
+      assert.equal(running.stdout, `==> log <==\n${start}\xe9\n`);
+    });
+  }
+});
+
 test("tail -f -n +N waits for line N", () =>
   following({ log: "1\n" }, ["-n", "+3", "log"], async ({ sees, append }) => {
     append("log", "2\n3\n4\n");
@@ -188,6 +248,16 @@ function screenOf(text) {
 }
 
 const inTerminal = process.platform === "linux" ? needs("script") : { skip: "needs Linux" };
+
+test("find has colours in a terminal, unless NO_COLOR is set", inTerminal, async () => {
+  const line = [...commands.node, "find", "b", "abc"].map((word) => `'${word}'`).join(" ");
+  const cwd = folderWith({ abc: "abc\n" });
+  for (const [NO_COLOR, text] of [["", "a\x1b[01;31m\x1b[Kb\x1b[m\x1b[Kc"], ["1", "abc"]]) {
+    const env = { NO_COLOR, TERM: "xterm" };
+    const { stdout } = await start(["script", "-qec", line, "/dev/null"], { cwd, env }).done;
+    assert.equal(screenOf(stdout), `${text}\n`);
+  }
+});
 
 test("long work shows a bar in a terminal only, and leaves none of it", inTerminal, async () => {
   async function* body() {

@@ -21,10 +21,13 @@ export const commands = {
   deno: ["deno", "run", "-A", `${root}src/cli/main.ts`],
 };
 
+/** Options for running a script in the locale in which the GNU tools take text as bytes. */
+export const inC = { env: { LC_ALL: "C" } };
+
 /** Options for a test that compares with the GNU tools. */
 export const needsGnu = {
   skip: !env.CHUNKWISE_NO_SKIP &&
-    ["head", "tail", "tac", "grep", "wc"].some((tool) =>
+    ["head", "tail", "tac", "grep", "wc", "sort", "split"].some((tool) =>
       !/\(GNU /.test(spawnSync(tool, ["--version"]).stdout)
     ) && "the GNU tools are not installed",
 };
@@ -78,11 +81,25 @@ export function commandIn(cwd, runtime = "node") {
     async prints(script, text, options) {
       assert.deepEqual(await sh(script, options), { status: 0, stdout: shown(text), stderr: "" });
     },
+    /** The script must print this, and fail with an error of one line that names no option. */
+    async fails(script, message, stdout = "", options) {
+      const result = await sh(script, options);
+      assert.deepEqual([result.status, result.stdout], [2, stdout], script);
+      assert.match(result.stderr.replace("`gzip -t`", ""), /^chunkwise: [^`\n]+\n$/);
+      assert.match(result.stderr, message);
+    },
+    /** The script must succeed, and print this with a note on standard error. */
+    async notes(script, text, message) {
+      const { status, stdout, stderr } = await sh(script);
+      assert.deepEqual([status, stdout], [0, shown(text)], `${script}: ${stderr}`);
+      assert.match(stderr, message);
+    },
     /** The script must do the same with the GNU tools in place of the command. */
-    async agrees(script) {
-      const gnu = script.replaceAll("chunkwise find", "grep -aF")
+    async agrees(script, options) {
+      const gnu = script.replaceAll("chunkwise find -E", "grep -aE")
+        .replaceAll("chunkwise find", "grep -aF")
         .replaceAll("chunkwise count", "wc -l").replaceAll("chunkwise ", "");
-      const [ours, theirs] = await Promise.all([sh(script), sh(gnu)]);
+      const [ours, theirs] = await Promise.all([sh(script, options), sh(gnu, options)]);
       assert.equal(ours.stderr.split("\n").length, theirs.stderr.split("\n").length, ours.stderr);
       assert.equal(ours.status, theirs.status, script);
       let at = 0;

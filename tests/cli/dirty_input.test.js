@@ -47,6 +47,7 @@ for (const runtime of Object.keys(commands)) {
       await fails(`chunkwise ${command} lines.tgz`, /a tar archive/);
     }
     await fails("chunkwise count lines.br", /binary data/);
-    await fails("chunkwise head followed.gz", /other data follows.*gzip -dc/, "a\nb");
+    await fails("chunkwise head followed.gz", /other data follows.*--trailing ignore/, "a\nb");
+    await prints("chunkwise tac --trailing ignore followed.gz", "ba\n");
   });
 }

@@ -107,17 +107,19 @@ async function* convert(
     : ` It was read as ${FORMAT_NAMES[format]}; --from names another format.`;
   /** Whether the only record so far may be a whole document on one line. */
   let holdsArray = false;
+  /** It is held back until a record has been read, since an error says more. */
+  let doubt: string | undefined;
   let batches: AsyncIterable<string[]>;
   if (format === "csv") {
     const header = await headerOf(input.front, { ...options, ...csv });
-    const doubt = !given && doubtAbout(header);
-    if (doubt) await note(doubt);
+    doubt = given ? undefined : doubtAbout(header);
     batches = csvAsJson(input, header, { ...options, ...csv, pick });
   } else if (format === "json") {
     batches = readJsonArray(chunks, { ...options, path, parse }).batches();
   } else batches = readJsonLines(chunks, { ...options, parse }).batches();
   try {
     for await (const lines of batches) {
+      if (doubt && good === 0) await note(doubt);
       holdsArray = good === 0 && lines.length === 1 && /^\{.*":\[/s.test(lines[0]!);
       good += lines.length;
       yield lines;
@@ -128,6 +130,7 @@ async function* convert(
     throw new Error(message.includes("--from") ? message : message + guess);
   }
   if (bad > 0 && good === 0) throw new Error(`Every record is bad.${guess}`);
+  if (doubt && good === 0) await note(doubt);
   if (bad > 0) await note(`Skipped ${bad} of ${good + bad} records.`);
   if (holdsArray && !given && format === "jsonl") {
     await note(
