@@ -3,7 +3,7 @@ export const VERSION = "0.1.0";
 
 /** What `--help` prints without a command. */
 export const HELP = String.raw`Usage: chunkwise COMMAND [FLAGS] [INPUT...]
-Reads files, URLs or standard input (- or nothing) of any size, gzip and zstd too
+Reads files, URLs or standard input (-) of any size, gzip and zstd too.
 
   count  the number of lines     find   the lines that hold a term
   head   the first lines         sort   the lines in order, or the duplicates

@@ -90,6 +90,9 @@ test("a guess that may be wrong is never silent", async () => {
   await notes(piped("boot\\nready\\n"), '{"boot":"ready"}\n', /one column "boot".*--from csv/);
   await notes(piped("1,Ada\\n2,Bob\\n"), '{"1":"2","Ada":"Bob"}\n', /--no-header/);
   await notes(piped('{"items":[1,2]}'), '{"items":[1,2]}\n', /one record.*--path/);
+  await notes(piped("a, b\\n1, 2"), '{"a":"1"," b":" 2"}\n', /--trim/);
+  await prints(piped("a, b\\n1, 2", "--trim"), '{"a":"1","b":"2"}\n');
+  await fails(piped('// saved\\n[{"a":1}]'), /not JSON: it begins with "\/"/);
   await fails(piped('"name"\\n"Ada"\\n'), /--from csv or --from jsonl/);
   await fails(piped("[id],[name]\\n1,2\\n", "--skip-bad 2>&1 | tail -n 1 >&2; exit 2"), /--from/);
   await prints(piped("[id],[name]\\n1,2\\n", "--from csv"), '{"[id]":"1","[name]":"2"}\n');

@@ -13,7 +13,15 @@ import { deliverLines } from "../result_lines.ts";
 import type { Session } from "../session.ts";
 
 const FORMAT_NAMES = { csv: "CSV", json: "one JSON document", jsonl: "JSON Lines" };
-const CSV_FLAGS = ["--csv", "--separator", "--skip", "--no-header", "--quote", "--escape"];
+const CSV_FLAGS = [
+  "--csv",
+  "--separator",
+  "--skip",
+  "--no-header",
+  "--trim",
+  "--quote",
+  "--escape",
+];
 /** So many bad records of an input are shown, and the rest only counted. */
 const MOST_NOTES = 10;
 
@@ -61,6 +69,7 @@ function conversionFor(flags: Flags, { options, hasDelimiter }: CommonFlags): Co
       separator: typeof options.csv === "object" ? options.csv.separator : undefined,
       skip: wholeNumber(flags, "--skip", 0),
       header: !flags.has("--no-header"),
+      trim: flags.has("--trim"),
       quote: quote === "" ? false : quote,
       escape: flags.get("--escape"),
     },
@@ -158,6 +167,7 @@ keep their digits, and every field of CSV becomes a string.
 For CSV:
   --skip N                pass N lines before the header, such as a title
   --no-header             there is no header, and rows become arrays
+  --trim                  drop the spaces around each field
   --quote CHAR            what quotes a field (default: "), or '' for nothing
   --escape CHAR           what also escapes a quote, such as '\'
 
@@ -175,6 +185,7 @@ Examples:
     "-o --output": "string",
     "--skip": "string",
     "--no-header": "boolean",
+    "--trim": "boolean",
     "--quote": "string",
     "--escape": "string",
   },

@@ -8,13 +8,16 @@ export async function headerOf(front: Uint8Array, options: ReadCsvOptions): Prom
   return await readCsv(front, asArrays).take(1).toArray().then(([row]) => row ?? [], () => []);
 }
 
-/** Why an input that was taken for CSV with this header may be something else, if it may. */
+/** Why an input that was taken for CSV with this header may have been misread, if it may. */
 export function doubtAbout(header: string[]): string | undefined {
   const shown = (name: string): string => JSON.stringify(name.slice(0, 60));
   const number = header.find((name) => /^\s*[-+]?\d/.test(name));
   if (header.length === 1) {
     return `It is read as CSV with the one column ${shown(header[0]!)}. ` +
       "Pass --from csv if that is right.";
+  }
+  if (header.length > 1 && header.slice(1).every((name) => name.startsWith(" "))) {
+    return "A space follows each separator. Pass --trim to drop it, or --from csv to keep it.";
   }
   return number && `It is read as CSV whose header has a column ${shown(number)}. ` +
       "Pass --from csv if that is right, or --no-header if that line is data.";

@@ -42,7 +42,8 @@ function formatOf(first: string, second: string | undefined): Format {
     return staysOpen ? "json" : "jsonl";
   }
   if (isObject(second ?? "")) return "jsonl";
-  if (!isJson(first)) return "csv";
+  // The error of a comment before an array should be about JSON.
+  if (!isJson(first)) return /^\[\s*(\{|$)/.test(second ?? "") ? "json" : "csv";
   if (!first.startsWith('"')) return "jsonl";
   if (second !== undefined && !isJson(second)) return "csv";
   throw new Error(
