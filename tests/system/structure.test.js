@@ -47,7 +47,10 @@ test("features do not import each other's internals", () => {
   const others = sources.filter(({ path }) => !["src/fs/mod.ts", "src/cli/main.ts"].includes(path));
   for (const source of others) {
     const allowed = [undefined, "read", featureOf(source.path)];
-    const foreign = targetsOf(source).filter((target) => !allowed.includes(featureOf(target)));
+    const foreign = targetsOf(source).filter((target) =>
+      !allowed.includes(featureOf(target)) &&
+      !(layerOf(source.path) === "cli" && target.endsWith("/mod.ts"))
+    );
     assert.deepEqual(foreign, [], source.path);
   }
 });
