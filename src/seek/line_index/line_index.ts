@@ -102,7 +102,7 @@ export class LineIndex {
     return (await this.#startsIn(seekable, page, options))[line - 1 - this.#linesBefore(page)];
   }
 
-  /** The number of the line whose span holds a byte, or `undefined` past the indexed bytes. */
+  /** The number of the last line that starts at or before a byte; `undefined` if none, or past the index. */
   async lineNumberAt(
     seekable: SeekableInput,
     offset: number,
@@ -111,8 +111,9 @@ export class LineIndex {
     const { origin, checkpoint } = this.#data;
     const page = Math.floor(Math.max(0, requireInteger("offset", offset, 0) - origin) / PAGE);
     const starts = await this.#startsIn(seekable, page, options);
-    if (offset >= checkpoint.offset || this.count === 0) return undefined;
-    return this.#linesBefore(page) + firstTrue(0, starts.length, (i) => starts[i]! > offset);
+    if (offset >= checkpoint.offset) return undefined;
+    const inPage = firstTrue(0, starts.length, (i) => starts[i]! > offset);
+    return this.#linesBefore(page) + inPage || undefined;
   }
 
   /** Where the lines that begin in a page start. The last may be very long, and is not read. */
@@ -123,11 +124,12 @@ export class LineIndex {
   ): Promise<number[]> {
     const { origin, counts, firsts } = this.#data;
     const config = spansOnly(configOf(this.#data, checkOptions(options, "signal")));
-    return this.#withSource(seekable, config, async (blocksOf) => {
+    return this.#withSource(seekable, config, async (blocksOf, bom) => {
       const count = counts[page];
       if (!count) return [];
+      const first = origin + page * PAGE + firsts[page]!;
       // The span of the first line also holds the BOM, which lies before the first page.
-      const starts = [page === 0 ? 0 : origin + page * PAGE + firsts[page]!];
+      const starts = [first === bom ? 0 : first];
       const blocks = blocksOf(page, page);
       for (let block; starts.length < count && (block = await blocks.next());) {
         for (let i = 1; i <= block.count; i++) starts.push(spanStart(block, i));
@@ -140,7 +142,7 @@ export class LineIndex {
   #withSource<T>(
     seekable: SeekableInput,
     config: Config,
-    use: (blocksOf: (firstPage: number, lastPage: number) => FeedBlocks) => Promise<T>,
+    use: (blocksOf: (firstPage: number, lastPage: number) => FeedBlocks, bom: number) => Promise<T>,
   ): Promise<T> {
     const data = this.#data;
     const handle = openHandle(seekable);
@@ -156,7 +158,7 @@ export class LineIndex {
         // A line is known to begin here, so even in CSV nothing before it matters.
         const offset = data.origin + page * PAGE + data.firsts[page]!;
         return new FeedBlocks(feed, config, format, offset, this.#linesBefore(page) + 1);
-      });
+      }, format.bom);
     });
   }
 

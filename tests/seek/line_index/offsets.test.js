@@ -2,6 +2,9 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { LineIndex } from "@chunkwise/core";
 import { bytes } from "../../support/inputs.js";
+import { oracle } from "../../support/oracle.js";
+import { forSeeds } from "../../support/random.js";
+import { sample } from "../../support/samples.js";
 
 // A BOM, 10,000 lines of 10 bytes, one of 300,002 bytes, and one of 4 that has no line end.
 const SOURCE = bytes(`\ufeff${"12345678\r\n".repeat(10_000)}${"x".repeat(300_000)}\r\nlast`);
@@ -47,3 +50,27 @@ test("offsets and numbers are refused for another source", async () => {
   await assert.rejects(index.offsetOf(bytes("a\n"), 1), { code: "source_changed" });
   await assert.rejects(index.lineNumberAt(bytes("a\n"), 0), { code: "source_changed" });
 });
+
+for (const [runs, large] of [[300, false], [15, true]]) {
+  test(`offsets and numbers agree with the oracle, in ${large ? "many pages" : "one page"}`, () =>
+    forSeeds(runs, async (rng) => {
+      const { data, options, saved } = sample(rng, { large });
+      const records = oracle(
+        data,
+        { ...options, invalid: "replace", maxRecordBytes: Infinity },
+        saved,
+      );
+      if (records.length === 0 || records.some((record) => record.fault)) return;
+      const index = await LineIndex.build(data, options);
+      for (const line of [1, rng.int(1, records.length), records.length]) {
+        const { start, end } = records[line - 1];
+        assert.equal(await index.offsetOf(data, line), start);
+        assert.equal(await index.lineNumberAt(data, start), line);
+        assert.equal(await index.lineNumberAt(data, end - 1), line);
+      }
+      assert.equal(await index.offsetOf(data, records.length + 1), undefined);
+      if (records[0].start > 0) {
+        assert.equal(await index.lineNumberAt(data, records[0].start - 1), undefined);
+      }
+    }));
+}
