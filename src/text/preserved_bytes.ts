@@ -1,18 +1,30 @@
 // `invalid: "preserve"`: a byte that is not valid UTF-8 is kept in a string as the lone surrogate
 // U+DC80 to U+DCFF, which no valid text has. Python's "surrogateescape" is the same.
-import { concat } from "../base/bytes.ts";
-import { utf8 } from "./utf8.ts";
+import { validSizeAt } from "./utf8.ts";
 
 const OFFSET = 0xdc00;
 
-/** Decodes UTF-8, and preserves each byte that is not valid. */
+/** How many code units are made into a string at a time, as arguments of one call. */
+const MOST_ARGUMENTS = 8192;
+
+/** Decodes UTF-8, and preserves each byte that is not valid. A native decoder could not tell where. */
 export function decodePreserving(bytes: Uint8Array): string {
   let text = "";
-  for (let at; (at = utf8.firstInvalid(bytes)) >= 0; bytes = bytes.subarray(at + 1)) {
-    if (at > 0) text += utf8.decode(bytes.subarray(0, at));
-    text += String.fromCharCode(OFFSET + bytes[at]!);
+  for (let at = 0; at < bytes.length;) {
+    const units: number[] = [];
+    while (at < bytes.length && units.length < MOST_ARGUMENTS) {
+      const size = validSizeAt(bytes, at);
+      let point = bytes[at++]!;
+      if (size === 0) point += OFFSET;
+      else if (size > 1) point &= 0x7f >> size;
+      for (let i = 1; i < size; i++) point = point << 6 | bytes[at++]! & 63;
+      // `fromCodePoint` is several times as slow.
+      if (point > 0xffff) units.push(0xd7c0 + (point >> 10), 0xdc00 | point & 0x3ff);
+      else units.push(point);
+    }
+    text += String.fromCharCode.apply(null, units);
   }
-  return text + utf8.decode(bytes);
+  return text;
 }
 
 /** Whether a text has no lone surrogate. */
@@ -25,15 +37,18 @@ export function isWellFormed(text: string): boolean {
  * point, which are not valid UTF-8 but sort in their place.
  */
 export function encodePreserving(text: string): Uint8Array<ArrayBuffer> {
-  const encoder = new TextEncoder();
-  if (isWellFormed(text)) return encoder.encode(text);
-  return concat(
-    text.split(/(\p{Cs})/u).map((part, i) => {
-      if (i % 2 === 0) return encoder.encode(part);
-      const unit = part.charCodeAt(0);
-      return unit >> 7 === OFFSET + 0x80 >> 7
-        ? Uint8Array.of(unit - OFFSET)
-        : Uint8Array.of(0xed, 0x80 | unit >> 6 & 63, 0x80 | unit & 63);
-    }),
-  ) as Uint8Array<ArrayBuffer>;
+  const bytes = new TextEncoder().encode(text);
+  if (isWellFormed(text)) return bytes;
+  // Each lone surrogate has become the three bytes of U+FFFD. They are replaced, and the rest moves up.
+  let length = 0;
+  for (let i = 0, from = 0; i < text.length; i++) {
+    const point = text.codePointAt(i)!;
+    const end = from + (point < 0x80 ? 1 : point < 0x800 ? 2 : point < 0x10000 ? 3 : 4);
+    if (point > 0xffff) i++;
+    if (point < 0xd800 || point > 0xdfff) { while (from < end) bytes[length++] = bytes[from++]!; }
+    else if (point >> 7 === OFFSET + 0x80 >> 7) bytes[length++] = point - OFFSET;
+    else bytes.set([0xed, 0x80 | point >> 6 & 63, 0x80 | point & 63], (length += 3) - 3);
+    from = end;
+  }
+  return bytes.subarray(0, length);
 }

@@ -9,19 +9,24 @@ function sizeOf(lead: number): number {
   return lead < 0xc2 || lead > 0xf4 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
 }
 
+/** The number of bytes in the character at an index, or 0 if no valid one begins there. */
+export function validSizeAt(bytes: Uint8Array, at: number): number {
+  const lead = bytes[at]!;
+  if (lead < 0x80) return 1;
+  const size = sizeOf(lead);
+  // The second byte rules out overlong forms, surrogates and what lies past U+10FFFF.
+  let low = lead === 0xe0 ? 0xa0 : lead === 0xf0 ? 0x90 : 0x80;
+  let high = lead === 0xed ? 0x9f : lead === 0xf4 ? 0x8f : 0xbf;
+  for (let i = 1; i < size; i++, low = 0x80, high = 0xbf) {
+    const byte = bytes[at + i] ?? 0;
+    if (byte < low || byte > high) return 0;
+  }
+  return size === 1 ? 0 : size;
+}
+
 function firstInvalid(bytes: Uint8Array): number {
-  for (let at = 0; at < bytes.length;) {
-    const lead = bytes[at]!;
-    const size = sizeOf(lead);
-    if (size === 1 && lead > 0x7f) return at;
-    // The second byte rules out overlong forms, surrogates and what lies past U+10FFFF.
-    let low = lead === 0xe0 ? 0xa0 : lead === 0xf0 ? 0x90 : 0x80;
-    let high = lead === 0xed ? 0x9f : lead === 0xf4 ? 0x8f : 0xbf;
-    for (let i = 1; i < size; i++, low = 0x80, high = 0xbf) {
-      const byte = bytes[at + i] ?? 0;
-      if (byte < low || byte > high) return at;
-    }
-    at += size;
+  for (let at = 0, size; at < bytes.length; at += size) {
+    if ((size = validSizeAt(bytes, at)) === 0) return at;
   }
   return -1;
 }
