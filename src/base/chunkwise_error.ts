@@ -19,7 +19,7 @@ export type ChunkwiseErrorCode =
 export interface Advice {
   /** The end of the error's message, which says the same in words. */
   text: string;
-  /** The options by name, each with the values to try where there are particular ones. */
+  /** The options by name, each with any particular values to try. `reader` names another function. */
   options: Record<string, readonly (string | boolean)[]>;
 }
 

@@ -1,11 +1,7 @@
 // Words an error for the command line: the library's advice names options, and ours names flags.
 import { type Advice, ChunkwiseError } from "../../mod.ts";
 
-type Wording = (
-  values: Advice["options"][string],
-  code: string | undefined,
-  text: string,
-) => string;
+type Wording = (values: Advice["options"][string], code: string | undefined) => string;
 
 /** For each option that an error may advise, the advice in flags. Other options have no flag. */
 const FLAG_ADVICE: Record<string, Wording> = {
@@ -13,7 +9,7 @@ const FLAG_ADVICE: Record<string, Wording> = {
   compress: () => "choose a name that ends in .gz, or run it on a newer runtime",
   "csv.separator": () => "convert the input to UTF-8",
   csv: () => "if quotes are plain text in this file, leave out --csv",
-  decompress: (_, __, text) => text.replace(/, or pass .*/, ", and pipe it in"),
+  decompress: () => "unpack or convert it first, and pipe it in",
   delimiter: (_, code) =>
     code === "unsupported"
       ? "choose another --delimiter, or convert the input to UTF-8"
@@ -28,8 +24,13 @@ const FLAG_ADVICE: Record<string, Wording> = {
   maxRecordBytes: () => "raise --max-record-bytes",
   maxWindowBytes: ([size]) => `if you trust the input, pass --max-window-bytes ${size}`,
   oversize: () => "pass --oversize skip or --oversize truncate",
+  path: () => "give the keys that lead to the array as --path",
   pick: () => "correct --pick",
   quote: () => "if quotes are plain text in this file, pass --quote ''",
+  reader: ([name]) =>
+    name === "readJsonArray"
+      ? "if it is one JSON document, pass --from json, or --path to its array"
+      : "if it has a value on each line, pass --from jsonl",
   separator: () => "name the right one with --separator",
   skip: () => "if lines such as a title come before the header, pass their number as --skip",
   trailing: () => "to accept that, pass --trailing ignore",
@@ -79,7 +80,7 @@ export function explain(error: unknown): string {
   if (!(error instanceof ChunkwiseError)) return explainBadOption(error, advice);
   const problem = message.slice(0, -advice.text.length).trimEnd();
   const ways = Object.entries(advice.options)
-    .flatMap(([option, values]) => FLAG_ADVICE[option]?.(values, code, advice.text) ?? []).join(
+    .flatMap(([option, values]) => FLAG_ADVICE[option]?.(values, code) ?? []).join(
       ", or ",
     );
   return ways ? `${problem} ${ways[0]!.toUpperCase()}${ways.slice(1)}.` : problem;

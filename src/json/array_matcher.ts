@@ -6,7 +6,7 @@ import { type Matcher, sharedMatchBuffer } from "../scan/matcher.ts";
 import { utf8 } from "../text/utf8.ts";
 import { findCommas, type Nesting } from "./kernel.ts";
 import { MOST_DEPTH } from "./parse_record.ts";
-import { LINES_HINT, PathFinder } from "./path_finder.ts";
+import { PathFinder, READ_AS_LINES, type Reason } from "./path_finder.ts";
 
 const [QUOTE, BACKSLASH, COMMA, COLON] = [0x22, 0x5c, 0x2c, 0x3a];
 // With bit 0x20 set, "[" is "{", and "]" is "}".
@@ -108,7 +108,10 @@ export class ArrayMatcher implements Matcher {
       if (isBlank(unit)) continue;
       if (path?.isAtValue) return this.#beginValue(unit, at);
       if (phase === "after" && nesting.depth === 0) {
-        return this.#fail(`Other data follows the end of the document.${LINES_HINT}`, at);
+        return this.#fail({
+          why: "Other data follows the end of the document.",
+          advice: READ_AS_LINES,
+        }, at);
       }
       if (isQuote) {
         nesting.inString = true;
@@ -116,7 +119,10 @@ export class ArrayMatcher implements Matcher {
       } else if (isOpener(unit)) {
         // An element that is too deep is a bad record, and is found when it is parsed.
         if (++nesting.depth > MOST_DEPTH && phase !== "inside") {
-          return this.#fail(`The document's nesting is deeper than ${MOST_DEPTH} levels.`, at);
+          return this.#fail(
+            { why: `The document's nesting is deeper than ${MOST_DEPTH} levels.` },
+            at,
+          );
         }
       } else if (nesting.depth > 0) {
         if (isCloser(unit)) nesting.depth--;
@@ -144,7 +150,7 @@ export class ArrayMatcher implements Matcher {
 
   #closeArray(unit: number, at: number): number {
     if (unit !== 0x5d) {
-      return this.#fail('A "}" closes nothing, so the next element cannot be found.', at);
+      return this.#fail({ why: 'A "}" closes nothing, so the next element cannot be found.' }, at);
     }
     this.#cut(at, at + this.#format.width);
     this.elementsEnd = this.#lastCut;
@@ -165,15 +171,15 @@ export class ArrayMatcher implements Matcher {
     const where = this.#phase === "inside" && this.#offset > this.#lastCut
       ? `, or a string or bracket after byte ${this.#lastCut} never closes`
       : "";
-    this.#fail(isEmpty ? "The input is empty." : `The document is cut short${where}.`, at);
+    this.#fail({ why: isEmpty ? "The input is empty." : `The document is cut short${where}.` }, at);
   }
 
-  #fail(why: string, at: number): number {
+  #fail({ why, advice }: Reason, at: number): number {
     const offset = this.#base + at;
     this.fault = new ChunkwiseError(
       "invalid_json",
       `Cannot read the JSON array at byte ${offset}. ${why}`,
-      { offset },
+      { offset, advice },
     );
     this.elementsEnd = Math.min(this.elementsEnd, this.#lastCut);
     return at;

@@ -1,3 +1,4 @@
+import type { Advice } from "../base/chunkwise_error.ts";
 import { describe } from "../base/checks.ts";
 
 /** The most keys that an error lists, and the most bytes of one that are kept for that. */
@@ -71,21 +72,24 @@ export class PathFinder {
   }
 
   /** Why there is no array, when the value that has been reached begins with this character. */
-  whyNotArray(char: string): string {
+  whyNotArray(char: string): Reason {
     const kind = char === "["
-      ? "an array, where `path` needs an object"
+      ? "an array, where the path needs an object"
       : char === '"'
       ? "a string"
       : /[-\dtfn]/.test(char)
       ? "a number, a boolean or null"
       : `not JSON: it begins with ${describe(char)}`;
-    return `${this.#subject} is ${kind}.${this.#hint}`;
+    return {
+      why: `${this.#subject} is ${kind}.`,
+      advice: this.found === 0 ? READ_AS_LINES : undefined,
+    };
   }
 
   /** Why there is no array, at the end of the object that has been reached. */
-  whyNotFound(): string {
+  whyNotFound(): Reason {
     if (this.#hasBareKey) {
-      return `${this.#subject} is not JSON: it has a key with no double quotes.`;
+      return { why: `${this.#subject} is not JSON: it has a key with no double quotes.` };
     }
     const keys = this.#keys.slice(0, MOST_KEYS).map((key) => JSON.stringify(key.slice(0, 100)))
       .join(", ");
@@ -95,7 +99,11 @@ export class PathFinder {
     const what = this.hasArrived
       ? "is an object, not an array"
       : `has no key ${JSON.stringify(this.#path[this.found])}`;
-    return `${this.#subject} ${what}. It has ${has}: \`path\` must lead through those to the array.${this.#hint}`;
+    const text = "`path` must lead through those to the array.";
+    const advice = this.found === 0
+      ? { text: `${text} ${READ_AS_LINES.text}`, options: { path: [], ...READ_AS_LINES.options } }
+      : { text, options: { path: [] } };
+    return { why: `${this.#subject} ${what}. It has ${has}.`, advice };
   }
 
   get #subject(): string {
@@ -103,11 +111,16 @@ export class PathFinder {
       ? "The document"
       : `The value at ${JSON.stringify(this.#path.slice(0, this.found))}`;
   }
+}
 
-  get #hint(): string {
-    return this.found === 0 ? LINES_HINT : "";
-  }
+/** Why a document cannot be read, and what may help. */
+export interface Reason {
+  why: string;
+  advice?: Advice | undefined;
 }
 
 /** For input that may not be one document. */
-export const LINES_HINT = " If the input has a value on each line, use readJsonLines.";
+export const READ_AS_LINES: Advice = {
+  text: "If the input has a value on each line, use readJsonLines.",
+  options: { reader: ["readJsonLines"] },
+};

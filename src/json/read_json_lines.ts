@@ -1,4 +1,5 @@
 import { checkOnlyOptions } from "../base/checks.ts";
+import type { Advice } from "../base/chunkwise_error.ts";
 import { RUNTIME } from "../base/runtime.ts";
 import { configFor } from "../blocks/config.ts";
 import type { Format } from "../blocks/format.ts";
@@ -20,7 +21,10 @@ import { type JsonOptions, parseAsArray, RecordParser } from "./parse_record.ts"
 /** The options of {@linkcode readJsonLines}. */
 export interface JsonLinesOptions<T = unknown> extends JsonOptions<T>, RangeOptions {}
 
-const ARRAY_HINT = " If the input is one JSON document, read its array with readJsonArray.";
+const READ_AS_ARRAY: Advice = {
+  text: "If the input is one JSON document, read its array with readJsonArray.",
+  options: { reader: ["readJsonArray"] },
+};
 
 /** Reads the members `Name` of the objects on the lines of an input. */
 export function readJsonLines<const Name extends string>(
@@ -92,7 +96,11 @@ export function readJsonLines(input: TextInput, options?: JsonLinesOptions): Rec
       ? /^\s*[[{]/
       : /^\s*(\[|\{(.*[[{,])?\s*$)/;
     if (start && opens.test(start) && fault.code !== "invalid_encoding") {
-      fault.why += ARRAY_HINT;
+      const { text, options } = fault.advice ?? {};
+      fault.advice = {
+        text: text ? `${text} ${READ_AS_ARRAY.text}` : READ_AS_ARRAY.text,
+        options: { ...options, ...READ_AS_ARRAY.options },
+      };
     }
     return outcomes;
   }

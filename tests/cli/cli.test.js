@@ -225,7 +225,7 @@ for (
     ["count --delimiter '\\ud800' abc", /--delimiter must not hold half/],
     ["count --csv --delimiter '\"' abc", /With --csv, --delimiter/],
     ["count --csv quote", /leave out --csv/],
-    ["count xz", /compressed with xz\. Unpack it first, and pipe it in/],
+    ["count xz", /compressed with xz\. Unpack or convert it first, and pipe it in/],
     ["count folder", /folder: Is a directory/],
     ["count <folder", /standard input: Is a directory/],
     ["count $'no\\nsuch'", /no\\x0asuch: No such file/],

@@ -43,7 +43,10 @@ test("a pipe that brings a byte at a time is told apart as well", async () => {
 
 test("--path leads to an array", async () => {
   await prints("chunkwise jsonl --path 'log.x\\.y' document", records);
-  await fails("chunkwise jsonl document", /keys "a\.b", "log": --path must lead/);
+  await fails(
+    "chunkwise jsonl document",
+    /keys "a\.b", "log"\. Give the keys that lead to the array as --path/,
+  );
   await fails("chunkwise jsonl --path logs document", /no key "logs"/);
 });
 

@@ -197,7 +197,7 @@ test("where path leads to no array, the error says what is there", async () => {
   );
   await assert.rejects(
     values("[[1]]", { path: ["0"] }),
-    invalid(/is an array, where `path` needs an object/),
+    invalid(/is an array, where the path needs an object/),
   );
   await assert.rejects(values(" \n"), invalid(/is empty/));
   assert.deepEqual(await values('{"x":{"a":[1]},"y":"a","\\u0061":[2]}', { path: ["a"] }), [2]);

@@ -78,13 +78,6 @@ function conversionFor(flags: Flags, { options, hasDelimiter }: CommonFlags): Co
   };
 }
 
-/** The message of a bad record. The JSON readers name each other in theirs, and not as advice. */
-function explainRecord(error: unknown): string {
-  return explain(error).replaceAll("`path`", "--path")
-    .replace("read its array with readJsonArray", "pass --from json, or --path to its array")
-    .replace("use readJsonLines", "pass --from jsonl");
-}
-
 /** The records of one input, as compact JSON. */
 async function* convert(
   source: CommandInput,
@@ -103,7 +96,7 @@ async function* convert(
     maxRecordBytes,
     async onError(error) {
       if (!skips(error)) throw error;
-      if (++bad <= MOST_NOTES) await note(explainRecord(error));
+      if (++bad <= MOST_NOTES) await note(explain(error));
     },
   };
   const picker = pick && format !== "csv" ? new MemberPicker(pick) : undefined;
@@ -135,8 +128,9 @@ async function* convert(
     }
   } catch (error) {
     if (!["invalid_json", "invalid_csv", "record_too_large"].includes(codeOf(error)!)) throw error;
-    const message = explainRecord(error);
-    throw new Error(message.includes("--from") ? message : message + guess);
+    throw new Error(
+      explain(error) + ((error as ChunkwiseError).advice?.options.reader ? "" : guess),
+    );
   }
   if (bad > 0 && good === 0) throw new Error(`Every record is bad.${guess}`);
   if (doubt && good === 0) await note(doubt);
