@@ -103,13 +103,16 @@ export async function belongsToCompressed(
 }
 
 /** The error for a checkpoint that does not belong to the source. */
-export function foreignCheckpoint(checkpoint: Checkpoint): ChunkwiseError {
+export function foreignCheckpoint(
+  checkpoint: Checkpoint,
+  wayOut = "Read it from the start, without the checkpoint.",
+): ChunkwiseError {
   const { offset } = checkpoint;
   const or = isCompressed(checkpoint) ? ", or the reader needs `decompress`" : "";
   return new ChunkwiseError(
     "source_changed",
     `The input is not the one that the checkpoint at byte ${offset} was made from: it was ` +
-      `replaced or truncated${or}. Read it from the start, without the checkpoint.`,
+      `replaced or truncated${or}. ${wayOut}`,
     { offset },
   );
 }

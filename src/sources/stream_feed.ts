@@ -10,8 +10,8 @@ export function checkChunk(chunk: unknown, name = "input"): Uint8Array {
   if (isBytes(chunk)) return plainView(chunk);
   const hint = typeof chunk !== "string"
     ? ""
-    : " Only readers of text take strings, and only from " +
-      "a stream, as pieces of the text. Use TextEncoder for others, or fromFile(path) for a path.";
+    : " Only readers of text take strings, as pieces of the text from a stream. " +
+      "For whole lines pass joinLines(lines), for a path fromFile(path), and otherwise use TextEncoder.";
   throw new TypeError(`\`${name}\` gave ${describe(chunk)}: a chunk must be a Uint8Array.${hint}`);
 }
 

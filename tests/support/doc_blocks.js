@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { transformSync } from "esbuild";
+
 import { env, root, runtimes } from "../../scripts/runtimes.js";
 import { inputs } from "./doc_inputs.js";
 import { run, scratchFolder, writeFiles } from "./run.js";
@@ -50,11 +50,11 @@ function folderFor(block, blocks, group, files = inputs) {
   return writeFiles(folder, Object.fromEntries([...named, ...modules]));
 }
 
-function writeModules(blocks, group, { files, stripTypes } = {}) {
+function writeModules(blocks, group, { files, asJavaScript } = {}) {
   return blocks.map((block) => {
-    const name = `block.${stripTypes ? "js" : block.language}`;
+    const name = `block.${asJavaScript ? "js" : block.language}`;
     const path = join(folderFor(block, blocks, group, files), name);
-    writeFileSync(path, stripTypes ? transformSync(block.code, { loader: "ts" }).code : block.code);
+    writeFileSync(path, block.code);
     return path;
   });
 }
@@ -103,7 +103,10 @@ export async function runModules(runtime, blocks, files = inputs) {
   writeFileSync(runner, readFileSync(new URL("doc_runner.js", import.meta.url)));
   const { status, stdout, stderr } = await withServer(serveBucket(files), (bucket) => {
     const local = blocks.map((block) => withEndpoint(block, bucket.url));
-    const paths = writeModules(local, runtime + runs++, { files, stripTypes: runtime === "node" });
+    const paths = writeModules(local, runtime + runs++, {
+      files,
+      asJavaScript: runtime === "node",
+    });
     const options = { cwd: project, env: { AWS_EC2_METADATA_DISABLED: "true" } };
     return withExampleCom(
       files,

@@ -1,5 +1,6 @@
 // Runs the manual. A `ts` or `js` block is a module, and an `sh` block with `chunkwise` is a script.
 // A `text` block right after either is what it must print. Their files are in doc_inputs.js.
+// All modules are plain JavaScript, as Node 20 needs; the `ts` ones also pass the type check.
 // A module runs on Deno, Bun and Node, unless its first line is like `// Node and Bun only`.
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";

@@ -5,7 +5,7 @@ import process from "node:process";
 import { test } from "node:test";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { parse } from "csv-parse/sync";
-import { transformSync } from "esbuild";
+
 import {
   runCommonJs,
   runModules,
@@ -19,7 +19,9 @@ import { blocksOf } from "../support/markdown.js";
 import { withServer } from "../support/scripted_server.js";
 
 function recipe(title) {
-  const block = blocksOf("docs/recipes.md").find(({ heading }) => heading === title);
+  const block = ["docs/recipes.md", "docs/following.md"].flatMap(blocksOf).find(({ heading }) =>
+    heading === title
+  );
   assert.ok(block, `No recipe is called "${title}".`);
   return block;
 }
@@ -51,6 +53,9 @@ async function listen(handler) {
     );
   return `http://127.0.0.1:${port}`;
 }
+
+/** In a recipe's module: the text of a file. */
+const textOf = async (path) => (await import("node:fs")).readFileSync(path, "utf8");
 
 /** Declares a test of a recipe for each runtime that the recipe is for. */
 function testRecipe(title, behaviour, check) {
@@ -235,7 +240,7 @@ testRecipe(
 );
 
 test("Take a random sample: 2,000 lines of 200 MB fit in a heap of 32 MB", async () => {
-  const { code } = transformSync(recipe("Take a random sample").code, { loader: "ts" });
+  const { code } = recipe("Take a random sample");
   const { result } = await underHeapCap(
     32,
     `async ({ readLines }) => {
@@ -291,7 +296,7 @@ testRecipe(
       runtime,
       block,
       { source: "place", files: { "app.log": "a\nb\nhalf" } },
-      async (path) => (await import("node:fs")).readFileSync(path, "utf8"),
+      textOf,
     );
     const files = {
       "app.log": Buffer.from("a\nb\nhalf a line\n\xff\nd\ne", "latin1"),
@@ -367,4 +372,34 @@ test("CommonJS: a Node that cannot require the library can import it", async () 
   assert.match((await runCommonJs("node", block, ...flags)).stderr, /ERR_REQUIRE_ESM/);
   const code = `(async () => { ${block.code.replaceAll("require(", "await import(")} })();`;
   assert.equal((await runCommonJs("node", { ...block, code }, ...flags)).stdout, "6000\n");
+});
+
+testRecipe(
+  "Across restarts",
+  "two rotations while stopped lose no line",
+  async (runtime, block) => {
+    const place = await after(
+      runtime,
+      block,
+      { source: "place", files: { "app.log": "1\n2\n" } },
+      textOf,
+    );
+    const files = {
+      "app.log.2": "1\n2\n3\n",
+      "app.log.1": "4\n5\n",
+      "app.log": "6\n7\n",
+      "place.json": place,
+    };
+    assert.deepEqual(await linesPrinted(runtime, block, files), ["3", "4", "5", "6", "7"]);
+  },
+);
+
+testRecipe("Resume an import", "line numbers go on from the last run", async (runtime, block) => {
+  const before = "{}\n\n{}\n";
+  const setting = { source: "place", files: { "events.jsonl.gz": gzipSync(before) } };
+  const files = {
+    "events.jsonl.gz": Buffer.concat([gzipSync(before), gzipSync("{}\noops\n{}\n")]),
+    "place.json": await after(runtime, block, setting, textOf),
+  };
+  assert.deepEqual(await linesPrinted(runtime, block, files), ["Skipped line 5", "2 up to line 6"]);
 });

@@ -140,7 +140,10 @@ export class FollowedBlocks implements Blocks {
     const held = await this.#files.waitForFile();
     if (typeof from === "object") {
       if (held.fits(from)) return this.#resume({ checkpoint: from });
-      if (!onReset) throw foreignCheckpoint(from);
+      const wayOut =
+        "To read it from the start, pass `onReset`. If the old file was rotated, read " +
+        "its remaining lines there, with the checkpoint as `resume`.";
+      if (!onReset) throw foreignCheckpoint(from, wayOut);
       return this.#startAgain("replaced");
     }
     const atCall = this.#file;
