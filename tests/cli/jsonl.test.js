@@ -89,6 +89,18 @@ test("columns keep their order, also those named by a number", async () => {
   );
 });
 
+test("a header that comes in two pieces loses no column", async () => {
+  await prints(
+    "{ printf 'a\\nb\\nx,2025,20'; sleep 1; printf '24\\n1,2,3\\n'; } | chunkwise jsonl --skip 2",
+    '{"x":"1","2025":"2","2024":"3"}\n',
+  );
+});
+
+test("a header after megabytes of title loses no column", async () => {
+  const input = "{ seq 300000; echo x,2024; echo 1,2; }";
+  await prints(`${input} | chunkwise jsonl --skip 300000`, '{"2024":"2","x":"1"}\n');
+});
+
 test("a guess that may be wrong is never silent", async () => {
   await notes(piped("boot\\nready\\n"), '{"boot":"ready"}\n', /one column "boot".*--from csv/);
   await notes(piped("1,Ada\\n2,Bob\\n"), '{"1":"2","Ada":"Bob"}\n', /--no-header/);

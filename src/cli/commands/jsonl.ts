@@ -8,9 +8,11 @@ import { codeOf, explain } from "../explain.ts";
 import { choice, type Flags, wholeNumber } from "../flag_values.ts";
 import { csvAsJson, doubtAbout, headerOf } from "../jsonl/csv_rows.ts";
 import { compact, MemberPicker } from "../jsonl/json_text.ts";
-import { type Format, recognise } from "../jsonl/recognise_format.ts";
+import { PeekableInput } from "../jsonl/peekable_input.ts";
+import { type Format, recogniseFormat } from "../jsonl/recognise_format.ts";
 import { deliverLines } from "../result_lines.ts";
 import type { Session } from "../session.ts";
+import { unpackedChunks } from "../unpacked_bytes.ts";
 
 const FORMAT_NAMES = { csv: "CSV", json: "one JSON document", jsonl: "JSON Lines" };
 const CSV_FLAGS = [
@@ -85,9 +87,10 @@ async function* convert(
   session: Session,
 ): AsyncIterable<string[]> {
   const note = (message: string): Promise<void> => session.note(message, source.operand);
-  const input = await recognise(source, given);
-  const { format, chunks } = input;
   const { encoding, invalid, maxRecordBytes } = source.options;
+  const input = new PeekableInput(unpackedChunks(source));
+  const format = given ?? await recogniseFormat(input, encoding);
+  const chunks = input.read();
   let [good, bad] = [0, 0];
   const options: ValueOptions = {
     encoding,
@@ -113,9 +116,9 @@ async function* convert(
   let doubt: string | undefined;
   let batches: AsyncIterable<string[]>;
   if (format === "csv") {
-    const header = await headerOf(input.front, { ...options, ...csv });
+    const header = await headerOf(input, { ...options, ...csv });
     doubt = given ? undefined : doubtAbout(header);
-    batches = csvAsJson(input, header, { ...options, ...csv, pick });
+    batches = csvAsJson(chunks, header, { ...options, ...csv, pick });
   } else if (format === "json") {
     batches = readJsonArray(chunks, { ...options, path, parse }).batches();
   } else batches = readJsonLines(chunks, { ...options, parse }).batches();

@@ -1,11 +1,14 @@
 // The rows of CSV as lines of JSON.
 import { readCsv, type ReadCsvOptions } from "../../csv/mod.ts";
-import type { Recognised } from "./recognise_format.ts";
+import type { PeekableInput } from "./peekable_input.ts";
 
-/** The fields of the header, if the front of the input holds it. Its faults are met again later. */
-export async function headerOf(front: Uint8Array, options: ReadCsvOptions): Promise<string[]> {
+/** The fields of the header, or none if it is too far in or faulty. Its faults are met again later. */
+export async function headerOf(input: PeekableInput, options: ReadCsvOptions): Promise<string[]> {
   const asArrays = { ...options, header: false, pick: undefined, onError: undefined } as const;
-  return await readCsv(front, asArrays).take(1).toArray().then(([row]) => row ?? [], () => []);
+  return await readCsv(input.peek(), asArrays).take(1).toArray().then(
+    ([row]) => row ?? [],
+    () => [],
+  );
 }
 
 /** Why an input that was taken for CSV with this header may have been misread, if it may. */
@@ -40,7 +43,7 @@ function keysInOrder(row: object, header: string[]): string[] | undefined {
 
 /** Each row as JSON, with its members in the order of `pick`, or else of the header. */
 export async function* csvAsJson(
-  { chunks }: Recognised,
+  chunks: AsyncIterable<Uint8Array>,
   header: string[],
   options: ReadCsvOptions,
 ): AsyncIterable<string[]> {

@@ -1,23 +1,10 @@
 // Tells CSV, a JSON document and JSON Lines apart by their first two lines of text.
 import { readLines } from "../../../mod.ts";
-import type { CommandInput } from "../command_input.ts";
 import { Buffer } from "../node.ts";
-import { unpackedChunks } from "../unpacked_bytes.ts";
+import { MOST_PEEKED_BYTES, type PeekableInput } from "./peekable_input.ts";
 
 /** What jsonl reads. `json` is one document that is, or holds, an array. */
 export type Format = "csv" | "json" | "jsonl";
-
-/** No more than about this is held to find two lines. */
-const MOST_BYTES = 1024 * 1024;
-
-/** An input whose front has been looked at. */
-export interface Recognised {
-  format: Format;
-  /** The first of its unpacked bytes. */
-  front: Uint8Array;
-  /** All of its unpacked bytes. */
-  chunks: AsyncIterable<Uint8Array>;
-}
 
 function isJson(text: string): boolean {
   try {
@@ -60,29 +47,21 @@ function firstLines(front: Uint8Array, encoding: string | undefined): Promise<st
 /** A line without blanks around it, and without the RS that may begin a line of JSON. */
 const bare = (line: string): string => line.trim().replaceAll("\x1e", "");
 
-/** Reads as little of an input as shows its format, unless that is `given`. */
-export async function recognise(
-  source: CommandInput,
-  given: Format | undefined,
-): Promise<Recognised> {
-  const rest = unpackedChunks(source)[Symbol.asyncIterator]();
+/** Peeks at as little of an input as shows its format. */
+export async function recogniseFormat(
+  input: PeekableInput,
+  encoding: string | undefined,
+): Promise<Format> {
   let front: Uint8Array = new Uint8Array(0);
   let lines: string[] = [];
-  // CSV is looked into even if it is given, for the order of its columns.
-  while (given !== "json" && given !== "jsonl" && front.length < MOST_BYTES) {
-    const { done, value } = await rest.next();
-    if (done) break;
-    front = Buffer.concat([front, value]);
-    lines = await firstLines(front, source.options.encoding);
+  for await (const chunk of input.peek()) {
+    front = Buffer.concat([front, chunk]);
+    lines = await firstLines(front, encoding);
     const whole = lines.filter((line) => /[\r\n]$/.test(line));
     // The first line of a live stream of objects must not wait for the second.
     if (whole.length >= 2 || whole.length === 1 && isObject(bare(whole[0]!))) break;
-  }
-  async function* chunks(): AsyncIterable<Uint8Array> {
-    yield front;
-    yield* { [Symbol.asyncIterator]: () => rest };
+    if (front.length >= MOST_PEEKED_BYTES) break;
   }
   const [first, second] = lines.map(bare);
-  const format = given ?? (first === undefined ? "jsonl" : formatOf(first, second));
-  return { format, front, chunks: chunks() };
+  return first === undefined ? "jsonl" : formatOf(first, second);
 }
