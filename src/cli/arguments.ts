@@ -11,6 +11,11 @@ export interface Arguments {
   operands: string[];
 }
 
+/** The values of a flag that may be given more than once. */
+export function valuesOf({ everyFlag }: Arguments, wanted: string): string[] {
+  return everyFlag.flatMap(([flag, value]) => flag === wanted ? [value] : []);
+}
+
 /** A command, such as `chunkwise tail`. Each has a file in commands/. */
 export interface Command {
   /** What its `--help` prints: one screen. */

@@ -56,6 +56,7 @@ test("--pick gives members in its own order, with their digits", async () => {
     `{"n":1.50,"id":${ID}}\n{"id":-0}\n`.repeat(2),
   );
   await prints(piped('a,"b,c",d\\n1,2,3', "--pick 'd,b\\,c'"), '{"d":"3","b,c":"2"}\n');
+  await prints(piped("a,b,c\\n1,2,3", "--pick c --pick a"), '{"c":"3","a":"1"}\n');
   await notes("chunkwise jsonl --pick ID array", "{}\n{}\n", /No record has a member "ID"/);
   await fails("chunkwise jsonl --pick ID table", /"id", "name".*Correct --pick/);
 });

@@ -1,11 +1,11 @@
 import type { ChunkwiseError } from "../../../mod.ts";
 import type { ReadCsvOptions } from "../../csv/mod.ts";
 import { readJsonArray, readJsonLines, type ValueOptions } from "../../json/mod.ts";
-import type { Command } from "../arguments.ts";
+import { type Arguments, type Command, valuesOf } from "../arguments.ts";
 import type { CommandInput } from "../command_input.ts";
 import type { CommonFlags } from "../common_flags.ts";
 import { codeOf, explain } from "../explain.ts";
-import { choice, type Flags, wholeNumber } from "../flag_values.ts";
+import { choice, wholeNumber } from "../flag_values.ts";
 import { csvAsJson, doubtAbout, headerOf } from "../jsonl/csv_rows.ts";
 import { compact, MemberPicker } from "../jsonl/json_text.ts";
 import { PeekableInput } from "../jsonl/peekable_input.ts";
@@ -39,12 +39,13 @@ interface Conversion {
 }
 
 /** The names in a list. A backslash before the separator makes it a part of a name. */
-function namesIn(text: string | undefined, separator: "." | ","): string[] | undefined {
-  return text?.split(separator === "." ? /(?<!\\)\./ : /(?<!\\),/)
+function namesIn(text: string, separator: "." | ","): string[] {
+  return text.split(separator === "." ? /(?<!\\)\./ : /(?<!\\),/)
     .map((name) => name.replaceAll(`\\${separator}`, separator));
 }
 
-function conversionFor(flags: Flags, { options, hasDelimiter }: CommonFlags): Conversion {
+function conversionFor(given: Arguments, { options, hasDelimiter }: CommonFlags): Conversion {
+  const { flags } = given;
   if (hasDelimiter) {
     throw new Error("jsonl takes no --delimiter. Name what separates fields with --separator.");
   }
@@ -60,13 +61,14 @@ function conversionFor(flags: Flags, { options, hasDelimiter }: CommonFlags): Co
   if (flags.has("--pick") && flags.has("--no-header")) {
     throw new Error("--pick takes the names of a header, so it does not go with --no-header.");
   }
-  const pick = namesIn(flags.get("--pick"), ",");
+  const pick = valuesOf(given, "--pick").flatMap((list) => namesIn(list, ","));
+  // A leading dot, as jq has it, is no key.
+  const path = flags.get("--path")?.replace(/^\./, "");
   const quote = flags.get("--quote");
   return {
     format,
-    // A leading dot, as jq has it, is no key.
-    path: namesIn(flags.get("--path")?.replace(/^\./, "") || undefined, "."),
-    pick: pick && [...new Set(pick)],
+    path: path ? namesIn(path, ".") : undefined,
+    pick: pick.length > 0 ? [...new Set(pick)] : undefined,
     csv: {
       separator: typeof options.csv === "object" ? options.csv.separator : undefined,
       skip: wholeNumber(flags, "--skip", 0),
@@ -186,8 +188,9 @@ Examples:
     "--quote": "string",
     "--escape": "string",
   },
-  async run({ flags, operands }, common, session) {
-    const conversion = conversionFor(flags, common);
+  async run(given, common, session) {
+    const { flags, operands } = given;
+    const conversion = conversionFor(given, common);
     const lines = session.readOperands(
       operands,
       { ...common, notesCr: false },

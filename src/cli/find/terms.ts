@@ -1,6 +1,6 @@
 // From the arguments of find to the terms of `findLines`.
 import { readLines, type Term } from "../../../mod.ts";
-import type { Arguments } from "../arguments.ts";
+import { type Arguments, valuesOf } from "../arguments.ts";
 import type { CommonFlags } from "../common_flags.ts";
 import type { Flags } from "../flag_values.ts";
 import { hasRawBytes } from "../output.ts";
@@ -10,10 +10,11 @@ const WORD_CHARACTER = String.raw`[\p{Alphabetic}\p{Nd}_]`;
 
 /** The terms as they were typed or stand in files, and the operands that are left as inputs. */
 export async function gatherTerms(
-  { flags, everyFlag, operands }: Arguments,
+  given: Arguments,
   common: CommonFlags,
   session: Session,
 ): Promise<{ texts: string[]; inputs: string[] }> {
+  const { flags, operands } = given;
   const { delimiter, csv } = common.options;
   // As in grep, a newline separates terms, unless a record can hold one.
   const split = (text: string): string[] => delimiter === "\n" && !csv ? text.split("\n") : [text];
@@ -21,14 +22,12 @@ export async function gatherTerms(
     if (operands.length === 0) throw new Error("find needs a TERM to look for.");
     return { texts: split(operands[0]!), inputs: operands.slice(1) };
   }
-  const valuesOf = (wanted: string): string[] =>
-    everyFlag.flatMap(([flag, value]) => flag === wanted ? [value] : []);
-  const texts = valuesOf("-e").flatMap(split);
+  const texts = valuesOf(given, "-e").flatMap(split);
   if (flags.has("-f")) {
     // --encoding and --delimiter describe the inputs, and not the list of terms.
     const options = { delimiter: "\n", invalid: "preserve" } as const;
     const lists = session.readOperands(
-      valuesOf("-f"),
+      valuesOf(given, "-f"),
       { ...common, options },
       (source) => readLines(source.input, options).batches(),
     );
