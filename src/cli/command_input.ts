@@ -1,6 +1,7 @@
 import {
   fromUrl,
   type Input,
+  type LineOptions,
   type Progress,
   readChunks,
   readLines,
@@ -149,11 +150,15 @@ function takeStandardInput(): string | Chunks {
   return redirectedFile() ?? process.stdin;
 }
 
-/** The lines of an input, or of a range of it, in batches and as they are to be printed. */
-export async function* linesOf(source: CommandInput, range?: Span): AsyncIterable<string[]> {
-  if (range && range.start === range.end) return;
-  let atFront = !range?.start;
-  for await (const lines of readLines(source.input, { ...source.options, ...range }).batches()) {
+/** The lines of an input, or of a range of it, in batches. As in the GNU tools, line 1 has the BOM. */
+export async function* linesOf(
+  source: CommandInput,
+  options: Partial<Span> & Pick<LineOptions, "disposition"> = {},
+): AsyncIterable<string[]> {
+  const { start = 0, end } = options;
+  if (start === end) return;
+  let atFront = start === 0;
+  for await (const lines of readLines(source.input, { ...source.options, ...options }).batches()) {
     if (atFront) lines[0] = source.bom + lines[0];
     atFront = false;
     yield lines;

@@ -95,3 +95,18 @@ test("after a failure, nothing is printed and the file of -o is as it was", asyn
   );
   await prints("ls -A; cat out", "out\ntext\nold");
 });
+
+test("records are sorted as each input cut them", async () => {
+  const { prints } = commandIn(folderWith({
+    semicolons: 'a;5" x\nb;"1\n2"\n',
+    commas: 'a,"z\nb"\nc,d\n',
+    dashes: "b--a-",
+    controls: "x--\x02--\x01\x02--\x01\x01--\x01\0--\x01--\0\x02--\0\x01--\0",
+  }));
+  await prints("chunkwise sort --csv semicolons commas", 'a,"z\nb"\na;5" x\nb;"1\n2"\nc,d\n');
+  await prints("chunkwise sort --delimiter=-- dashes dashes", "a---a---b--b--");
+  await prints(
+    "chunkwise sort --delimiter=-- controls",
+    "\0--\0\x01--\0\x02--\x01--\x01\0--\x01\x01--\x01\x02--\x02--x--",
+  );
+});

@@ -1,7 +1,6 @@
-import { readLines } from "../../../mod.ts";
 import { duplicateLines, sortLines, type SortLinesOptions } from "../../fs/mod.ts";
 import { type Command, NUL_DELIMITER } from "../arguments.ts";
-import type { CommandInput } from "../command_input.ts";
+import { linesOf } from "../command_input.ts";
 import { explain, isSystemError } from "../explain.ts";
 import { os } from "../node.ts";
 import { toBytes } from "../output.ts";
@@ -22,16 +21,18 @@ function numberKey(line: string): string {
   return `0${digits.replace(/\d/g, (digit) => String(9 - Number(digit)))}~`;
 }
 
-/** The lines of an input without their ends. As in GNU sort, a BOM is a part of line 1. */
-async function* bareLinesOf(source: CommandInput): AsyncIterable<string[]> {
-  const options = { ...source.options, disposition: "discard" } as const;
-  let atFront = true;
-  for await (const lines of readLines(source.input, options).batches()) {
-    if (atFront) lines[0] = source.bom + lines[0];
-    atFront = false;
-    yield lines;
-  }
-  if (atFront && source.bom) yield [source.bom];
+/** A line without NULs that sorts as `line` does: NUL becomes the bytes 1 1, and 1 becomes 1 2. */
+const escapeNuls = (line: string): string =>
+  line.replaceAll("\x01", "\x01\x02").replaceAll("\0", "\x01\x01");
+
+const restoreNuls = (line: string): string =>
+  line.replaceAll("\x01\x01", "\0").replaceAll("\x01\x02", "\x01");
+
+async function* mapLines(
+  batches: AsyncIterable<string[]>,
+  change: (line: string) => string,
+): AsyncIterable<string[]> {
+  for await (const lines of batches) yield lines.map(change);
 }
 
 /** Lines as one input in UTF-8, whatever the encodings and compression that they came in. */
@@ -91,22 +92,30 @@ Examples:
     const [reverse, unique, duplicates] = ["-r", "-u", "--duplicates"].map((f) => flags.has(f));
     // As in GNU sort, the bytes of the lines decide between equal numbers that are all kept.
     const byNumber = unique || duplicates ? numberKey : (line: string) => numberKey(line) + line;
+    // The library is given the lines joined, and has to cut them at the same places. Rows of CSV with
+    // two separators, or "a-" before the delimiter "--", would be cut elsewhere.
+    const joinsWithNul = Boolean(csv) || delimiter.length > 1;
+    const joint = joinsWithNul ? "\0" : delimiter;
     const options: SortLinesOptions = {
       by: flags.has("-n") ? byNumber : undefined,
-      delimiter,
-      csv,
+      delimiter: joint,
       encoding: "utf-8",
       invalid: "preserve",
       maxRecordBytes: Infinity,
     };
-    let lines = session.readOperands(operands, common, bareLinesOf);
+    let lines = session.readOperands(
+      operands,
+      common,
+      (source) => linesOf(source, { disposition: "discard" }),
+    );
+    if (joinsWithNul) lines = mapLines(lines, escapeNuls);
     if (duplicates) {
-      lines = duplicateLines(asInput(lines, delimiter), options).map(({ value }) => value)
-        .batches();
+      lines = duplicateLines(asInput(lines, joint), options).map(({ value }) => value).batches();
     }
     if (!duplicates || reverse) {
-      lines = sortLines(asInput(lines, delimiter), { ...options, reverse, unique }).batches();
+      lines = sortLines(asInput(lines, joint), { ...options, reverse, unique }).batches();
     }
+    if (joinsWithNul) lines = mapLines(lines, restoreNuls);
     await deliverLines(blamingTempDir(lines), { delimiter, path: flags.get("-o") }, session.output);
   },
 };
