@@ -107,3 +107,8 @@ for (const how of ["-l 50000", "-b 300K", "-b 100KB"]) {
     }
   });
 }
+
+test("a term that is not UTF-8 is refused where the input is decoded", async () => {
+  const { fails } = commandIn(folderWith({ menu: latin1("caf\xe9\n") }));
+  await fails("chunkwise find --encoding latin1 -f menu menu", /Convert the list to UTF-8/);
+});

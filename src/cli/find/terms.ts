@@ -28,10 +28,16 @@ export async function gatherTerms(
     const options = { delimiter: "\n", invalid: "preserve" } as const;
     const lists = session.readOperands(
       valuesOf(given, "-f"),
-      { ...common, options },
+      { ...common, options, notesCr: false },
       (source) => readLines(source.input, options).batches(),
     );
     for await (const lines of lists) for (const line of lines) texts.push(line);
+    if (common.options.invalid !== "preserve" && texts.some(hasRawBytes)) {
+      throw new Error(
+        "A term from -f is not valid UTF-8, so it cannot match under --encoding or --invalid. " +
+          "Convert the list to UTF-8, or leave out that flag to search for its bytes.",
+      );
+    }
   }
   return { texts, inputs: operands };
 }
