@@ -1,6 +1,6 @@
 import { checkpointAt, readChunks } from "../../mod.ts";
 import { followFile } from "../fs/mod.ts";
-import { type CommandInput, linesOf, seemsUtf8 } from "./command_input.ts";
+import { type CommandInput, compressionOf, linesOf, seemsUtf8 } from "./command_input.ts";
 import type { CommonFlags } from "./common_flags.ts";
 import { codeOf } from "./explain.ts";
 import type { Amount } from "./flag_values.ts";
@@ -46,7 +46,7 @@ export async function tailFollow(
   const { delimiter } = common.options;
 
   async function begin(source: CommandInput, { unit, sign, n }: Amount): Promise<Follower> {
-    if (!source.path) throw cannotFollow();
+    if (!source.path || compressionOf(source.firstBytes)) throw cannotFollow();
     const inBytes = unit === "bytes";
     // Only the follower knows that such NULs are no text, so it finds the last lines itself.
     const isLeftToFollower = !inBytes && sign !== "+" && await hasNulsAtAnEnd(source);

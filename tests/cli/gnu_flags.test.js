@@ -112,3 +112,8 @@ test("a term that is not UTF-8 is refused where the input is decoded", async () 
   const { fails } = commandIn(folderWith({ menu: latin1("caf\xe9\n") }));
   await fails("chunkwise find --encoding latin1 -f menu menu", /Convert the list to UTF-8/);
 });
+
+test("tail -f refuses a compressed file, wherever it is to start", async () => {
+  const { fails } = commandIn(folderWith());
+  await fails("seq 3 | gzip >a.gz; chunkwise tail -f -n +1 a.gz", /follows only plain files/);
+});
