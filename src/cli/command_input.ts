@@ -22,12 +22,20 @@ export function compressionOf(firstBytes: Uint8Array | null): "gzip" | "zstd" | 
   return hex.startsWith("1f8b") ? "gzip" : /^(28b52ffd|5.2a4d18)/.test(hex) && "zstd";
 }
 
+const namesUtf8 = (encoding: string): boolean => /utf-?8\s*$/i.test(encoding);
+
 /** Whether text with these first bytes is read as UTF-8, as far as a glance can tell. */
 export function seemsUtf8(firstBytes: Uint8Array, options: CommonFlags["options"]): boolean {
-  if (options.encoding !== undefined) return /utf-?8\s*$/i.test(options.encoding);
+  if (options.encoding !== undefined) return namesUtf8(options.encoding);
   const hasWideBom = [0xfffe, 0xfeff].includes(firstBytes[0]! << 8 | firstBytes[1]!);
   return !hasWideBom &&
     (options.delimiter.includes("\0") || !firstBytes.subarray(0, 1024).includes(0));
+}
+
+/** The path that an operand names, unless that is standard input or a URL of something remote. */
+export function pathOf(operand: string): string | undefined {
+  if (!isUrl(operand)) return operand === "-" ? undefined : operand;
+  return /^file:/i.test(operand) ? urls.fileURLToPath(operand) : undefined;
 }
 
 type Chunks = AsyncIterable<Uint8Array> | Uint8Array[];
@@ -70,18 +78,18 @@ export class CommandInput {
   /** The UTF-8 BOM, or "". The library drops it, and the GNU tools print it with line 1. */
   get bom(): string {
     const found = [0xef, 0xbb, 0xbf].every((byte, i) => this.firstBytes[i] === byte);
-    return found && /utf-?8\s*$/i.test(this.options.encoding ?? "utf-8") ? "\ufeff" : "";
+    return found && namesUtf8(this.options.encoding ?? "utf-8") ? "\ufeff" : "";
   }
 
   async open(): Promise<void> {
     const { operand } = this;
-    if (operand === "-") {
+    const path = pathOf(operand);
+    if (path !== undefined) await this.#openPath(path);
+    else if (operand === "-") {
       const stdin = takeStandardInput();
       if (typeof stdin === "string") await this.#openPath(stdin);
       else this.input = this.#noteFirstBytes(stdin);
-    } else if (!isUrl(operand)) await this.#openPath(operand);
-    else if (/^file:/i.test(operand)) await this.#openPath(urls.fileURLToPath(operand));
-    else {
+    } else {
       this.seekable = fromUrl(operand, { appendOnly: this.#appendOnly });
       const onProgress = ({ totalBytes }: Progress) => this.#total = totalBytes;
       this.input = this.#noteFirstBytes(readChunks(this.seekable, { onProgress }));

@@ -1,12 +1,11 @@
 import { checkpointAt, readChunks } from "../../mod.ts";
 import { followFile } from "../fs/mod.ts";
-import { type CommandInput, compressionOf, linesOf, seemsUtf8 } from "./command_input.ts";
+import { type CommandInput, compressionOf, linesOf, pathOf, seemsUtf8 } from "./command_input.ts";
 import type { CommonFlags } from "./common_flags.ts";
 import { codeOf } from "./explain.ts";
 import type { Amount } from "./flag_values.ts";
 import { findLastLines } from "./last_lines.ts";
-import { Buffer, fs, urls } from "./node.ts";
-import { isUrl } from "./operand_names.ts";
+import { Buffer, fs } from "./node.ts";
 import { toBytes } from "./output.ts";
 import type { Session } from "./session.ts";
 
@@ -48,7 +47,7 @@ export async function tailFollow(
   async function begin(source: CommandInput, { unit, sign, n }: Amount): Promise<Follower> {
     if (!source.path || compressionOf(source.firstBytes)) throw cannotFollow();
     const inBytes = unit === "bytes";
-    // Only the follower knows that such NULs are no text, so it finds the last lines itself.
+    // Only `followFile` passes over NULs at the ends of a file, so there it finds the last lines.
     const isLeftToFollower = !inBytes && sign !== "+" && await hasNulsAtAnEnd(source);
     const { start, end: size, wholeEnd: end } = !inBytes && sign === "+" || isLeftToFollower
       ? { start: 0, end: 0, wholeEnd: 0 }
@@ -139,10 +138,9 @@ export async function tailFollow(
 
 /** Whether an operand is the path of a file that does not exist. */
 async function isMissing(operand: string): Promise<boolean> {
-  const isFileUrl = isUrl(operand) && /^file:/i.test(operand);
-  if (operand === "-" || isUrl(operand) && !isFileUrl) return false;
   try {
-    await fs.promises.stat(isFileUrl ? urls.fileURLToPath(operand) : operand);
+    const path = pathOf(operand);
+    if (path !== undefined) await fs.promises.stat(path);
     return false;
   } catch (error) {
     return codeOf(error) === "ENOENT";

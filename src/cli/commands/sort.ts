@@ -45,7 +45,7 @@ async function* asInput(
   for await (const lines of batches) yield toBytes(lines.concat("").join(delimiter));
 }
 
-/** Errors of the inputs have been put into words already, so one of the system is about the runs. */
+/** Errors of the inputs have been put into words already, so one of the system is about TMPDIR. */
 async function* blamingTempDir(batches: AsyncIterable<string[]>): AsyncIterable<string[]> {
   try {
     yield* batches;

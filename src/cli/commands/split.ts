@@ -139,6 +139,7 @@ Examples:
 
 `,
   flags: {
+    // It is listed apart from -l, since only with -l and -b is a PREFIX operand refused.
     "--lines": "string",
     "-l -NUMBER": "string",
     "--bytes": "string",

@@ -31,7 +31,8 @@ async function printLast(source: CommandInput, n: number, output: Printer): Prom
 
 /** Holds the last lines in memory, for input that cannot be read twice, or not cheaply. */
 async function printHeld(source: CommandInput, n: number, output: Printer): Promise<void> {
-  // Changed text has another byte count, so one more line is read to see if line 1 is there.
+  // The BOM is printed if line 1 is. The size of the lines tells that, unless they were changed or
+  // skipped: then one more line is asked for, to see whether there is one before them.
   const { invalid, oversize = "error" } = source.options;
   const extra = invalid === "replace" || oversize !== "error" ? 1 : 0;
   const held = await tail(source.seekable ?? source.input, n + extra, source.options);

@@ -22,11 +22,12 @@ export function doubtAbout(header: string[]): string | undefined {
   if (header.length > 1 && header.slice(1).every((name) => name.startsWith(" "))) {
     return "A space follows each separator. Pass --trim to drop it, or --from csv to keep it.";
   }
-  return number && `It is read as CSV whose header has a column ${shown(number)}. ` +
-      "Pass --from csv if that is right, or --no-header if that line is data.";
+  if (number === undefined) return undefined;
+  return `It is read as CSV whose header has a column ${shown(number)}. ` +
+    "Pass --from csv if that is right, or --no-header if that line is data.";
 }
 
-/** An object lists such keys first, whatever the order in which it got them. */
+/** Whether a name is an array index. An object lists those keys first, whenever it got them. */
 const isIndex = (name: string): boolean =>
   /^(0|[1-9]\d*)$/.test(name) && Number(name) < 2 ** 32 - 1;
 
