@@ -12,6 +12,14 @@ export function plainView(bytes: Uint8Array): Uint8Array {
   return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
+/**
+ * An array to read a file into. It starts well inside its memory: a large allocation begins 16 bytes
+ * into a page, and AMD's Zen 3 copies from the page cache to just such an address four times slower.
+ */
+export function readBuffer(length: number): Uint8Array {
+  return new Uint8Array(256 + length).subarray(256);
+}
+
 /** Copies the pieces into one new array. */
 export function concat(pieces: readonly Uint8Array[]): Uint8Array {
   const joined = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));

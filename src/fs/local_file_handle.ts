@@ -7,6 +7,9 @@ import { OverwriteDetector } from "./overwrite_detector.ts";
 import { PacedReads } from "./paced_reads.ts";
 import { isPath } from "./paths.ts";
 
+const isPlainFileHandle = (file: NodeFile): boolean =>
+  file.constructor?.name === "FileHandle" && !Object.hasOwn(file, "read");
+
 /** A handle on a file, as large as it was when it was opened. */
 export class LocalFileHandle implements Handle {
   readonly whyNotSeekable = "it is a pipe, a device or a file that does not know its size";
@@ -15,7 +18,7 @@ export class LocalFileHandle implements Handle {
   #opening: Promise<NodeFile> | undefined;
   #file: NodeFile | undefined;
   #overwrites: OverwriteDetector | undefined;
-  /** Only for a file that it opened itself: the caller's may have a `read` of its own. */
+  /** Unless the caller's file has a `read` of its own, which must then be used. */
   #reads: PacedReads | undefined;
   #isRegular = false;
   /** Whether the pending call may never return, as on a pipe that nobody writes to. */
@@ -53,7 +56,9 @@ export class LocalFileHandle implements Handle {
       // Files in /sys overstate their size, and are streamed. A changed size means truncation.
       if (overwrites.hasFullSize(stats.size) || (await file.stat()).size !== stats.size) {
         this.#overwrites = overwrites;
-        if (isPath(source)) this.#reads = new PacedReads(file.fd, this.#readInPool);
+        if (isPath(source) || isPlainFileHandle(file)) {
+          this.#reads = new PacedReads(file, this.#readInPool);
+        }
         this.total = stats.size;
       }
     }

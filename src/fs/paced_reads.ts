@@ -3,6 +3,8 @@ import { nodeModule } from "./node.ts";
 
 /** A read that takes less was served from the page cache. */
 const QUICK_MS = 2;
+/** So many quick blocking reads in a row show that the slow ones were a busy processor, not the disk. */
+const FORGIVEN_AFTER = 256;
 /** While reads block, the event loop gets a turn this often. */
 const TURN_MS = 3;
 
@@ -37,21 +39,22 @@ type PoolRead = (target: Uint8Array, offset: number) => Promise<number>;
 export class PacedReads {
   /** Set it before the file is closed: its descriptor may then become that of another. */
   isClosed = false;
-  readonly #fd: number;
+  readonly #file: { readonly fd: number };
   readonly #readInPool: PoolRead;
   /** How many reads in a row have been quick, and how many must be before one may block. */
   #quickReads = 0;
   #needed = 1;
 
-  constructor(fd: number, readInPool: PoolRead) {
-    this.#fd = fd;
+  /** `file.fd` is negative once its owner has closed it. */
+  constructor(file: { readonly fd: number }, readInPool: PoolRead) {
+    this.#file = file;
     this.#readInPool = readInPool;
     if (!immediateWorks) immediate?.(() => immediateWorks = true);
   }
 
   /** Whether the latest reads came from memory, so that the next will block. */
   get areQuick(): boolean {
-    return this.#quickReads >= this.#needed && immediateWorks;
+    return this.#quickReads >= this.#needed && immediateWorks && this.#file.fd >= 0;
   }
 
   /** Reads at a position, and tells how many bytes that was. */
@@ -61,11 +64,12 @@ export class PacedReads {
     const blocks = this.areQuick;
     const began = performance.now();
     const length = blocks
-      ? nodeModule("fs").readSync(this.#fd, target, 0, target.length, offset)
+      ? nodeModule("fs").readSync(this.#file.fd, target, 0, target.length, offset)
       : await this.#readInPool(target, offset);
     const wasQuick = performance.now() - began <= QUICK_MS;
     this.#quickReads = wasQuick ? this.#quickReads + 1 : 0;
     if (blocks && !wasQuick) this.#needed *= 4;
+    else if (this.#quickReads >= this.#needed + FORGIVEN_AFTER) this.#needed = 1;
     return length;
   }
 }

@@ -1,4 +1,4 @@
-import { EMPTY } from "../base/bytes.ts";
+import { EMPTY, readBuffer } from "../base/bytes.ts";
 import { ignore } from "../base/waiting.ts";
 import { type Feed, type Handle, readSome, requireSize } from "./handle.ts";
 
@@ -26,7 +26,7 @@ export function rangeFeed(handle: Handle, start: number, until: number, size: nu
     if (isAhead) buffers.reverse();
     // `length` creeps up, which must not cost a new buffer each time: fresh memory is slow.
     const room = buffers[0]!.length;
-    if (room < length) buffers[0] = new Uint8Array(Math.min(Math.max(length, 8 * room), FULL_READ));
+    if (room < length) buffers[0] = readBuffer(Math.min(Math.max(length, 8 * room), FULL_READ));
     const target = buffers[0]!.subarray(0, length);
     const filled = await readSome(handle, target, position);
     position += filled;

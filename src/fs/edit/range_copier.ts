@@ -1,4 +1,4 @@
-import { unitAt } from "../../base/bytes.ts";
+import { readBuffer, unitAt } from "../../base/bytes.ts";
 import { type Advice, ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { ignore } from "../../base/waiting.ts";
 import type { InspectedInput } from "../../blocks/inspect.ts";
@@ -16,8 +16,8 @@ export class RangeCopier {
   readonly #advice: Advice;
   #sink!: NodeFile;
   // One buffer fills while the other is written.
-  #buffer = new Uint8Array(BUFFER_BYTES);
-  #spare = new Uint8Array(BUFFER_BYTES);
+  #buffer = readBuffer(BUFFER_BYTES);
+  #spare = readBuffer(BUFFER_BYTES);
   #used = 0;
   #writing: Promise<void> | undefined;
   /** The input's offset after the last byte copied, if that was a CR which an LF would join. */

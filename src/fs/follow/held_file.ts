@@ -39,7 +39,7 @@ export class HeldFile {
       fs.closeSync(fd);
       throw error;
     }
-    this.#reads = new PacedReads(fd, (target, offset) => this.#readInPool(target, offset));
+    this.#reads = new PacedReads({ fd }, (target, offset) => this.#readInPool(target, offset));
     closeWhenCollected ??= new FinalizationRegistry(closeDescriptor);
     closeWhenCollected.register(this, fd, this);
   }

@@ -1,4 +1,4 @@
-import { concat } from "../../base/bytes.ts";
+import { concat, readBuffer } from "../../base/bytes.ts";
 import { crc32 } from "../../base/crc32.ts";
 import { type Checkpoint, checkpointOf, HEAD_BYTES, TAIL_BYTES } from "../../blocks/checkpoint.ts";
 import { type Block, spanStart } from "../../scan/block.ts";
@@ -56,7 +56,7 @@ export class RecentBytes {
     const kept = Math.min(this.#length, this.#keep);
     const latest = this.#window.subarray(this.#length - kept, this.#length);
     if (this.#window.length < kept + READ_BYTES) {
-      this.#window = new Uint8Array(this.#keep + READ_BYTES);
+      this.#window = readBuffer(this.#keep + READ_BYTES);
     }
     this.#window.set(latest);
     this.#length = kept;

@@ -1,3 +1,4 @@
+import { readBuffer } from "../../base/bytes.ts";
 import { UnpackedHandle } from "../../compress/index/unpacked_handle.ts";
 import { builtinSource } from "../../sources/builtin_source.ts";
 import { closedError, type Handle, readSome } from "../../sources/handle.ts";
@@ -20,7 +21,7 @@ export function blockingSource(fd: number, job: Job): SeekableSource {
   const { size } = job.version;
   // A mapper may act on a line at once, so each read is checked. A count is checked at its end.
   const overwrites = job.map && new OverwriteDetector(fd, size);
-  const buffer = new Uint8Array(READ_BYTES);
+  const buffer = readBuffer(READ_BYTES);
   const handle: Handle = {
     serial: true,
     total: size,
