@@ -35,6 +35,11 @@ export class ContextPicker {
   take(block: Block, selected: number[], deliver: (index: number, line: number) => void): void {
     const { count } = block;
     const first = this.#line;
+    this.#line += count;
+    if (this.#before === 0 && this.#after === 0) {
+      for (let i = 0; i < selected.length; i++) deliver(selected[i]!, first + selected[i]!);
+      return;
+    }
     let next = 0;
     const deliverUpTo = (end: number): void => {
       for (; next < end; next++) deliver(next, first + next);
@@ -46,7 +51,6 @@ export class ContextPicker {
       this.#wantedTo = first + index + this.#after;
     }
     deliverUpTo(Math.min(count, this.#wantedTo + 1 - first));
-    this.#line += count;
     const from = Math.max(next, count - this.#before);
     if (from < count) this.#held.add(sliceBlock(block, from, count), first + from);
     this.#held.dropBefore(this.#line - this.#before);

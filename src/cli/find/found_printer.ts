@@ -45,7 +45,7 @@ export class FoundPrinter {
       let text = "";
       if (isBare) {
         if (lines[0]!.line === 1) text = source.bom;
-        for (const { value } of lines) text += value + delimiter;
+        text += lines.map(({ value }) => value).join(delimiter) + delimiter;
         selected += lines.length;
       } else {
         for (const { value, line, terms } of lines) {
