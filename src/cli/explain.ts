@@ -6,7 +6,7 @@ type Wording = (values: Advice["options"][string], code: string | undefined) => 
 /** For each option that an error may advise, the advice in flags. Other options have no flag. */
 const FLAG_ADVICE: Record<string, Wording> = {
   appendOnly: () => "if it is a log that only grows, pass --append-only",
-  compress: () => "choose a name that ends in .gz, or run it on a newer runtime",
+  compress: () => "choose a name that ends in .gz",
   "csv.separator": () => "convert the input to UTF-8",
   csv: () => "if quotes are plain text in this file, leave out --csv",
   decompress: () => "unpack or convert it first, and pipe it in",
@@ -30,7 +30,7 @@ const FLAG_ADVICE: Record<string, Wording> = {
   reader: ([name]) =>
     name === "readJsonArray"
       ? "if it is one JSON document, pass --from json, or --path to its array"
-      : "if it has a value on each line, pass --from jsonl",
+      : "if it has a whole value on each line, as jq -c prints them, pass --from jsonl",
   separator: () => "name the right one with --separator",
   skip: () => "if lines such as a title come before the header, pass their number as --skip",
   trailing: () => "to accept that, pass --trailing ignore",

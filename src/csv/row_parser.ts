@@ -130,9 +130,8 @@ export class RowParser implements Parser<Row> {
     const row = this.#columns?.rowOf(fields) ?? fields;
     if (!(row instanceof NoValue)) return row;
     const fault = row.fault!;
-    const hint = this.#doubtsHeader ? " If the header is further down, pass `skip`." : "";
-    return new NoValue(
-      withLinesNote(fault, block, i, format) ?? { ...fault, why: fault.why + hint },
-    );
+    const text = "If the header is further down, pass `skip`.";
+    const advice = this.#doubtsHeader ? { text, options: { skip: [] } } : undefined;
+    return new NoValue(withLinesNote(fault, block, i, format) ?? { advice, ...fault });
   }
 }

@@ -1,5 +1,6 @@
 import { checkBoolean, checkOnlyOptions, checkSignal, wrongType } from "../../base/checks.ts";
 import { abortable } from "../../base/waiting.ts";
+import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import type { Compression } from "../../compress/signatures.ts";
 import { JOIN_OPTIONS, joinedText, type JoinOptions } from "../../streams/join_lines.ts";
 import { checkPath } from "../paths.ts";
@@ -69,6 +70,14 @@ function compressionFor(path: string, compress: unknown): Compression | false {
   if (compress === false || compress === "gzip" || compress === "zstd") return compress;
   if (compress !== undefined && compress !== true) {
     throw wrongType("compress", 'true, false, "gzip" or "zstd"', compress);
+  }
+  const [ending] = /\.(bz2|xz|lzma|lz4|br|zip|7z)$/i.exec(path) ?? [];
+  if (ending && compress === undefined) {
+    const what = `A name that ends in ${ending} asks for a compression that cannot be written.`;
+    const text = "Use a name that ends in .gz or .zst, or pass `compress: false` for plain text.";
+    throw new ChunkwiseError("unsupported", what, {
+      advice: { text, options: { compress: [false] } },
+    });
   }
   return /\.zst$/i.test(path) ? "zstd" : (compress === true || /\.gz$/i.test(path)) && "gzip";
 }

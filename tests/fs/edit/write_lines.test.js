@@ -140,6 +140,16 @@ test(
     }),
 );
 
+test("a name that asks for another compression is refused, and does not get plain text", () =>
+  inFolder(async (path, folder) => {
+    for (const ending of [".bz2", ".XZ", ".zip"]) {
+      await assert.rejects(writeLines(path + ending, ["a"]), { code: "unsupported" });
+    }
+    assert.deepEqual(fs.readdirSync(folder), []);
+    await writeLines(`${path}.br`, ["a"], { compress: false });
+    assert.equal(textOf(`${path}.br`), "a\n");
+  }));
+
 test(
   "a failure leaves the file as it was, no other file, and the input closed",
   seesDescriptors,
