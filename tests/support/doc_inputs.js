@@ -63,7 +63,6 @@ export const inputs = {
   "a.txt": "a1\na2",
   "b.txt": "",
   "c.txt.gz": gzipSync("c1\n"),
-  "scores.txt": "2\n4\n\n4\n4\n5\n5\n7\n9",
   "book.txt": "Preface\nChapter 1\nOnce\n\nChapter 2\nThe end",
   "users.txt": "ada\r\nbob\r\n\r\ncy",
   "emails.txt": `${lines(20_000, (n) => `user${n}@example.com`)}\n\nuser7@example.com`,

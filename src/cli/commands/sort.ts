@@ -65,7 +65,7 @@ does. What does not fit in 64 MiB goes through files in TMPDIR.
   -r, --reverse        the greatest first
   -n, --numeric-sort   by the number at the start of each line
   -u, --unique         the first of equal lines, or with -n of equal numbers
-  --duplicates         the same, but only of those that occur more than once
+  --duplicates         only lines that occur more than once, one time each
   -o, --output FILE    replace FILE, which may be an input, in one step;
                        a name that ends in .gz or .zst is compressed
 
