@@ -77,6 +77,6 @@ export const rows = [
   row("cli-find", "`chunkwise find -n`, a rare phrase, 2.5 GiB", "bigLog", command("find", "-n", "connection refused"), ripgrep),
   row("cli-find-many", "`chunkwise find`, 40% of 256 MiB", "log", command("find", "ry"),
     tool("`grep -F`", "grep", "-F", "ry")),
-  row("tenfold", "Lines of 2.5 GiB", "bigLog", ours("lines"),
-    ours("lines", "a tenth of them", { input: "log" }), { differs: true, memory: true }),
+  row("tenfold", "Ten times the lines, 2.5 GiB", "bigLog", ours("lines"),
+    ours("lines", "256 MiB: 0.1× would be linear", { input: "log" }), { differs: true, memory: true }),
 ];
