@@ -73,7 +73,7 @@ async function countLines(changes, signal) {
   signal.throwIfAborted();
   const count = index.count.toLocaleString();
   document.body.style.setProperty("--digits", `${count.length}ch`);
-  Object.assign($("line"), { disabled: false, max: index.count });
+  Object.assign($("line"), { disabled: index.count === 0, max: index.count });
   await show({ index });
   return `${bytes} · ${count} ${index.count === 1 ? "line" : "lines"}`;
 }

@@ -36,7 +36,16 @@ export async function search(term) {
   const amount = `${count === MOST_MATCHES ? "The first " : ""}${count.toLocaleString()}`;
   $("found").textContent = `${outcome}${amount} matching ${count === 1 ? "line" : "lines"}`;
   $("searched").hidden = true;
+  // The wrong encoding hides letters beyond ASCII from a search, and garbles them in a match.
+  const isGarbled = $("matches").textContent.includes("\ufffd");
+  if (isGarbled || count === 0 && /\P{ASCII}/u.test(term)) $("encodings").hidden = false;
   Object.assign($("cancel"), { textContent: "Close", onclick: closeSearch });
+}
+
+/** It is too small for Chinese, Japanese and Korean encodings, and so leads to an earlier row. */
+function byteLength(text, encoding) {
+  if (encoding === "utf-8") return new TextEncoder().encode(text).length;
+  return text.length * (encoding.startsWith("utf-16") ? 2 : 1);
 }
 
 function matchElement({ value, line, start }, pattern) {
@@ -45,9 +54,7 @@ function matchElement({ value, line, start }, pattern) {
   const from = Math.max(0, at - Math.floor(innerWidth / 16));
   const excerpt = (from > 0 ? "…" : "") + value.slice(from, at + 200);
   const button = rowElement("button", line.toLocaleString(), excerpt, pattern);
-  // A long line has many rows. In other encodings than UTF-8, this finds one before the match.
-  const offset = start +
-    (view.file.encoding === "utf-8" ? new TextEncoder().encode(value.slice(0, at)).length : at);
-  button.onclick = () => reveal(offset);
+  // A long line has many rows, so the match's own byte is shown.
+  button.onclick = () => reveal(start + byteLength(value.slice(0, at), view.file.encoding));
   return button;
 }

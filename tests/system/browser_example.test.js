@@ -173,6 +173,21 @@ const cases = {
     await eventually(viewer.matches, [["300,001", "café €"]]);
   },
 
+  async "an encoding is offered when a search may have failed for want of it"(viewer) {
+    await viewer.choose("a.log", Buffer.from(`${LOG}caf\xe9\n`, "latin1"));
+    await viewer.search("café");
+    await viewer.says("#found", "0 matching lines");
+    assert(await viewer.page.isVisible("#encoding"));
+  },
+
+  async "a match far into a line of UTF-16 is brought into sight"(viewer) {
+    const line = `\ufeff${"x".repeat(40_000)}needle${"y".repeat(40_000)}`;
+    await viewer.choose("a.txt", Buffer.from(line, "utf16le"));
+    await viewer.search("needle");
+    await viewer.page.click("#matches .row");
+    await eventually(() => viewer.page.locator(".current mark").allTextContents(), ["needle"]);
+  },
+
   async "UTF-16 is recognised, with a BOM and without"(viewer) {
     await viewer.choose("le.txt", Buffer.from(`\ufeff${LOG}fin é\n`, "utf16le"));
     await eventually(viewer.top, ["1", "a00000000"]);
@@ -209,6 +224,7 @@ const cases = {
     await viewer.choose("empty.log", "");
     await viewer.says("#status", "0 bytes · 0 lines");
     await viewer.says("#hint", "This file is empty.");
+    assert(await viewer.page.isDisabled("#line"));
     await viewer.says("#problem", "");
   },
 
@@ -233,6 +249,13 @@ const cases = {
     );
     await eventually(async () => (await viewer.top())?.[1], "a00000000");
     await viewer.says("#status", "Only the start: 262,144 bytes · 26,215 lines");
+  },
+
+  async "a small gzip that is cut short shows the text that it has"(viewer) {
+    await viewer.choose("a.gz", gzipSync("one\ntwo\n").subarray(0, -4));
+    await viewer.says("#status", "Only the start: 8 bytes · 2 lines");
+    assert.deepEqual(await viewer.rows(), [["1", "one"], ["2", "two"]]);
+    assert.match(await viewer.page.textContent("#problem"), /damaged or incomplete/);
   },
 
   "a server without ranges gives the start of a file, and a way to the rest": (viewer) =>
