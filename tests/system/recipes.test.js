@@ -394,6 +394,23 @@ testRecipe(
   },
 );
 
+testRecipe(
+  "Across restarts",
+  "a file that is gone costs only its own lines",
+  async (runtime, block) => {
+    const setting = { source: "place", files: { "app.log": "1\n2\n" } };
+    const files = {
+      "app.log.1": "4\n5\n",
+      "app.log": "6\n7\n",
+      "place.json": await after(runtime, block, setting, textOf),
+    };
+    assert.deepEqual(await linesPrinted(runtime, block, files), [
+      "Some lines may be lost.",
+      ..."4567",
+    ]);
+  },
+);
+
 testRecipe("Resume an import", "line numbers go on from the last run", async (runtime, block) => {
   const before = "{}\n\n{}\n";
   const setting = { source: "place", files: { "events.jsonl.gz": gzipSync(before) } };
