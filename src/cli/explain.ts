@@ -6,7 +6,7 @@ type Wording = (values: Advice["options"][string], code: string | undefined) => 
 /** For each option that an error may advise, the advice in flags. Other options have no flag. */
 const FLAG_ADVICE: Record<string, Wording> = {
   appendOnly: () => "if it is a log that only grows, pass --append-only",
-  compress: () => "choose a name that ends in .gz",
+  compress: () => "choose a plain name, or one that ends in .gz",
   "csv.separator": () => "convert the input to UTF-8",
   csv: () => "if quotes are plain text in this file, leave out --csv",
   decompress: () => "unpack or convert it first, and pipe it in",

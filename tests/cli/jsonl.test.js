@@ -156,3 +156,8 @@ test("flags that do not fit together are refused", async () => {
   await fails("chunkwise jsonl --delimiter ';' table", /--separator/);
   await fails("chunkwise jsonl --quote ab table", /--quote must/);
 });
+
+test("a row that is wider than a title is answered with the flag that skips it", async () => {
+  const { fails } = commandIn(folderWith({ report: "Report,2024\nid,name,age\n1,a,3\n" }));
+  await fails("chunkwise jsonl report", /It has 3 fields, not 2\..*pass their number as --skip/);
+});

@@ -110,3 +110,10 @@ test("records are sorted as each input cut them", async () => {
     "\0--\0\x01--\0\x02--\x01--\x01\0--\x01\x01--\x01\x02--\x02--x--",
   );
 });
+
+test("plain text is not written under the name of a compressed file", async () => {
+  const { fails, prints } = commandIn(folderWith({ text: "b\na\n" }));
+  await fails("chunkwise sort -o out.xz text", /ends in \.xz .*Choose a plain name/);
+  await fails("chunkwise split -l 1 --output 'part{}.gz' text", /parts are not compressed/);
+  await prints("chunkwise sort -o hosts.com.br text; ls", "hosts.com.br\ntext\n");
+});

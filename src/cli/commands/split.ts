@@ -43,6 +43,9 @@ function cutsFor(flags: Flags): SplitOptions {
 function templateFor(flags: Flags): Template | undefined {
   const text = flags.get("--output");
   if (text === undefined) return undefined;
+  if (/\.(gz|zstd?|bz2|xz|zip)$/i.test(text)) {
+    throw badValue("--output", "the name of a plain file, since parts are not compressed", text);
+  }
   const pieces = text.split("{}");
   if (pieces.length === 2) return pieces as Template;
   throw badValue("--output", "a path with one {} for the number, such as part-{}.log", text);

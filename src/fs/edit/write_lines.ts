@@ -71,7 +71,7 @@ function compressionFor(path: string, compress: unknown): Compression | false {
   if (compress !== undefined && compress !== true) {
     throw wrongType("compress", 'true, false, "gzip" or "zstd"', compress);
   }
-  const [ending] = /\.(bz2|xz|lzma|lz4|br|zip|7z)$/i.exec(path) ?? [];
+  const [ending] = /\.(bz2|xz|lz|lzma|lz4|bgz|tgz|zip|7z)$/i.exec(path) ?? [];
   if (ending && compress === undefined) {
     const what = `A name that ends in ${ending} asks for a compression that cannot be written.`;
     const text = "Use a name that ends in .gz or .zst, or pass `compress: false` for plain text.";
@@ -79,5 +79,5 @@ function compressionFor(path: string, compress: unknown): Compression | false {
       advice: { text, options: { compress: [false] } },
     });
   }
-  return /\.zst$/i.test(path) ? "zstd" : (compress === true || /\.gz$/i.test(path)) && "gzip";
+  return /\.zstd?$/i.test(path) ? "zstd" : (compress === true || /\.gz$/i.test(path)) && "gzip";
 }

@@ -142,12 +142,12 @@ test(
 
 test("a name that asks for another compression is refused, and does not get plain text", () =>
   inFolder(async (path, folder) => {
-    for (const ending of [".bz2", ".XZ", ".zip"]) {
+    for (const ending of [".bz2", ".XZ", ".tgz"]) {
       await assert.rejects(writeLines(path + ending, ["a"]), { code: "unsupported" });
     }
     assert.deepEqual(fs.readdirSync(folder), []);
-    await writeLines(`${path}.br`, ["a"], { compress: false });
-    assert.equal(textOf(`${path}.br`), "a\n");
+    await writeLines(`${path}.xz`, ["a"], { compress: false });
+    assert.equal(textOf(`${path}.xz`), "a\n");
   }));
 
 test(
