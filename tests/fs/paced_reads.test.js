@@ -4,6 +4,7 @@ import { closeSync, openSync, truncateSync, writeFileSync } from "node:fs";
 import { open } from "node:fs/promises";
 import process from "node:process";
 import { test } from "node:test";
+import { setImmediate } from "node:timers";
 import { batch, countLines, readLines } from "@chunkwise/core";
 import { fromFile } from "@chunkwise/core/fs";
 import { PacedReads } from "#src/fs/paced_reads";
@@ -24,7 +25,8 @@ function blockingReads(isSlow, total = 100) {
       if (isSlow(false)) await pause(4);
       return 1;
     });
-    await pause(5); // Blocking begins once `setImmediate` has been seen to work.
+    // Blocking begins once `setImmediate` has been seen to work. A timer could fire before that.
+    await new Promise((resolve) => setImmediate(resolve));
     fs.readSync = (...args) => {
       count++;
       if (isSlow(true)) block(4);
