@@ -63,6 +63,7 @@ export const inputs = {
   "a.txt": "a1\na2",
   "b.txt": "",
   "c.txt.gz": gzipSync("c1\n"),
+  "guests.txt": "ada@example.com\nbo@example.com\nada@example.com\n",
   "book.txt": "Preface\nChapter 1\nOnce\n\nChapter 2\nThe end",
   "users.txt": "ada\r\nbob\r\n\r\ncy",
   "emails.txt": `${lines(20_000, (n) => `user${n}@example.com`)}\n\nuser7@example.com`,
