@@ -6,6 +6,8 @@ const RIGHT = WIDTH - 60;
 const TOP = 104;
 const BAR = 14;
 const GAP = 16;
+/** The axis ends here at the latest, so that one huge figure does not flatten the other bars. */
+const MAX_FIGURE = 6;
 
 // It paints its own background, because a page's theme may differ from the reader's system.
 const STYLE = `
@@ -36,10 +38,8 @@ export function chart(rows, runtimes) {
   const shown = rows.flatMap((row) =>
     row.results.map(({ runtime, speed }) => ({ row, runtime, figure: speed }))
   );
-  const most = Math.max(2, ...shown.map(({ figure }) => figure));
-  const step = Math.ceil(most / 10);
-  const steps = Math.ceil(most / step);
-  const xOf = (figure) => LEFT + (RIGHT - LEFT) * figure / (steps * step);
+  const most = Math.min(MAX_FIGURE, Math.ceil(Math.max(2, ...shown.map(({ figure }) => figure))));
+  const xOf = (figure) => LEFT + (RIGHT - LEFT) * Math.min(figure, most) / most;
   const group = runtimes.length * BAR;
   const yOf = (row) => TOP + rows.indexOf(row) * (group + GAP);
   const bottom = yOf(rows.at(-1)) + group + 8;
@@ -50,7 +50,7 @@ export function chart(rows, runtimes) {
     box(20 + i * 130, 50, 12, 12, id),
     text(38 + i * 130, 56, "key", `${name} ${version}`),
   ]);
-  const grid = Array.from({ length: steps + 1 }, (_, i) => i * step).flatMap((tick) => [
+  const grid = Array.from({ length: most + 1 }, (_, tick) => tick).flatMap((tick) => [
     rule(xOf(tick), bottom, "stroke: var(--grid)"),
     text(xOf(tick), bottom + 14, "tick", `${tick}×`),
   ]);
@@ -65,9 +65,10 @@ export function chart(rows, runtimes) {
   ]);
   const bars = shown.map(({ row, runtime, figure }) => {
     const y = yOf(row) + runtimes.findIndex(({ id }) => id === runtime) * BAR;
+    const label = figure > most ? `→ ${figure.toPrecision(2)}×` : `${figure.toFixed(1)}×`;
     return [
       box(LEFT, y + 1, xOf(figure) - LEFT, BAR - 2, runtime),
-      text(xOf(figure) + 5, y + BAR / 2, "value", `${figure.toFixed(1)}×`),
+      text(xOf(figure) + 5, y + BAR / 2, "value", label),
     ];
   });
   return [
