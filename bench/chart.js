@@ -65,7 +65,7 @@ export function chart(rows, runtimes) {
   ]);
   const bars = shown.map(({ row, runtime, figure }) => {
     const y = yOf(row) + runtimes.findIndex(({ id }) => id === runtime) * BAR;
-    const label = figure > most ? `→ ${figure.toPrecision(2)}×` : `${figure.toFixed(1)}×`;
+    const label = figure > most ? `→ ${+figure.toPrecision(2)}×` : `${figure.toFixed(1)}×`;
     return [
       box(LEFT, y + 1, xOf(figure) - LEFT, BAR - 2, runtime),
       text(xOf(figure) + 5, y + BAR / 2, "value", label),

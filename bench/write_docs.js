@@ -9,7 +9,8 @@ import { chart } from "./chart.js";
 
 const PAGE = `${root}docs/performance.md`;
 
-const times = (ratio) => `${ratio.toPrecision(2)}×`;
+/** A ratio to two digits. `toPrecision` alone would write 110 as 1.1e+2. */
+const times = (ratio) => `${ratio < 10 ? ratio.toPrecision(2) : +ratio.toPrecision(2)}×`;
 const unique = (values) => [...new Set(values)];
 
 /** A result as a cell of the table. */
