@@ -9,6 +9,9 @@ const GAP = 16;
 /** The axis ends here at the latest, so that one huge figure does not flatten the other bars. */
 const MAX_FIGURE = 6;
 
+/** A ratio to two digits. `toPrecision` alone would write 110 as 1.1e+2. */
+export const times = (ratio) => `${ratio < 10 ? ratio.toPrecision(2) : +ratio.toPrecision(2)}×`;
+
 // It paints its own background, because a page's theme may differ from the reader's system.
 const STYLE = `
   svg { --paper: #ffffff; --ink: #1f2328; --soft: #59636e; --grid: #d8dee4;
@@ -65,7 +68,7 @@ export function chart(rows, runtimes) {
   ]);
   const bars = shown.map(({ row, runtime, figure }) => {
     const y = yOf(row) + runtimes.findIndex(({ id }) => id === runtime) * BAR;
-    const label = figure > most ? `→ ${+figure.toPrecision(2)}×` : `${figure.toFixed(1)}×`;
+    const label = figure > most ? `→ ${times(figure)}` : `${figure.toFixed(1)}×`;
     return [
       box(LEFT, y + 1, xOf(figure) - LEFT, BAR - 2, runtime),
       text(xOf(figure) + 5, y + BAR / 2, "value", label),

@@ -5,12 +5,10 @@ import os from "node:os";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { env, root, runtimes } from "../scripts/runtimes.js";
-import { chart } from "./chart.js";
+import { chart, times } from "./chart.js";
 
 const PAGE = `${root}docs/performance.md`;
 
-/** A ratio to two digits. `toPrecision` alone would write 110 as 1.1e+2. */
-const times = (ratio) => `${ratio < 10 ? ratio.toPrecision(2) : +ratio.toPrecision(2)}×`;
 const unique = (values) => [...new Set(values)];
 
 /** A result as a cell of the table. */
