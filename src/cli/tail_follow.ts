@@ -17,6 +17,7 @@ const RESETS = {
   replaced: "The file was replaced. Following the new one.",
   truncated: "The file was truncated. Following it from its start.",
 };
+const GAP_NOTE = "Some rotated files may have been deleted or compressed before they were read.";
 
 const cannotFollow = (): Error =>
   new Error("-f follows only plain files, not a pipe, a URL or a compressed file. Leave it out.");
@@ -64,7 +65,7 @@ export async function tailFollow(
       ...common.options,
       ...isLeftToFollower ? { last: n } : { from: await checkpointAt(source.seekable!, end) },
       pollMs: POLL_MS,
-      async onReset({ reason, unfinished }) {
+      async onReset({ reason, unfinished, gap }) {
         [skip, skipBytes, bom] = [0, 0, ""];
         if (unfinished) {
           const piece = JSON.stringify(unfinished.text.slice(0, 200));
@@ -73,6 +74,7 @@ export async function tailFollow(
             source.operand,
           );
         }
+        if (gap) await session.note(GAP_NOTE, source.operand);
         await session.note(RESETS[reason], source.operand);
       },
     });

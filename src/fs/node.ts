@@ -31,9 +31,20 @@ export function nodeModule<Name extends keyof Modules>(name: Name): Modules[Name
   throw new Error("@chunkwise/core/fs needs Deno 2.1, Bun 1.2 or Node 20.16, or a later one.");
 }
 
+/** The `code` of an error of the system or of the library. */
+export function codeOf(error: unknown): string | undefined {
+  return (error as { code?: string } | undefined)?.code;
+}
+
 /** The device and inode, which tell existing files apart. Windows needs all 64 bits of them. */
 export function identityOf({ dev, ino }: { dev: bigint; ino: bigint }): string {
   return `${dev}:${ino}`;
+}
+
+/** The identity of the file that a path leads to, if there is one. */
+export function identityAt(path: string): string | undefined {
+  const stats = nodeModule("fs").statSync(path, { bigint: true, throwIfNoEntry: false });
+  return stats && identityOf(stats);
 }
 
 /** The part of an open file that writes. */

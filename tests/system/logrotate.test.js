@@ -5,6 +5,7 @@ import { closeSync, openSync, readFileSync, writeFileSync, writeSync } from "nod
 import { test } from "node:test";
 import { gunzipSync } from "node:zlib";
 import { followFile } from "@chunkwise/core/fs";
+import { block } from "../fs/follow/follower.js";
 import { inFolder } from "../support/folders.js";
 import { pause } from "../support/inputs.js";
 import { needs, pathOf } from "../support/needs.js";
@@ -101,6 +102,40 @@ for (const names of [[], ["extension .log"], ["dateext", "dateformat -%Y%m%d-%s"
         }
         log.write(1);
         await log.caughtUp();
+      }),
+  );
+}
+
+for (
+  const [directives, rotations, expected] of [
+    [["compress"], 1, ["0", "<rotated>", "1"]],
+    [["compress"], 2, ["0", "<gap>", "2"]],
+    [["compress", "delaycompress"], 2, ["0", "<rotated>", "1", "<rotated>", "2"]],
+    [["compress", "delaycompress"], 3, ["0", "<gap>", "2", "<rotated>", "3"]],
+  ]
+) {
+  test(
+    `only a file that is compressed unseen is a gap: ${rotations} rotations with ${directives}`,
+    needs("logrotate"),
+    () =>
+      inFolder(async (path) => {
+        const config = `${path} {\nrotate 9\ncreate\n${directives.join("\n")}\n}\n`;
+        writeFileSync(`${path}.conf`, config, { mode: 0o644 });
+        writeFileSync(path, "0\n");
+        const seen = [];
+        const onReset = ({ gap }) => seen.push(gap ? "<gap>" : "<rotated>");
+        const lines = followFile(path, { from: "start", pollMs: 5, onReset });
+        for (let n = 1; n <= rotations; n++) {
+          execFileSync(pathOf("logrotate"), ["-f", "--state", `${path}.state`, `${path}.conf`]);
+          block(20);
+          writeFileSync(path, `${n}\n`);
+          block(20);
+        }
+        for await (const { value } of lines) {
+          seen.push(value);
+          if (value === `${rotations}`) break;
+        }
+        assert.deepEqual(seen, expected);
       }),
   );
 }

@@ -14,6 +14,11 @@ export interface Reset {
    * delivered as a line. Its `text` has U+FFFD for half a character.
    */
   unfinished?: { text: string; error: ChunkwiseError };
+  /**
+   * Set if files between the old one and the new one may have been deleted or compressed before they
+   * could be opened. Without `onReset`, that is a `source_changed` error.
+   */
+  gap?: true;
 }
 
 /** A line of a followed file. */

@@ -40,6 +40,13 @@ const REMEMBERED_FILES = 1000;
 
 const keyOf = ({ identity, birth }: HeldFile): string => `${identity}:${birth}`;
 
+function gapError(): ChunkwiseError {
+  const what = "The log was rotated several times between two polls, and files may have been " +
+    "deleted or compressed unread.";
+  const wayOut = "Keep more old files uncompressed, or pass `onReset` to be told and go on.";
+  return new ChunkwiseError("source_changed", `${what} ${wayOut}`);
+}
+
 /** The blocks of a followed path, without end, through rotation and truncation. */
 export class FollowedBlocks implements Blocks {
   format!: Format;
@@ -175,7 +182,10 @@ export class FollowedBlocks implements Blocks {
       while (next.size() === 0 && !files.writerHasMovedOn()) await files.waitOnePoll();
       if (this.#isGrownCopy(next)) return this.#resume(this.#place);
     }
-    await this.#follow.onReset?.({ reason: "rotated", ...unfinished && { unfinished } });
+    const { onReset } = this.#follow;
+    const gap = next.followsGap;
+    if (gap && !onReset) throw gapError();
+    await onReset?.({ reason: "rotated", ...unfinished && { unfinished }, ...gap && { gap } });
     const place = this.#leftAt.get(keyOf(next));
     this.#leftAt.delete(keyOf(next));
     return this.#resume(place && next.fits(place.checkpoint) ? place : atFront());

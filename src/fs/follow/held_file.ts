@@ -1,7 +1,7 @@
 import { ignore } from "../../base/waiting.ts";
 import { type Checkpoint, checkpointOf, HEAD_BYTES, TAIL_BYTES } from "../../blocks/checkpoint.ts";
 import { closedError, notSeekable } from "../../sources/handle.ts";
-import { identityOf, nodeModule } from "../node.ts";
+import { identityOf, nodeModule, type Stats } from "../node.ts";
 import { PacedReads } from "../paced_reads.ts";
 import { compareSample, readSample } from "../samples.ts";
 
@@ -19,6 +19,8 @@ export class HeldFile {
   readonly identity: string;
   /** When it was created. Once it is closed, this tells it from a later file with its inode. */
   readonly birth: bigint;
+  /** Set if files that had the path before this one may have gone unread. */
+  followsGap = false;
   readonly #fd: number;
   /** Its size and time of change, if it has been deleted, and since when it has had those. */
   #deleted: { state: string; since: number } | undefined;
@@ -48,6 +50,11 @@ export class HeldFile {
   get #openFd(): number {
     if (this.#reads.isClosed) throw closedError();
     return this.#fd;
+  }
+
+  /** Its metadata now. */
+  stats(): Stats {
+    return nodeModule("fs").fstatSync(this.#openFd, { bigint: true });
   }
 
   /** Its size now. */

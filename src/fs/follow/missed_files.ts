@@ -1,4 +1,6 @@
-import { identityOf, nodeModule, type Stats } from "../node.ts";
+import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { codeOf, identityOf, nodeModule, type Stats } from "../node.ts";
+import { namesIn } from "../paths.ts";
 import { HeldFile } from "./held_file.ts";
 
 /** File times come from a coarser clock than `Date.now`, and some file systems round them. */
@@ -14,16 +16,11 @@ interface Entry {
 
 /** A name with each of its numbers as 0. */
 const shapeOf = (name: string): string => name.replace(/\d+/g, "0");
-const compareNames = (a: string, b: string): number => a.localeCompare(b, "en", { numeric: true });
+const plainName = (name: string): string => name.replace(/\.(gz|zst|bz2|xz|lz4)$/, "");
+let collator: Intl.Collator | undefined;
+const compareNames = (a: string, b: string): number =>
+  (collator ??= new Intl.Collator("en", { numeric: true })).compare(a, b);
 const numbersIn = (name: string): string[] => name.match(/\d+/g) ?? [];
-
-/** Whether a folder may be listed. Deno would ask a user who has allowed only the log itself. */
-function mayList(path: string): boolean {
-  const { Deno } = globalThis as {
-    Deno?: { permissions: { querySync(what: object): { state: string } } };
-  };
-  return !Deno || Deno.permissions.querySync({ name: "read", path }).state === "granted";
-}
 
 /**
  * Whether a name is one of a series, between two others. A number that those two share is a part of
@@ -37,16 +34,40 @@ function isBetween(first: string, name: string, last: string): boolean {
 }
 
 /** When a file was made. Where the system keeps no such time, that of its last write has to do. */
-function madeAt({ stats: { birthtimeNs, mtimeNs } }: Entry): bigint {
+function madeAt({ stats: { birthtimeNs, mtimeNs } }: { stats: Stats }): bigint {
   return birthtimeNs > 0n && birthtimeNs < mtimeNs ? birthtimeNs : mtimeNs;
 }
 
-/** Whether two listings show one file. The inode of a deleted file is soon given to a new one. */
-function isSameFile({ identity, stats: a }: Entry, other: Entry): boolean {
-  if (identity !== other.identity) return false;
-  const b = other.stats;
-  return a.birthtimeNs === b.birthtimeNs || (a.size === b.size && a.mtimeNs === b.mtimeNs);
+/** Whether an inode still holds the same file. That of a deleted file is soon given to a new one. */
+function isSameFile(a: Stats, b: Stats | undefined): boolean {
+  return a.birthtimeNs === b?.birthtimeNs || (a.size === b?.size && a.mtimeNs === b.mtimeNs);
 }
+
+/** Renamed files, oldest first. `before` is the one that came before them all. */
+function sortedByAge(entries: Entry[], before: Entry | undefined): Entry[] {
+  const byTime = (a: Entry, b: Entry): number => Number(madeAt(a) - madeAt(b));
+  entries.sort((a, b) => byTime(a, b) || compareNames(b.name, a.name));
+  // Within one tick of the clock, names decide. They count up or down, away from the oldest file.
+  const direction = entries.length &&
+    compareNames(entries.at(-1)!.name, (before ?? entries[0]!).name);
+  return entries.sort((a, b) => byTime(a, b) || compareNames(a.name, b.name) * direction);
+}
+
+/**
+ * The compressed files that were written after `file`, under their plain names. gzip and logrotate
+ * give each the time of its original, which lies before its own birth.
+ */
+function compressedAfter(file: HeldFile, entries: Entry[]): Entry[] {
+  const lastWrite = file.stats().mtimeNs;
+  return entries.filter(({ name, stats: { mtimeNs, birthtimeNs } }) =>
+    name !== plainName(name) && lastWrite < mtimeNs && mtimeNs < birthtimeNs
+  ).map((entry) => ({ ...entry, name: plainName(entry.name) }));
+}
+
+const summaryOf = (entries: Entry[]): string =>
+  entries.map(({ name, identity }) => `${name}/${identity}`).join();
+const entryOf = (file: HeldFile | undefined, entries: Entry[]): Entry | undefined =>
+  entries.find(({ identity }) => identity === file?.identity);
 
 /** Whether a file is a backup of another, and so has no lines of its own. */
 function isCopy(file: HeldFile, original: HeldFile): boolean {
@@ -70,117 +91,129 @@ export class MissedFiles {
   #name = "";
   /** The part of that name that a renamed file still has: all but an extension without digits. */
   #stem = "";
-  /** The files in the folder that have been read or passed over. */
-  #known: Entry[] = [];
-  /** The latest name that a file was seen to be renamed to. */
-  #renamedTo: string | undefined;
+  /** By identity, the files in the folder that have been found, or were there from the start. */
+  #known = new Map<string, Stats>();
+  /** The latest name that a file was seen to be renamed to, or else the usual one. */
+  #renamedTo = "";
 
-  /** Notes the real path of the newest `file`, and which files are beside it already. */
-  watch(real: string, file: HeldFile): void {
+  /**
+   * Notes the real path of the newest `file`, if there is one yet, and which files are beside it
+   * already. `isAtPath` tells whether the log's path still leads to that file.
+   */
+  watch(real: string, file: HeldFile | undefined, isAtPath: () => boolean): void {
     const { dir, base, name, ext } = nodeModule("path").parse(real);
     if (dir === this.#folder && base === this.#name) return;
     const isListed = dir === this.#folder && shapeOf(base) === shapeOf(this.#name);
-    [this.#folder, this.#name, this.#renamedTo] = [dir, base, undefined];
+    [this.#folder, this.#name, this.#renamedTo] = [dir, base, `${base}.1`];
     this.#stem = /\d/.test(ext) ? base : name;
-    if (!isListed) this.#remember(this.#list(), file);
+    if (isListed) return;
+    const entries = this.#list().filter(({ name }) => name !== base);
+    // After one more rotation, the listing may have later files, which are still to be read.
+    const own = file && !isAtPath() && madeAt({ stats: file.stats() });
+    this.#remember(own ? entries.filter((entry) => madeAt(entry) < own) : entries);
   }
 
   /**
-   * Opens the files that came between `previous` and `newest`, oldest first. `seenAt` is the time at
-   * which `previous` was last seen at the path.
+   * Opens the files that came between `previous` and `newest`, oldest first, and tells whether
+   * others before them may be gone. `seenAt` is the time at which `previous` was last at the path.
    */
-  open(previous: HeldFile, seenAt: number, newest: HeldFile | undefined): HeldFile[] {
-    for (let tries = 1;; tries++) {
-      const entries = this.#list();
-      const opened: HeldFile[] = [];
+  open(
+    previous: HeldFile | undefined,
+    seenAt: number,
+    newest: HeldFile | undefined,
+  ): { files: HeldFile[]; hasGap: boolean } {
+    const missedIn = (entries: Entry[]) => this.#missedAmong(entries, previous, seenAt, newest);
+    for (let tries = 0; tries < MOST_TRIES; tries++) {
+      const first = this.#list();
+      const missed = missedIn(first);
+      const files: HeldFile[] = [];
       try {
-        const { missed, newer } = this.#sortOut(entries, previous, seenAt, newest);
         for (const { name } of missed) {
-          opened.push(new HeldFile(`${this.#folder}/${name}`));
-          if (isCopy(opened.at(-1)!, previous)) opened.pop()!.close();
+          files.push(new HeldFile(`${this.#folder}/${name}`));
+          if (previous && isCopy(files.at(-1)!, previous)) files.pop()!.close();
         }
-        if (tries === MOST_TRIES || this.#isUnchanged(entries)) {
-          this.#remember(entries.filter((entry) => !newer.includes(entry)), newest);
-          return opened.splice(0);
-        }
+        // A listing can pass over a file that is being renamed, so a second one has to agree.
+        const entries = this.#list();
+        if (this.#haveShifted(first, entries)) continue;
+        if (summaryOf(missed) !== summaryOf(missedIn(entries))) continue;
+        // Rotators compress and delete the oldest files first, so a gap begins at `previous`.
+        const left = entryOf(previous, entries);
+        const compressed = previous && !left ? compressedAfter(previous, entries) : [];
+        const hasGap = missedIn([...entries, ...compressed]).length > missed.length ||
+          (!!previous && !left && files.length > 0 && !entries.some(this.#isEarlierFile));
+        this.#remember([...entries.filter(this.#isKnown), ...missed, ...left ? [left] : []]);
+        return { files: files.splice(0), hasGap };
       } catch (error) {
-        if (tries === MOST_TRIES) throw error;
+        if (codeOf(error) !== "ENOENT") throw error;
       } finally {
-        for (const file of opened) file.close();
+        for (const file of files) file.close();
       }
     }
+    const what = `The old files of ${this.#name} are renamed faster than they can be listed.`;
+    throw new ChunkwiseError("source_changed", `${what} Rotate it less often.`);
   }
 
-  /** Notes files as known, except one that has taken the name since `newest` was opened. */
-  #remember(entries: Entry[], newest: HeldFile | undefined): void {
-    this.#known = entries.filter(({ name, identity }) =>
-      name !== this.#name || identity === newest?.identity
+  /** Whether the name of an old file has passed to another between two listings. */
+  #haveShifted(first: Entry[], second: Entry[]): boolean {
+    const before = new Map(first.map(({ name, identity }) => [name, identity]));
+    return second.some(({ name, identity }) =>
+      name !== this.#name && (before.get(name) ?? identity) !== identity
     );
   }
 
-  /** The unknown files of this log: those before `newest`, oldest first, and those after it. */
-  #sortOut(
+  #remember(entries: Entry[]): void {
+    this.#known = new Map(entries.map(({ identity, stats }) => [identity, stats]));
+  }
+
+  readonly #isKnown = ({ identity, stats }: Entry): boolean =>
+    isSameFile(stats, this.#known.get(identity));
+
+  /** The unknown files of this log that came before `newest`, oldest first. */
+  #missedAmong(
     entries: Entry[],
-    previous: HeldFile,
+    previous: HeldFile | undefined,
     seenAt: number,
     newest: HeldFile | undefined,
-  ): { missed: Entry[]; newer: Entry[] } {
+  ): Entry[] {
     const others = entries.filter(({ name }) => name !== this.#name);
-    const entryOf = (file?: HeldFile) => others.find(({ identity }) => identity === file?.identity);
-    const [renamed, last] = [entryOf(previous), entryOf(newest)];
+    const [renamed, last] = [entryOf(previous, others), entryOf(newest, others)];
     if (renamed?.name.includes(this.#stem)) this.#renamedTo = renamed.name;
     const earliest = BigInt(seenAt - CLOCK_SLACK_MS) * 1_000_000n;
     const unknown = others.filter((entry) =>
-      entry !== renamed && entry !== last && madeAt(entry) >= earliest &&
-      !this.#known.some((known) => isSameFile(known, entry))
+      entry !== renamed && madeAt(entry) >= earliest && !this.#isKnown(entry)
     );
-    // Within one tick of the clock, names decide. They count up or down, away from the oldest file.
-    const byAge = (a: Entry, b: Entry): number =>
-      Number(madeAt(a) - madeAt(b)) ||
-      compareNames(a.name, b.name) * (renamed ? compareNames(a.name, renamed.name) : -1);
-    const found = unknown.filter(({ name }) => this.#isRenamed(name)).sort(byAge);
-    if (last && shapeOf(last.name) === shapeOf(this.#name)) {
-      // A link has gone on to `last`.
-      const linked = unknown.filter((entry) => !found.includes(entry))
-        .sort((a, b) => compareNames(a.name, b.name));
-      return {
-        missed: [...found, ...linked.filter(({ name }) => isBetween(this.#name, name, last.name))],
-        newer: linked.filter(({ name }) => compareNames(name, last.name) > 0),
-      };
+    const found = sortedByAge(unknown.filter(({ name }) => this.#isRenamed(name)), renamed);
+    if (!last || shapeOf(last.name) !== shapeOf(this.#name)) {
+      return last && found.includes(last) ? found.slice(0, found.indexOf(last)) : found;
     }
-    const newer = found.filter((entry) =>
-      last && this.#isRenamed(last.name) && byAge(entry, last) > 0
-    );
-    return { missed: found.slice(0, found.length - newer.length), newer };
+    // A link has gone on to `last`.
+    const linked = unknown.filter(({ name }) => isBetween(this.#name, name, last.name));
+    return [...new Set([...found, ...linked.sort((a, b) => compareNames(a.name, b.name))])]
+      .filter((entry) => entry !== last);
   }
+
+  /** Whether an old file of this log is one that has been read, or has been compressed. */
+  readonly #isEarlierFile = (entry: Entry): boolean => {
+    const name = plainName(entry.name);
+    return (name === this.#name || this.#isRenamed(name)) &&
+      (name !== entry.name || this.#isKnown(entry));
+  };
 
   /** Digits in the stem are a part of the log's name: `web1.log.1` is no file of `web2.log`. */
   #isRenamed(name: string): boolean {
     const aroundStem = (name: string) => name.split(this.#stem).map(shapeOf).join("/");
-    return this.#renamedTo !== undefined && aroundStem(name) === aroundStem(this.#renamedTo);
+    return aroundStem(name) === aroundStem(this.#renamedTo);
   }
 
-  #isUnchanged(entries: Entry[]): boolean {
-    const summary = (list: Entry[]) =>
-      list.map(({ name, identity }) => `${name}/${identity}`).join();
-    return summary(entries) === summary(this.#list());
-  }
-
-  /** The regular files that are named like the log. A folder that cannot be listed has none. */
+  /** The regular files that are named like the log. */
   #list(): Entry[] {
-    const fs = nodeModule("fs");
     const shape = shapeOf(this.#name);
-    try {
-      if (!mayList(this.#folder)) return [];
-      return fs.readdirSync(this.#folder)
-        .filter((name) => name.includes(this.#stem) || shapeOf(name) === shape).sort()
-        .flatMap((name) => {
-          const path = `${this.#folder}/${name}`;
-          const stats = fs.lstatSync(path, { bigint: true, throwIfNoEntry: false });
-          return stats?.isFile() ? [{ name, identity: identityOf(stats), stats }] : [];
-        });
-    } catch {
-      return [];
-    }
+    return (this.#folder ? namesIn(this.#folder) : [])
+      .filter((name) => name.includes(this.#stem) || shapeOf(plainName(name)) === shape)
+      .flatMap((name) => {
+        const path = `${this.#folder}/${name}`;
+        const stats = nodeModule("fs").lstatSync(path, { bigint: true, throwIfNoEntry: false });
+        return stats?.isFile() ? [{ name, identity: identityOf(stats), stats }] : [];
+      });
   }
 }

@@ -1,7 +1,7 @@
 import { sleep } from "../../base/waiting.ts";
 import { closedError } from "../../sources/handle.ts";
-import { identityOf, nodeModule } from "../node.ts";
-import { absolutePath } from "../paths.ts";
+import { codeOf, identityAt, identityOf, nodeModule } from "../node.ts";
+import { absolutePath, followLinks } from "../paths.ts";
 import { HeldFile } from "./held_file.ts";
 import { MissedFiles } from "./missed_files.ts";
 
@@ -18,10 +18,10 @@ function lookEveryPoll(files: WeakRef<RotatingFiles>, pollMs: number): NodeJS.Ti
   return timer.unref();
 }
 
-/** A path with its links resolved, unless its file has gone. */
+/** A path with its links resolved, unless its folder has gone or may not be read. */
 function realPath(path: string): string | undefined {
   try {
-    return nodeModule("fs").realpathSync.native(path);
+    return followLinks(path);
   } catch {
     return undefined;
   }
@@ -41,8 +41,8 @@ export class RotatingFiles {
   readonly #stop = new AbortController();
   #timer: NodeJS.Timeout | undefined;
   #lookedAt = 0;
-  /** The time of day at which the newest file was last seen at the path. */
-  #seenAt = 0;
+  /** The time of day at which the newest file was last seen at the path, or following began. */
+  #seenAt = Date.now();
   #wasMissing = false;
   /** Why the latest look failed, and since when looks have. */
   #failure: { error: unknown; since: number } | undefined;
@@ -141,23 +141,26 @@ export class RotatingFiles {
 
   /** Opens the file that is at the path now, if that is a new one, and any that came in between. */
   #holdNewFiles(): void {
-    const files = this.#files;
-    const previous = files.at(-1);
+    const previous = this.#files.at(-1);
     const now = Date.now();
     const stats = nodeModule("fs").statSync(this.#path, { bigint: true, throwIfNoEntry: false });
     if (!stats && this.#wasMissing) return;
     if (!stats || identityOf(stats) !== previous?.identity) {
-      const real = stats && realPath(this.#path);
+      const real = realPath(this.#path);
       const file = stats && this.#open(stats.isFile() && stats.size === 0n);
       if (stats && !file) return;
       try {
-        if (previous) files.push(...this.#missed.open(previous, this.#seenAt, file));
+        const { files, hasGap } = this.#missed.open(previous, this.#seenAt, file);
+        const first = files[0] ?? file;
+        if (first) first.followsGap = hasGap;
+        this.#files.push(...files);
       } catch (error) {
         file?.close();
         throw error;
       }
       if (file) this.#add(file);
-      if (file && real) this.#missed.watch(real, file);
+      const isAtPath = () => identityAt(this.#path) === file?.identity;
+      if (real && (file || !previous)) this.#missed.watch(real, file, isAtPath);
     }
     this.#wasMissing = !stats;
     if (stats) this.#seenAt = now;
@@ -169,7 +172,7 @@ export class RotatingFiles {
       return new HeldFile(this.#path);
     } catch (error) {
       // While the new file is empty, the writer may go on with the old one for any time.
-      if ((isEmpty && this.current) || (error as { code?: string }).code === "ENOENT") return;
+      if ((isEmpty && this.current) || codeOf(error) === "ENOENT") return;
       throw error;
     }
   }

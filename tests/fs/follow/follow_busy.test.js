@@ -80,7 +80,7 @@ for (const how of ["rename", "link", "copytruncate"]) {
   }
 }
 
-for (const how of ["rename", "link"]) {
+for (const how of ["rename", "link", "shift"]) {
   test(`a writer that rotates by ${how} during the search for missed files`, () =>
     inFolder(async (path) => {
       writeFileSync(how === "link" ? `${path}-0` : path, "0\n");

@@ -94,6 +94,73 @@ test("they are found after the file before them is deleted, if a rotation has sh
     await log.gives(...eachRotated(["c", "d"]));
   }));
 
+/** Four rotations between two looks, by a rotator that keeps only two old files. */
+function outrun(path) {
+  for (const line of "bcde") shift(path, `${line}\n`);
+  for (const n of [3, 4]) unlink(`${path}.${n}`);
+}
+
+test("files that were deleted before they were found are reported as a gap", () =>
+  afterOneLine(async (path, log) => {
+    outrun(path);
+    await log.gives("<gap>", ...eachRotated(["c", "d", "e"]));
+    shift(path, "f\n");
+    await log.gives("<rotated>", "f");
+  }));
+
+test("without onReset, a gap is an error after the lines before it", () =>
+  afterOneLine(async (path, log) => {
+    append(path, "last\n");
+    outrun(path);
+    await log.gives("last");
+    await assert.rejects(log.gives("c"), { code: "source_changed", message: /deleted.*onReset/ });
+  }, { onReset: undefined }));
+
+test("a gap is reported behind a link too", () =>
+  following(async (path, follow, folder) => {
+    write(`${folder}/day-1.log`, "1\n");
+    symlinkSync("day-1.log", path);
+    const log = follow({ from: "start" });
+    for (const n of [3, 4]) write(`${folder}/day-${n}.log`, `${n}\n`);
+    for (const gone of [path, `${folder}/day-1.log`]) unlink(gone);
+    symlinkSync("day-4.log", path);
+    await log.gives("1", "<gap>", ...eachRotated(["3", "4"]));
+  }));
+
+test("a look that finds the link missing does not pass over the files made so far", () =>
+  following(async (path, follow, folder) => {
+    write(`${folder}/day-1.log`, "1\n");
+    symlinkSync("day-1.log", path);
+    const log = follow({ from: "start" });
+    await log.gives("1");
+    for (const n of [2, 3]) write(`${folder}/day-${n}.log`, `${n}\n`);
+    unlink(path);
+    await log.waits();
+    symlinkSync("day-3.log", path);
+    await log.gives(...eachRotated(["2", "3"]));
+  }));
+
+test("files are found that came and went while the log was first waited for", () =>
+  following(async (path, follow) => {
+    write(`${path}.1`, "older\n");
+    const log = follow();
+    write(path, "a\n");
+    for (const line of "bc") shift(path, `${line}\n`);
+    await log.gives("a", ...eachRotated(["b", "c"]));
+  }));
+
+test("files whose numbers count up keep their order when the one before them is gone", () =>
+  afterOneLine(async (path, log) => {
+    for (const n of [1, 2, 3, 4, 5]) {
+      // The clock ticks once, between the second new file and the third.
+      if (n === 3) block(30);
+      rename(path, `${path}.${n}`);
+      write(path, `${n}\n`);
+    }
+    unlink(`${path}.1`);
+    await log.gives("<gap>", ...eachRotated([..."12345"]));
+  }));
+
 test("other logs, copies and packed files beside them are not read", () =>
   following(async (_path, follow, folder) => {
     const path = `${folder}/web1.log`;

@@ -26,7 +26,8 @@ function follower(path, options) {
   const items = [];
   const lines = followFile(path, {
     pollMs: POLL_MS,
-    onReset({ reason, unfinished }) {
+    onReset({ reason, unfinished, gap }) {
+      if (gap) events.push("<gap>");
       if (unfinished) events.push(`<${unfinished.error.code}: ${unfinished.text}>`);
       events.push(`<${reason}>`);
     },
