@@ -1,4 +1,5 @@
 import { type Block, spanStart } from "../scan/block.ts";
+import { withoutDelimiters } from "../sources/read_items.ts";
 import type { ReadyValues } from "../streams/cursor.ts";
 import { createRecords, type Records } from "../streams/records.ts";
 import { type Blocks, shouldDeliver } from "./blocks.ts";
@@ -34,7 +35,7 @@ export function toRecords<T>(
       },
     };
   }
-  return createRecords<T>(
+  const records = createRecords<T>(
     {
       next: () => failure ? Promise.reject(failure.error) : blocks.next().then(batchOf),
       poll: () => failure ? undefined : batchOf(blocks.poll?.()),
@@ -43,4 +44,6 @@ export function toRecords<T>(
     config.signal,
     backward ? "spans" : "lines",
   );
+  if (config.disposition === "discard") withoutDelimiters.add(records);
+  return records;
 }

@@ -1,5 +1,6 @@
 import { isBytes, plainView } from "../base/bytes.ts";
 import { wrongType } from "../base/checks.ts";
+import { builtinModule } from "../base/runtime.ts";
 import { ignore } from "../base/waiting.ts";
 import { blobHandle, s3FileHandle } from "./blob_handle.ts";
 import { bodyHandle } from "./body_handle.ts";
@@ -7,14 +8,25 @@ import { handleOfBuiltin } from "./builtin_source.ts";
 import { customSourceHandle } from "./custom_source.ts";
 import { closedError, type Handle, notSeekable } from "./handle.ts";
 import type { SeekableSource, TextInput } from "./input.ts";
-import { isItems } from "./read_items.ts";
-import { type StreamFeed, streamFeed } from "./stream_feed.ts";
+import { isItems, withoutDelimiters } from "./read_items.ts";
+import { type StreamFeed, streamFeed, type StringCheck } from "./stream_feed.ts";
+
+/** The part of `node:stream` that is used here. */
+interface NodeStreams {
+  PassThrough: new () =>
+    & AsyncIterable<Uint8Array>
+    & Record<"on" | "destroy", (...values: unknown[]) => void>;
+}
 
 /**
- * A handle on any input, or a `TypeError`. It does no I/O. `isText` allows streams of strings. `name`
- * is what an error calls the input.
+ * A handle on any input, or a `TypeError`. It does no I/O. `strings` allows streams of strings, and
+ * may be a check of them. `name` is what an error calls the input.
  */
-export function openHandle(input: TextInput, isText = false, name = "input"): Handle {
+export function openHandle(
+  input: TextInput,
+  strings: boolean | StringCheck = false,
+  name = "input",
+): Handle {
   const first: unknown = Array.isArray(input) ? input[0] : input;
   if (typeof first === "string" || first instanceof URL) {
     throw new TypeError(
@@ -45,12 +57,23 @@ export function openHandle(input: TextInput, isText = false, name = "input"): Ha
     // A `Records` and Node's `readline` give lines without their ends, which would be read as one.
     const givesLines = has("withOffsets") || has("question");
     const isLive = has("getReader") || Symbol.asyncIterator in shape;
-    return streamHandle(streamFeed(input, isText && isLive && !givesLines, name));
+    return streamHandle(
+      streamFeed(input, isLive && !givesLines && strings, name),
+      withoutDelimiters.has(input),
+    );
+  }
+  // A Node stream of the oldest kind, as from `through`, only sends events.
+  const streams = has("pipe") && has("on") && builtinModule<NodeStreams>("node:stream");
+  if (streams) {
+    const chunks = new streams.PassThrough();
+    chunks.on("error", ignore);
+    shape.on("error", (error: unknown) => chunks.destroy(error)).pipe(chunks);
+    return openHandle(chunks, strings, name);
   }
   if (has("then")) {
-    return promisedHandle(Promise.resolve(shape).then((got) => openHandle(got, isText, name)));
+    return promisedHandle(Promise.resolve(shape).then((got) => openHandle(got, strings, name)));
   }
-  if (shape.readable?.getReader) return openHandle(shape.readable, isText, name);
+  if (shape.readable?.getReader) return openHandle(shape.readable, strings, name);
   if (has("read") && typeof shape.fd === "number") {
     throw new TypeError("To read a FileHandle, pass fromFile(handle).");
   }
@@ -83,8 +106,9 @@ function promisedHandle(opening: Promise<Handle>): Handle {
 }
 
 /** A handle on chunks that can only be read in order. */
-function streamHandle(feed: StreamFeed): Handle {
+function streamHandle(feed: StreamFeed, lacksDelimiters: boolean): Handle {
   return {
+    lacksDelimiters,
     get gaveStrings() {
       return feed.gaveStrings;
     },

@@ -15,6 +15,9 @@ interface Step<T> {
   value?: T | undefined;
 }
 
+/** The result streams whose values are records that have lost their delimiters. */
+export const withoutDelimiters: WeakSet<object> = /* @__PURE__ */ new WeakSet();
+
 /** Whether a value is a stream, an async iterable or an iterable. */
 export function isItems(value: unknown): value is Items<unknown> {
   const items = Object(value);
@@ -24,8 +27,9 @@ export function isItems(value: unknown): value is Items<unknown> {
 
 /** Reads items. Nothing is touched before the first call. */
 export function readItems<T>(items: Items<T>): ItemReader<T> {
-  // Streams go through a reader: in Safari they are not iterable.
-  return "getReader" in Object(items)
+  // Streams go through a reader: in Safari they are not iterable. A `Records` always is, and its
+  // iterator refuses one that has been read.
+  return "getReader" in Object(items) && !("withOffsets" in Object(items))
     ? readStream(items as ReadableStream<T>)
     : readIterable(items as AsyncIterable<T> | Iterable<T>);
 }

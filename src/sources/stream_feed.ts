@@ -23,10 +23,13 @@ export interface StreamFeed extends Feed {
   preserveBytes(): void;
 }
 
-/** A stream or iterable of chunks as a feed. With `takesStrings`, they may all be strings. */
+/** Sees each string of a stream, and then `undefined`. It throws to refuse them. */
+export type StringCheck = (text: string | undefined) => void;
+
+/** A stream or iterable of chunks as a feed. With `strings`, they may all be strings. */
 export function streamFeed(
   chunks: Items<unknown>,
-  takesStrings = false,
+  strings: boolean | StringCheck = false,
   name?: string,
 ): StreamFeed {
   const reader = readItems(chunks);
@@ -38,11 +41,14 @@ export function streamFeed(
     async next() {
       while (!ended) {
         const { done, value } = await reader.next();
+        const isString = !!strings && typeof value === "string";
+        if (typeof strings === "function" && (done || isString)) {
+          strings(done ? undefined : `${value}`);
+        }
         if (done) {
           ended = true;
           return half ? encode(half) : undefined;
         }
-        const isString = takesStrings && typeof value === "string";
         let chunk = isString ? EMPTY : checkChunk(value, name);
         if (isString) {
           const text = half + value;

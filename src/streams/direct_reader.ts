@@ -8,6 +8,8 @@ export interface StreamState<T> {
   controller?: ReadableStreamDefaultController<T>;
   /** Whether a standard reader has pulled: a value may then be queued, or on its way there. */
   pulled: boolean;
+  /** Set once a loop, a method, a pipe or a writer has finished or cancelled it. */
+  isUsed?: boolean;
 }
 
 /**
@@ -17,9 +19,12 @@ export interface StreamState<T> {
 export class DirectReader<T> implements Puller<ReadyValues<T>> {
   readonly cursor: Cursor<T>;
   readonly #state: StreamState<T>;
+  readonly #usesUp: boolean;
   #reader: ReadableStreamDefaultReader<T> | undefined;
 
-  constructor(stream: ReadableStream<T>, state: StreamState<T>) {
+  /** Unless it `usesUp` the stream, a later reader finds that empty, and is not refused. */
+  constructor(stream: ReadableStream<T>, state: StreamState<T>, usesUp: boolean) {
+    this.#usesUp = usesUp;
     this.#reader = stream.getReader();
     this.#state = state;
     this.cursor = state.cursor;
@@ -65,6 +70,7 @@ export class DirectReader<T> implements Puller<ReadyValues<T>> {
   }
 
   async close(reason?: unknown): Promise<void> {
+    if (this.#reader && this.#usesUp) this.#state.isUsed = true;
     // Cancelling also ends a stream that has run out, and rejects only for one that has failed.
     const cancelled = this.#reader?.cancel(reason).catch(ignore);
     this.release();

@@ -6,6 +6,7 @@ import {
   requireLimit,
 } from "../base/checks.ts";
 import type { Puller } from "../base/puller.ts";
+import { withoutDelimiters } from "../sources/read_items.ts";
 import { callForEach, MapStage } from "./calls.ts";
 import { Cursor, type Place, type ReadyValues } from "./cursor.ts";
 import { DirectReader, type StreamState } from "./direct_reader.ts";
@@ -55,7 +56,7 @@ export let createRecords: <T>(
 ) => Records<T>;
 
 /** Locks a result stream, to read it batch by batch. */
-export let readDirectly: <T>(records: Records<T>) => DirectReader<T>;
+export let readDirectly: <T>(records: Records<T>, usesUp?: boolean) => DirectReader<T>;
 
 /**
  * What every reader returns: a `ReadableStream` that also has faster ways through it. It reads
@@ -79,7 +80,10 @@ export class Records<T> extends ReadableStream<T> {
   static {
     createRecords = (batches, signal, known = "lines", numbering = {}) =>
       new Records({ cursor: new Cursor(batches, signal), pulled: false }, known, numbering);
-    readDirectly = (records) => new DirectReader(records, records.#state);
+    readDirectly = (records, usesUp = true) => {
+      records.#refuseIfUsed();
+      return new DirectReader(records, records.#state, usesUp);
+    };
   }
 
   private constructor(state: StreamState<T>, known: Known, numbering: Numbering) {
@@ -106,7 +110,8 @@ export class Records<T> extends ReadableStream<T> {
 
   /** Iterates over the values. Leaving the loop cancels the input, unless `preventCancel` is set. */
   override values(options?: { preventCancel?: boolean }): AsyncIteratorObject<T, undefined> {
-    return new ValueIterator(readDirectly(this), options?.preventCancel === true) as never;
+    const preventCancel = options?.preventCancel === true;
+    return new ValueIterator(readDirectly(this, !preventCancel), preventCancel) as never;
   }
 
   /** The same as {@linkcode Records.values}. */
@@ -114,6 +119,42 @@ export class Records<T> extends ReadableStream<T> {
     options?: { preventCancel?: boolean },
   ): AsyncIteratorObject<T, undefined> {
     return this.values(options);
+  }
+
+  /** As for any stream, but refused if this one has been read. */
+  override async pipeTo(target: WritableStream<T>, options?: StreamPipeOptions): Promise<void> {
+    await this.#handOver(() => super.pipeTo(target, options), options);
+  }
+
+  /** As for any stream, but refused if this one has been read. */
+  override pipeThrough<U>(
+    transform: ReadableWritablePair<U, T>,
+    options?: StreamPipeOptions,
+  ): ReadableStream<U> {
+    return this.#handOver(() => super.pipeThrough(transform, options), options);
+  }
+
+  /** As for any stream, but refused if this one has been read. */
+  override tee(): [ReadableStream<T>, ReadableStream<T>] {
+    return this.#handOver(() => super.tee());
+  }
+
+  /** Runs a standard method that reads the whole stream, if it accepts its arguments. */
+  #handOver<Result>(method: () => Result, options?: StreamPipeOptions): Result {
+    this.#refuseIfUsed();
+    const wasLocked = this.locked;
+    const result = method();
+    if (this.locked && !wasLocked && !options?.preventCancel) this.#state.isUsed = true;
+    return result;
+  }
+
+  /** A stream that has been read would pass for an empty one, and a writer would empty its file. */
+  #refuseIfUsed(): void {
+    if (!this.#state.isUsed) return;
+    throw new TypeError(
+      "This stream was already read, and can be read only once. Call the reader again. To go on " +
+        "after a loop, loop over `values({ preventCancel: true })`.",
+    );
   }
 
   /** Iterates over arrays of values, as many as each block held, never none. */
@@ -165,19 +206,19 @@ export class Records<T> extends ReadableStream<T> {
   filter(fn: (value: T, index: number) => unknown): Records<T>;
   filter(fn: (value: T, index: number) => unknown): Records<T> {
     requireFunction("fn", fn);
-    return this.#through((input) => new MapStage<T, T>(input, fn, 1, true));
+    return this.#subset((input) => new MapStage<T, T>(input, fn, 1, true));
   }
 
   /** The first `n` values. The input is cancelled after the last of them. */
   take(n: number): Records<T> {
     requireLimit("n", n, 0);
-    return this.#through((input) => takeValues(input, n));
+    return this.#subset((input) => takeValues(input, n));
   }
 
   /** All but the first `n` values. */
   drop(n: number): Records<T> {
     requireLimit("n", n, 0);
-    return this.#through((input) => dropValues(input, n));
+    return this.#subset((input) => dropValues(input, n));
   }
 
   /**
@@ -207,6 +248,13 @@ export class Records<T> extends ReadableStream<T> {
   #through<U>(stage: (input: DirectReader<T>) => Puller<ReadyValues<U>>): Records<U> {
     const reader = readDirectly(this);
     return createRecords(stage(reader), reader.cursor.signal, this.#known, this.#numbering);
+  }
+
+  /** The same for a stage that passes values on unchanged, and so still without their delimiters. */
+  #subset(stage: (input: DirectReader<T>) => Puller<ReadyValues<T>>): Records<T> {
+    const subset = this.#through(stage);
+    if (withoutDelimiters.has(this)) withoutDelimiters.add(subset);
+    return subset;
   }
 
   /** Collects all values. */

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
+import { Readable } from "node:stream";
 import { test } from "node:test";
-import { readLines } from "@chunkwise/core";
+import { head, readLines } from "@chunkwise/core";
+import bz2 from "unbzip2-stream";
 import xz from "xz-decompress";
 import { fixture, numbered } from "../support/gzip_cases.js";
 
@@ -18,4 +20,14 @@ test("an error of the input comes through xz unchanged", async () => {
     throw failure;
   }
   await assert.rejects(readLines(failing(), { decompress }).toArray(), (e) => e === failure);
+});
+
+test("bzip2 is read through a Node stream of the oldest kind, which only sends events", async () => {
+  const options = { decompress: (compressed) => Readable.from(compressed).pipe(bz2()) };
+  const file = fixture("lines.txt.bz2");
+  assert.equal(`${(await readLines(file, options).toArray()).join("\n")}\n`, numbered(1000));
+  assert.deepEqual(await head(file, 1, options), [numbered(1).trimEnd()]);
+  for (const damaged of [file.subarray(0, 300), file.with(300, file[300] ^ 1)]) {
+    await assert.rejects(readLines(damaged, options).toArray());
+  }
 });

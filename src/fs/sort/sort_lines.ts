@@ -1,9 +1,13 @@
 import { checkBoolean, checkFunction, checkLimit, checkOnlyOptions } from "../../base/checks.ts";
-import { configFor, INPUT_OPTIONS, RECORD_OPTIONS } from "../../blocks/config.ts";
+import { type Config, configFor, INPUT_OPTIONS, RECORD_OPTIONS } from "../../blocks/config.ts";
+import { toLines } from "../../blocks/decode.ts";
 import { formatFor } from "../../blocks/format.ts";
+import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
 import type { LineOptions } from "../../blocks/options.ts";
-import { readLines } from "../../read/read_lines.ts";
+import { toRecords } from "../../blocks/to_records.ts";
 import type { TextInput } from "../../sources/input.ts";
+import { openHandle } from "../../sources/open_handle.ts";
+import type { StringCheck } from "../../sources/stream_feed.ts";
 import { createRecords, readDirectly, type Records } from "../../streams/records.ts";
 import { checkPath } from "../paths.ts";
 import type { SortedEntries } from "./entries.ts";
@@ -100,7 +104,29 @@ function sorted<T>(
   // Lines are held as UTF-8, with whatever delimiter they have kept.
   const format = formatFor("utf-8", 0, { ...config, disposition: "discard" });
   const lines = new SortedLines(format, !!sortConfig.by);
-  const unsorted = readDirectly(readLines(input, { ...options, copy: false }));
+  const blocks = new ForwardBlocks(openHandle(input, refusingLines(config)), {
+    ...config,
+    copy: false,
+  });
+  const unsorted = readDirectly(toRecords(blocks, config, toLines));
   const stage = new SortStage(unsorted, sortConfig, (entries) => take(lines, entries));
   return createRecords(stage, config.signal, "nothing");
+}
+
+/** Strings are pieces of one text. Several with no line end in any were surely meant as lines. */
+function refusingLines({ delimiter, maxRecordBytes }: Config): StringCheck {
+  const ends = typeof delimiter === "string" ? ["\n", "\r", delimiter.at(-1)!] : ["\n", "\r"];
+  let [count, length, hasEnd] = [0, 0, false];
+  return (text) => {
+    if (text !== undefined) {
+      hasEnd ||= ends.some((end) => text.includes(end));
+      count++;
+      length += text.length;
+    }
+    if (hasEnd || count < 2 || (text !== undefined && length <= maxRecordBytes)) return;
+    throw new TypeError(
+      "`input` gave strings with no line end, which would be read as one line. To sort them as " +
+        "lines, pass joinLines(lines).",
+    );
+  };
 }
