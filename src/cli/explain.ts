@@ -1,5 +1,8 @@
 // Words an error for the command line: the library's advice names options, and ours names flags.
 import { type Advice, ChunkwiseError } from "../../mod.ts";
+import { codeOf } from "../fs/node.ts";
+
+export { codeOf };
 
 type Wording = (values: Advice["options"][string], code: string | undefined) => string;
 
@@ -51,11 +54,6 @@ const SYSTEM: Record<string, string> = {
   EPERM: "Operation not permitted.",
   EROFS: "Read-only file system.",
 };
-
-/** The `code` of an error of the system or of the library. */
-export function codeOf(error: unknown): string | undefined {
-  return (error as { code?: string } | undefined)?.code;
-}
 
 /** Whether an error comes from the operating system. */
 export function isSystemError(error: unknown): boolean {

@@ -1,6 +1,7 @@
 // For files that the command makes itself: who may read them, and removing them after Ctrl-C.
+import { fatalSignals, SIGNALS } from "../fs/exit_cleanup.ts";
 import type { CommandInput } from "./command_input.ts";
-import { fs, isDeno, type NodeFile, os, process } from "./node.ts";
+import { fs, isDeno, type NodeFile, process } from "./node.ts";
 
 /** Who may use a file. */
 interface Access {
@@ -34,29 +35,36 @@ export async function createWithAccess(
   return file;
 }
 
-/** Writes all of the bytes, which one call of the system may not. */
-export async function writeAll(file: NodeFile, bytes: Uint8Array): Promise<void> {
-  while (bytes.length > 0) bytes = bytes.subarray((await file.write(bytes)).bytesWritten);
-}
+/** Asked once: on Deno, a signal that has had a listener no longer shows as ignored. */
+let fatal: string[] | undefined;
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-
-/** Runs `work`. A signal to end the process aborts it, and takes effect once it has cleared up. */
+/**
+ * Runs `work`. A signal to end the process aborts it, and takes effect once it has cleared up. A
+ * second one takes effect at once.
+ */
 export async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const stop = new AbortController();
-  const listeners = SIGNALS.map((name) => [name, () => stop.abort(name)] as const);
+  // At a file's size limit, Node and Bun fail the write, and Deno ends unless the signal has a listener.
+  const names = isDeno ? [...Object.keys(SIGNALS), "SIGXFSZ"] : fatalSignals();
+  fatal ??= fatalSignals();
+  // Once any signal has a listener, Deno ignores only those that have one too.
+  const listeners = names.map((name) =>
+    [name, () => fatal!.includes(name) && stop.abort(name)] as const
+  );
+  const stopListening = () => listeners.forEach(([name, listener]) => process.off(name, listener));
   for (const [name, listener] of listeners) process.on(name, listener);
+  stop.signal.onabort = stopListening;
   try {
     return await work(stop.signal);
   } finally {
-    for (const [name, listener] of listeners) process.off(name, listener);
+    stopListening();
     if (stop.signal.aborted) {
-      const name: (typeof SIGNALS)[number] = stop.signal.reason;
+      const name: keyof typeof SIGNALS = stop.signal.reason;
       // A shell stops its script only if the command died of the signal.
       process.kill(process.pid, name);
       // Deno acts on the signal in another thread, which `exit` would overtake on a busy machine.
       if (isDeno) await new Promise((resolve) => setTimeout(resolve, 2000));
-      process.exit(128 + os.constants.signals[name]);
+      process.exit(128 + SIGNALS[name]);
     }
   }
 }

@@ -1,5 +1,7 @@
 import { writeLines } from "../fs/mod.ts";
 import { codeOf, explain } from "./explain.ts";
+import { interruptible } from "./new_files.ts";
+import { fs } from "./node.ts";
 import type { Output } from "./output.ts";
 
 /**
@@ -18,8 +20,12 @@ export async function deliverLines(
     for await (const block of blocks()) await output.write(block + delimiter);
     return;
   }
+  const write = (signal?: AbortSignal) =>
+    writeLines(path, blocks(), { delimiter, multiline: true, invalid: "preserve", signal });
   try {
-    await writeLines(path, blocks(), { delimiter, multiline: true, invalid: "preserve" });
+    // A pipe or a device has nothing to undo, and an abort would wait for a write that blocks.
+    const isInPlace = fs.statSync(path, { throwIfNoEntry: false })?.isFile() === false;
+    await (isInPlace ? write() : interruptible(write));
   } catch (error) {
     // The error of an input has been put into words already, and has no code.
     throw codeOf(error) ? new Error(`Cannot write ${path}: ${explain(error)}`) : error;

@@ -1,7 +1,8 @@
+import { writeAll } from "../fs/node.ts";
 import type { CommandInput } from "./command_input.ts";
 import { explain } from "./explain.ts";
 import { fs, type NodeFile, os, paths } from "./node.ts";
-import { accessOf, grant, writeAll } from "./new_files.ts";
+import { accessOf, grant } from "./new_files.ts";
 import { unpackedChunks } from "./unpacked_bytes.ts";
 
 function cannotCopy(error: unknown): never {
@@ -31,7 +32,7 @@ export async function withTempCopy<T>(
     // Windows may refuse while the file is open.
     if (!named) await remove().catch(() => {});
     for await (const chunk of unpackedChunks(source, signal)) {
-      await writeAll(file, chunk).catch(cannotCopy);
+      await writeAll(file.fd, chunk).catch(cannotCopy);
     }
     return await use({ file, path });
   } finally {

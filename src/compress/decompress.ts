@@ -138,8 +138,11 @@ function callDecompressor(
   };
 }
 
-/** The pieces of output. The result is whether other data follows the last member or frame. */
-async function* piecesOf(
+/**
+ * The pieces of output: with `node:zlib`, an empty one after each member or frame. The result is
+ * whether other data follows the last of those.
+ */
+export async function* piecesOf(
   input: PackedInput,
   format: Compression,
   maxWindowBytes: number,

@@ -1,3 +1,4 @@
+import { EMPTY } from "../base/bytes.ts";
 import { checkTrailer, readHeader, skipPadding } from "./gzip_member.ts";
 import type { PackedInput } from "./packed_input.ts";
 import { ZlibDecoder, type ZlibStream } from "./zlib_decoder.ts";
@@ -41,6 +42,7 @@ export async function* gunzipZlib(
       inflater.close();
     }
     await checkTrailer(input, crc, size);
+    yield EMPTY;
     if (!await skipPadding(input)) return false;
     // Each inflater allocates a whole piece, which is costly when the members are small.
     chunkSize = Math.min(size + (1 << 14), PIECE);

@@ -1,94 +1,91 @@
-// Temporary files must not outlive a process that exits, or is ended by Ctrl-C, in the middle of a job.
+// A write is undone if the process exits in the middle of it, or is ended by a signal that the
+// program leaves to its default. Only the main thread of Node and Bun can tell which those are.
 import { RUNTIME } from "../base/runtime.ts";
+import { writes } from "../base/turns.ts";
 import { nodeModule } from "./node.ts";
 
-const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15, SIGXFSZ: 25 } as const;
+/** The signals that are sent to end a program, with their numbers. */
+export const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 } as const;
 type Signal = keyof typeof SIGNALS;
 
 const cleanups = new Set<() => void>();
-const listeners = new Map<Signal, () => void>();
+let hasEnded = false;
+let listenedFor: Signal[] = [];
+/** The signal whose handler has just been removed, as one that was added with `once` is before it runs. */
+let justHandled: unknown;
 
 /** Has `cleanup`, which must be synchronous, run if the process ends. The result calls that off. */
 export function cleanUpOnExit(cleanup: () => void): () => void {
-  cleanups.add(cleanup);
-  listen();
+  if (hasEnded) throw new Error("Cannot write a file: the job that this thread ran is over.");
+  if ((writes.count = cleanups.add(cleanup).size) === 1) listen("on");
   return () => {
-    cleanups.delete(cleanup);
-    if (cleanups.size === 0) stopListening();
+    if (cleanups.delete(cleanup) && (writes.count = cleanups.size) === 0) listen("off");
   };
 }
 
-function cleanUp(): void {
+/** Undoes every write of this thread, which is about to end. */
+export function cleanUp(): void {
+  hasEnded = true;
   for (const cleanup of cleanups) {
     try {
       cleanup();
     } catch {
-      // The process is ending, and the other files still have to go.
+      // The other files still have to go.
     }
   }
-  cleanups.clear();
 }
 
-/** Chooses the signals to listen for. A listener for one that the process ignores would make it fatal. */
-function chooseListeners(): void {
-  const { isatty } = nodeModule("tty");
-  const signals: Signal[] = ["SIGINT", "SIGTERM"];
-  // A file has reached the size limit. Node and Bun ignore this signal, and the write fails.
-  if (RUNTIME === "deno") signals.push("SIGXFSZ");
-  // Node undoes `nohup`. The others cannot be asked about it, but it leaves no output on a terminal.
-  const mayBeUnderNohup = RUNTIME !== "node" && !isatty(1) && !isatty(2);
-  if (!mayBeUnderNohup) signals.push("SIGHUP");
-  // Deno stops ignoring a hang-up as soon as any signal has a listener.
-  else if (RUNTIME === "deno") listeners.set("SIGHUP", () => {});
-  for (const signal of signals) listeners.set(signal, () => onSignal(signal));
+/** The signals that the parent process has not set to be ignored. A listener would revive those. */
+export function fatalSignals(): Signal[] {
+  const all = Object.keys(SIGNALS) as Signal[];
+  // Node resets them as it starts.
+  if (RUNTIME === "node") return all;
+  try {
+    const status = nodeModule("fs").readFileSync("/proc/self/status", "utf8");
+    const ignored = parseInt(/^SigIgn:\s*\w*(\w{4})$/m.exec(status)![1]!, 16);
+    return all.filter((signal) => !(ignored >> SIGNALS[signal] - 1 & 1));
+  } catch {
+    // Only Linux tells. `nohup` at least shows in that it leaves no output on a terminal.
+    const { isatty } = nodeModule("tty");
+    return all.filter((signal) => signal !== "SIGHUP" || isatty(1) || isatty(2));
+  }
 }
 
-function listenForExit(): void {
-  nodeModule("process").on("exit", cleanUp);
+function listen(change: "on" | "off"): void {
+  const process = nodeModule("process");
+  process[change]("exit", cleanUp);
   // `Deno.exit()` sends only this event.
-  globalThis.addEventListener?.("unload", cleanUp);
+  globalThis[change === "on" ? "addEventListener" : "removeEventListener"]?.("unload", cleanUp);
+  if (RUNTIME === "deno" || !nodeModule("worker_threads").isMainThread) return;
+  process[change]("removeListener", onListenerRemoved);
+  listenForSignals(change === "on");
 }
 
-function listen(): void {
-  if (listeners.size > 0 || cleanups.size === 0) return;
+function listenForSignals(isWanted: boolean): void {
   const process = nodeModule("process");
-  listenForExit();
-  chooseListeners();
-  for (const [signal, listener] of listeners) {
-    try {
-      process.prependListener(signal, listener);
-    } catch {
-      // Not every system has every signal.
-    }
-  }
+  for (const signal of listenedFor) process.off(signal, onSignal);
+  listenedFor = isWanted ? fatalSignals() : [];
+  for (const signal of listenedFor) process.prependListener(signal, onSignal);
 }
 
-function stopListening(): void {
-  const process = nodeModule("process");
-  process.off("exit", cleanUp);
-  globalThis.removeEventListener?.("unload", cleanUp);
-  for (const [signal, listener] of listeners) process.off(signal, listener);
-  listeners.clear();
+function onListenerRemoved(event: unknown, listener: object): void {
+  if (!(typeof event === "string" && event in SIGNALS) || "undoesWrites" in listener) return;
+  justHandled = event;
+  // All listeners for one signal run before any microtask.
+  Promise.resolve().then(() => justHandled = undefined);
 }
 
-/** Ends the process as the signal would have, unless the program listens for it too. */
-function onSignal(signal: Signal): void {
+/** Ends the process as the signal would have, unless the program handles it. */
+const onSignal = /* @__PURE__ */ Object.assign((signal: string): void => {
   const process = nodeModule("process");
   // This comes first, since another listener may also act only if it is the last one.
-  stopListening();
-  if (process.listenerCount(signal) > 0) {
-    listenForExit();
-    setTimeout(() => (stopListening(), listen()));
-    return;
+  listenForSignals(false);
+  if (process.listenerCount(signal) > 0 || justHandled === signal) {
+    return void setTimeout(() => listenForSignals(cleanups.size > 0));
   }
   cleanUp();
-  try {
-    process.kill(process.pid, signal);
-  } catch {
-    // Deno may not be allowed to send a signal.
-    process.exit(128 + SIGNALS[signal]);
-  }
-  // Deno acts on the signal in another thread. The job must not go on meanwhile, without its files.
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2000);
-  process.exit(128 + SIGNALS[signal]);
-}
+  process.kill(process.pid, signal);
+  // The first process of a container outlives its own signal.
+  process.exit(128 + SIGNALS[signal as Signal]);
+  // The mark lets a second copy of the library tell this listener from one of the program.
+}, { undoesWrites: true });

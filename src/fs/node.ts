@@ -47,16 +47,29 @@ export function identityAt(path: string): string | undefined {
   return stats && identityOf(stats);
 }
 
-/** The part of an open file that writes. */
-interface Writable {
-  write(bytes: Uint8Array, at: number, length: number): Promise<{ bytesWritten: number }>;
+/** Writes all the bytes. `attempt` makes each call of the system, and may repeat one that fails. */
+export async function writeAll(
+  fd: number,
+  bytes: Uint8Array,
+  attempt = (write: () => Promise<number>): Promise<number> => write(),
+): Promise<void> {
+  const write = () =>
+    new Promise<number>((resolve, reject) => {
+      const done = (error: unknown, length: number) => error ? reject(error) : resolve(length);
+      nodeModule("fs").write(fd, bytes, 0, bytes.length, null, done);
+    });
+  // A disk that fills up takes a part of the bytes before it reports an error.
+  while (bytes.length > 0) {
+    const length = await attempt(write);
+    if (length === 0) throw new Error("Cannot write the file: it takes no more bytes.");
+    bytes = bytes.subarray(length);
+  }
 }
 
-/** Writes all the bytes. It loops, because a disk that fills up takes a part of the bytes before it reports an error. */
-export async function writeAll(sink: Writable, bytes: Uint8Array): Promise<void> {
-  for (let at = 0; at < bytes.length;) {
-    const { bytesWritten } = await sink.write(bytes, at, bytes.length - at);
-    if (bytesWritten === 0) throw new Error("Cannot write the file: it takes no more bytes.");
-    at += bytesWritten;
-  }
+/** Waits until a file is on the disk, except under Node's permission model, which forbids that. */
+export function syncFile(fd: number): Promise<void> {
+  return new Promise((resolve, reject) => {
+    if (nodeModule("process").permission) resolve();
+    else nodeModule("fs").fsync(fd, (error) => error ? reject(error) : resolve());
+  });
 }

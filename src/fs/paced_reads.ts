@@ -1,3 +1,4 @@
+import { canGiveTurns, dueTurn } from "../base/turns.ts";
 import { closedError } from "../sources/handle.ts";
 import { nodeModule } from "./node.ts";
 
@@ -5,28 +6,6 @@ import { nodeModule } from "./node.ts";
 const QUICK_MS = 2;
 /** So many quick blocking reads in a row show that the slow ones were a busy processor, not the disk. */
 const FORGIVEN_AFTER = 256;
-/** While reads block, the event loop gets a turn this often. */
-const TURN_MS = 3;
-
-// Taken at load time, before a test can replace it with a fake that never fires.
-const immediate = (globalThis as { setImmediate?(run: () => void): unknown }).setImmediate;
-
-/** Set once `immediate` has fired: it may have been a fake even then. */
-let immediateWorks = false;
-
-// All files share one turn, in which each may make at least one read.
-let turnEnds = 0;
-let nextTurn: Promise<void> | undefined;
-
-function waitForTurn(): Promise<void> {
-  return nextTurn ??= new Promise((resolve) =>
-    immediate!(() => {
-      nextTurn = undefined;
-      turnEnds = performance.now() + TURN_MS;
-      resolve();
-    })
-  );
-}
 
 /** Reads at a position on the thread pool, and tells how many bytes that was. */
 type PoolRead = (target: Uint8Array, offset: number) => Promise<number>;
@@ -49,17 +28,19 @@ export class PacedReads {
   constructor(file: { readonly fd: number }, readInPool: PoolRead) {
     this.#file = file;
     this.#readInPool = readInPool;
-    if (!immediateWorks) immediate?.(() => immediateWorks = true);
+    canGiveTurns();
   }
 
   /** Whether the latest reads came from memory, so that the next will block. */
   get areQuick(): boolean {
-    return this.#quickReads >= this.#needed && immediateWorks && this.#file.fd >= 0;
+    return this.#quickReads >= this.#needed && canGiveTurns() && this.#file.fd >= 0;
   }
 
   /** Reads at a position, and tells how many bytes that was. */
   async read(target: Uint8Array, offset: number): Promise<number> {
-    if (this.areQuick && performance.now() >= turnEnds) await waitForTurn();
+    // All files share one turn, in which each may make at least one read.
+    const turn = this.areQuick && dueTurn();
+    if (turn) await turn;
     if (this.isClosed) throw closedError();
     const blocks = this.areQuick;
     const began = performance.now();

@@ -21,7 +21,7 @@ export function absolutePath(path: string): string {
 }
 
 /** Whether reading is allowed. Deno would ask a user who has allowed only one file of a folder. */
-function mayRead(path: string): boolean {
+export function mayRead(path: string): boolean {
   const { Deno } = globalThis as {
     Deno?: { permissions: { querySync(what: object): { state: string } } };
   };

@@ -8,6 +8,7 @@ import {
 } from "../base/checks.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Puller } from "../base/puller.ts";
+import { dueTurn, isTurnOverdue } from "../base/turns.ts";
 import { isItems, type Items, readItems } from "../sources/read_items.ts";
 import { encodePreserving, isWellFormed } from "../text/preserved_bytes.ts";
 import type { ReadyValues } from "./cursor.ts";
@@ -171,6 +172,7 @@ function gathered(items: Items<string>): Puller<ReadyValues<string>> {
     isReading = true;
     try {
       while (wake && length < BLOCK_LENGTH && !ending) {
+        if (isTurnOverdue()) await dueTurn();
         const step = reader.next();
         if ("then" in step && values.length > 0) timer ??= setTimeout(wake);
         const { done, value } = "then" in step ? await step : step;

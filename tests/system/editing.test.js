@@ -1,7 +1,6 @@
 // splitFile and deleteLines in a process that is killed, runs out of room or lacks a permission.
 import assert from "node:assert/strict";
-import { chmodSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { open } from "node:fs/promises";
+import fs, { chmodSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { deleteLines } from "@chunkwise/core/fs";
 import { root, runtimes } from "../../scripts/runtimes.js";
@@ -45,15 +44,12 @@ test("a write that fails half way leaves nothing but the original", async () => 
 test("deleteLines syncs the whole new file before the rename, and the folder after", (t) =>
   inFolder(async (path) => {
     writeFileSync(path, "x\nkept\n");
-    const file = await open(path);
-    await file.close();
-    const prototype = Object.getPrototypeOf(file);
-    const { sync } = prototype;
+    const { fsync } = fs;
     const syncs = [];
-    t.mock.method(prototype, "sync", async function () {
-      const stats = await this.stat();
+    t.mock.method(fs, "fsync", (fd, done) => {
+      const stats = fs.fstatSync(fd);
       syncs.push([stats.isFile() ? stats.size : "folder", readFileSync(path, "utf8")]);
-      return sync.call(this);
+      fsync(fd, done);
     });
     await deleteLines(path, (line) => line === "x");
     assert.deepEqual(syncs, [[5, "x\nkept\n"], ["folder", "kept\n"]]);
@@ -61,7 +57,7 @@ test("deleteLines syncs the whole new file before the rename, and the folder aft
 
 /** Prints the result of a call on `path`, or its error's code, without root's privileges. */
 function printUnprivileged(runtime, call, path) {
-  const code = `import { deleteLines } from "@chunkwise/core/fs";
+  const code = `import { deleteLines, writeLines } from "@chunkwise/core/fs";
     const path = ${JSON.stringify(path)};
     console.log(await ${call}.catch((error) => error.code));`;
   const flags = { node: ["--input-type=module", "-e"], bun: ["-e"], deno: ["eval"] }[runtime];
@@ -70,6 +66,27 @@ function printUnprivileged(runtime, call, path) {
 }
 
 for (const runtime of Object.keys(runtimes)) {
+  test(
+    `${runtime}: the error for a folder that may not be written names the caller's path`,
+    needsOrdinaryUser,
+    () =>
+      inFolder(async (path, folder) => {
+        writeFileSync(path, "x\n");
+        chmodSync(folder, 0o555);
+        try {
+          for (const call of ['writeLines(path, ["a"])', "deleteLines(path, () => true)"]) {
+            const described =
+              `${call}.catch((e) => [e.code, e.path, e.message, e.stack].join("\\n"))`;
+            const printed = await printUnprivileged(runtime, described, path);
+            assert(printed.startsWith(`EACCES\n${path}\nEACCES`), printed);
+            assert(printed.includes(`'${path}'`) && !printed.includes(".chunkwise-"), printed);
+          }
+        } finally {
+          chmodSync(folder, 0o700);
+        }
+      }),
+  );
+
   test(
     `${runtime}: dryRun needs no write access`,
     needsOrdinaryUser,

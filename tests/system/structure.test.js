@@ -30,10 +30,9 @@ test("imports are relative, and point one way", () => {
   for (const source of sources) {
     assert(LAYERS.includes(layerOf(source.path)), source.path);
     assert.deepEqual(source.imports.filter((name) => !name.startsWith(".")), [], source.path);
-    const isAllowed = layerOf(source.path) === "cli"
-      ? (target) => layerOf(target) === "cli" || /^(src\/\w+\/)?mod\.ts$/.test(target)
-      : (target) =>
-        LAYERS.slice(0, LAYERS.indexOf(layerOf(source.path)) + 1).includes(layerOf(target));
+    const isAllowed = (target) =>
+      LAYERS.slice(0, LAYERS.indexOf(layerOf(source.path)) + 1).includes(layerOf(target)) ||
+      (layerOf(source.path) === "cli" && target === "mod.ts");
     assert.deepEqual(targetsOf(source).filter((target) => !isAllowed(target)), [], source.path);
   }
 });

@@ -1,13 +1,10 @@
-// Sorting and writing in a process that is interrupted, or is short of memory or descriptors.
+// Sorting and writing in a process that exits, or is short of memory or disk space.
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { env, root, runtimes } from "../../scripts/runtimes.js";
+import { root, runtimes } from "../../scripts/runtimes.js";
 import { inFolder } from "../support/folders.js";
 import { underHeapCap } from "../support/heap_cap.js";
-import { pause } from "../support/inputs.js";
 import { log } from "../support/packers.js";
 import { run as runProgram, succeed } from "../support/run.js";
 
@@ -15,34 +12,6 @@ const JOB = `${root}tests/support/endless_write.js`;
 const PRINT = `${root}tests/support/write_between_prints.js`;
 
 for (const [runtime, { run }] of Object.entries(runtimes)) {
-  const endings = [
-    ["replace", "SIGINT", "SIGINT"],
-    ["append", "SIGTERM", "SIGTERM"],
-    ["own handler", "SIGINT", 7],
-  ];
-  for (const [mode, signal, ending] of endings) {
-    test(
-      `${runtime}, ${mode}: ${signal} leaves the old file and no other`,
-      { timeout: 60_000 },
-      () =>
-        inFolder(async (path, folder) => {
-          writeFileSync(path, "old");
-          const stdio = ["ignore", "pipe", "inherit"];
-          const child = spawn(runtime, [...run, JOB, mode, path, folder], {
-            cwd: root,
-            env,
-            stdio,
-          });
-          await once(child.stdout, "data");
-          assert.equal(readdirSync(folder).length, mode === "append" ? 2 : 3);
-          child.kill(signal);
-          const [status, killedBy] = await once(child, "exit");
-          assert.equal(status ?? killedBy, ending);
-          assert.deepEqual([readdirSync(folder), readFileSync(path, "utf8")], [["app.log"], "old"]);
-        }),
-    );
-  }
-
   /** Runs a script in `sh`, in which `"$@"` is the job. */
   const inShell = (script, ...job) =>
     runProgram("sh", ["-c", script, "sh", runtime, ...run, ...job], { cwd: root });
@@ -51,7 +20,10 @@ for (const [runtime, { run }] of Object.entries(runtimes)) {
     inFolder(async (path, folder) => {
       writeFileSync(path, "old");
       assert.equal((await inShell('exec "$@"', JOB, "exit", path, folder)).status, 7);
-      assert.notEqual((await inShell('ulimit -f 500; exec "$@"', PRINT, path)).status, 0);
+      assert.deepEqual([readdirSync(folder), readFileSync(path, "utf8")], [["app.log"], "old"]);
+      // Deno is ended by a signal at the limit, unless that is ignored, as the others have it.
+      const limited = `trap '' XFSZ; ulimit -f 500; exec "$@"`;
+      assert.notEqual((await inShell(limited, PRINT, path)).status, 0);
       assert.deepEqual([readdirSync(folder), readFileSync(path, "utf8")], [["app.log"], "old"]);
     }));
 
@@ -65,18 +37,17 @@ for (const [runtime, { run }] of Object.entries(runtimes)) {
       }
     }));
 
-  // Node itself undoes `nohup` as it starts.
-  if (runtime === "node") continue;
-  test(`${runtime}: a job under nohup outlives a hang-up`, () =>
+  test(`${runtime}: so does every other way to standard output, which is never replaced`, () =>
     inFolder(async (path, folder) => {
-      const args = [runtime, ...run, JOB, "replace", path, folder];
-      const child = spawn("nohup", args, { cwd: root, env });
-      const exit = once(child, "exit");
-      await once(child.stdout, "data");
-      child.kill("SIGHUP");
-      await pause(500);
-      child.kill("SIGTERM");
-      assert.deepEqual([await exit, readdirSync(folder)], [[null, "SIGTERM"], []]);
+      const expected = `old\nbefore\n${"a line\n".repeat(300_000)}after\n`;
+      const links = { link: "/dev/stdout", twice: "link", fds: "/dev/fd", dev: "/dev" };
+      for (const [name, target] of Object.entries(links)) symlinkSync(target, `${folder}/${name}`);
+      const ways = ["link", "twice", "fds/1", "dev/stdout"].map((name) => `${folder}/${name}`);
+      for (const way of [...ways, "/dev/./stdout", "/proc/thread-self/fd/1", "/dev/fd/3"]) {
+        writeFileSync(path, "old\n");
+        const { stderr } = await inShell(`"$@" >> "${path}" 3>&1`, PRINT, way);
+        assert(readFileSync(path, "utf8") === expected, `${way}: ${stderr}`);
+      }
     }));
 }
 

@@ -1,11 +1,13 @@
 import { readChunks } from "../../../mod.ts";
 import { CompressedIndex, fromCompressed } from "../../compress/mod.ts";
+import { syncFile, writeAll } from "../../fs/node.ts";
+import { findReplacements, temporaryPathFor } from "../../fs/temporary_names.ts";
 import type { Command } from "../arguments.ts";
 import { type CommandInput, compressionOf } from "../command_input.ts";
 import { explain } from "../explain.ts";
 import { indexPathOf } from "../index_file.ts";
-import { accessOf, createWithAccess, interruptible, writeAll } from "../new_files.ts";
-import { fs, paths } from "../node.ts";
+import { accessOf, createWithAccess, interruptible } from "../new_files.ts";
+import { fs } from "../node.ts";
 
 async function buildIndex(source: CommandInput): Promise<CompressedIndex> {
   if (!compressionOf(source.firstBytes)) {
@@ -24,12 +26,14 @@ async function buildIndex(source: CommandInput): Promise<CompressedIndex> {
 /** Replaces the index in one step. It holds pieces of the text, so it is as private as the file. */
 function saveIndex(source: CommandInput, bytes: Uint8Array, path: string): Promise<void> {
   return interruptible(async (signal) => {
-    const temporary = paths.join(paths.dirname(path), `.chunkwise-${crypto.randomUUID()}.tmp`);
+    const temporary = temporaryPathFor(path);
     try {
       const file = await createWithAccess(temporary, accessOf(source));
-      await writeAll(file, bytes).then(() => file.sync()).finally(() => file.close());
+      await writeAll(file.fd, bytes).then(() => syncFile(file.fd)).finally(() => file.close());
       signal.throwIfAborted();
+      const removeOthers = findReplacements(path);
       await fs.promises.rename(temporary, path);
+      await removeOthers();
     } catch (error) {
       await fs.promises.unlink(temporary).catch(() => {});
       throw new Error(`Cannot write ${path}: ${explain(error)}`);

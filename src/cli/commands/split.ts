@@ -1,9 +1,10 @@
 import { splitFile, type SplitOptions } from "../../fs/mod.ts";
+import { writeAll } from "../../fs/node.ts";
 import type { Command } from "../arguments.ts";
 import { type CommandInput, compressionOf } from "../command_input.ts";
 import { codeOf, explain, isSystemError } from "../explain.ts";
 import { badValue, byteSize, type Flags, wholeNumber } from "../flag_values.ts";
-import { accessOf, createWithAccess, interruptible, writeAll } from "../new_files.ts";
+import { accessOf, createWithAccess, interruptible } from "../new_files.ts";
 import { fs, type NodeFile, paths } from "../node.ts";
 import { isUrl, quote } from "../operand_names.ts";
 import { withTempCopy } from "../temp_copy.ts";
@@ -94,7 +95,7 @@ function splitBytes(
             room = size;
           }
           const piece = chunk.subarray(0, room);
-          await writeAll(file!, piece);
+          await writeAll(file!.fd, piece);
           room -= piece.length;
           chunk = chunk.subarray(piece.length);
         }

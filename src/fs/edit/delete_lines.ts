@@ -39,11 +39,12 @@ export async function deleteLines(
   requireFunction("shouldDelete", shouldDelete);
   const config = configFor("strings", options, "dryRun");
   const dryRun = checkBoolean("dryRun", options?.dryRun);
-  const target = await nodeModule("fs").promises.realpath(checkPath("path", path));
+  const name = checkPath("path", path);
+  const target = await nodeModule("fs").promises.realpath(name);
   return await withOriginalFile(target, config, async (original) => {
     if (dryRun) return await countMatches(original, shouldDelete);
     const { inspected, stats, next, close } = original;
-    const replacement = new ReplacementFile(target, stats);
+    const replacement = new ReplacementFile(name, target, stats);
     const copier = new RangeCopier(inspected, "Delete one of those lines too");
     let deleted = 0;
     /** Every byte before this one has been copied or deleted. */
@@ -52,7 +53,7 @@ export async function deleteLines(
       for (let block, number = 1; (block = await next()); number += block.count) {
         for (const i of linesWhere("shouldDelete", shouldDelete, block, number, inspected)) {
           // Nothing is written until there is something to delete.
-          if (deleted++ === 0) copier.begin(await replacement.create());
+          if (deleted++ === 0) copier.begin(replacement.create());
           const start = Math.max(spanStart(block, i), inspected.format.bom);
           const copying = copier.copy(done, start, block);
           if (copying) await copying;

@@ -25,7 +25,7 @@ export class PartFiles {
     const path = checkPath("name(index)", this.#name(this.paths.length));
     await this.#create(path, this.#mode);
     if (this.#mode !== forAnyGroup(this.#mode)) await this.#keepGroup(path);
-    this.#copier.begin(this.#file!);
+    this.#copier.begin(this.#file!.fd);
   }
 
   /** Ends the current part, if there is one. */

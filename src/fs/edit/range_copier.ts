@@ -4,7 +4,7 @@ import { ignore } from "../../base/waiting.ts";
 import type { InspectedInput } from "../../blocks/inspect.ts";
 import type { Block } from "../../scan/block.ts";
 import { readFully } from "../../sources/handle.ts";
-import { type NodeFile, writeAll } from "../node.ts";
+import { writeAll } from "../node.ts";
 
 const BUFFER_BYTES = 1024 * 1024;
 const LF = 0x0a;
@@ -14,7 +14,7 @@ const CR = 0x0d;
 export class RangeCopier {
   readonly #inspected: InspectedInput;
   readonly #advice: Advice;
-  #sink!: NodeFile;
+  #fd = -1;
   // One buffer fills while the other is written.
   #buffer = readBuffer(BUFFER_BYTES);
   #spare = readBuffer(BUFFER_BYTES);
@@ -31,8 +31,8 @@ export class RangeCopier {
   }
 
   /** Starts on a file. The one before must have been flushed. */
-  begin(sink: NodeFile): void {
-    this.#sink = sink;
+  begin(fd: number): void {
+    this.#fd = fd;
     this.#afterCr = undefined;
   }
 
@@ -97,7 +97,7 @@ export class RangeCopier {
 
   async #send(): Promise<void> {
     await this.#writing;
-    this.#writing = writeAll(this.#sink, this.#buffer.subarray(0, this.#used));
+    this.#writing = writeAll(this.#fd, this.#buffer.subarray(0, this.#used));
     this.#writing.catch(ignore);
     [this.#buffer, this.#spare, this.#used] = [this.#spare, this.#buffer, 0];
   }

@@ -1,3 +1,4 @@
+import { concat } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { ignore } from "../../base/waiting.ts";
 import type { Compression } from "../../compress/signatures.ts";
@@ -13,6 +14,24 @@ export interface Sink {
   end?(): Promise<void>;
   /** Gives up, and waits for any write that is under way. It never rejects. */
   stop?(): Promise<void>;
+}
+
+/** The options of `writeLines` that matter to its file, checked and with their defaults. */
+export interface OutputConfig {
+  append: boolean;
+  compression: Compression | false;
+  delimiter: string;
+  /** Whether UTF-8 may be appended to text that is not valid as that. */
+  mixesEncodings: boolean;
+  signal: AbortSignal | undefined;
+}
+
+/** A file that takes text as bytes, and compresses it if it has to. */
+export interface OutputFile extends Sink {
+  open(): Promise<void> | void;
+  commit(): Promise<void>;
+  /** Closes it, and undoes what has not been committed. It never rejects. */
+  discard(): Promise<void>;
 }
 
 /**
@@ -116,4 +135,13 @@ export function compressing(sink: Sink, format: Compression): Sink {
       return draining.catch(ignore);
     },
   };
+}
+
+/** Bytes as one gzip member or zstd frame. */
+export async function compressed(bytes: Uint8Array, format: Compression): Promise<Uint8Array> {
+  const pieces: Uint8Array[] = [];
+  const sink = compressing({ write: (piece) => Promise.resolve(void pieces.push(piece)) }, format);
+  if (bytes.length > 0) await sink.write(bytes);
+  await sink.end!();
+  return concat(pieces);
 }

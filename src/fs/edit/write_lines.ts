@@ -1,11 +1,12 @@
 import { checkBoolean, checkOnlyOptions, checkSignal, wrongType } from "../../base/checks.ts";
+import { dueTurn } from "../../base/turns.ts";
 import { abortable } from "../../base/waiting.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import type { Compression } from "../../compress/signatures.ts";
 import { JOIN_OPTIONS, joinedText, type JoinOptions } from "../../streams/join_lines.ts";
 import { checkPath } from "../paths.ts";
-import { openOutput, type OutputFile } from "./output_file.ts";
-import { checkCanCompress, compressing, TextWriter } from "./text_writer.ts";
+import { outputFor } from "./output_file.ts";
+import { checkCanCompress, type OutputFile, TextWriter } from "./text_writer.ts";
 
 /** The options of {@linkcode writeLines}. */
 export interface WriteLinesOptions extends JoinOptions {
@@ -50,10 +51,12 @@ export async function writeLines(
   try {
     signal?.throwIfAborted();
     checkCanCompress(compression);
-    output = await openOutput(target, { append, compression, delimiter: text.delimiter, signal });
-    writer = new TextWriter(compression ? compressing(output, compression) : output);
-    for (let block, { lead } = output; (block = await abortable(text.next(), signal)); lead = "") {
-      await abortable(writer.write(lead + block), signal);
+    const [{ delimiter }, mixesEncodings] = [text, given.invalid === "preserve"];
+    output = await outputFor(target, { append, compression, delimiter, mixesEncodings, signal });
+    writer = new TextWriter(output);
+    await output.open();
+    for (let block; (block = await abortable(text.next(), signal)); await dueTurn()) {
+      await abortable(writer.write(block), signal);
     }
     await abortable(writer.end(), signal);
     await output.commit();

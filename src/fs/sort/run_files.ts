@@ -2,8 +2,7 @@
 // than two files are ever open.
 // An entry is stored after its length and the length of its key, of 32 bits each.
 import { ignore } from "../../base/waiting.ts";
-import { cleanUpOnExit } from "../exit_cleanup.ts";
-import { type NodeFile, nodeModule, writeAll } from "../node.ts";
+import { nodeModule, writeAll } from "../node.ts";
 import { ByteList, type SortedEntries, viewOf } from "./entries.ts";
 import { MergedEntries } from "./merge.ts";
 
@@ -13,8 +12,6 @@ const READ_BYTES = 256 * 1024;
 /** A merge takes as many runs as can be read in this much memory, and at least two. */
 const MERGE_BYTES = 32 * 1024 * 1024;
 
-const REMOVAL = { recursive: true, force: true };
-
 /** Where a run lies in its file, and the size of its largest entry. */
 interface Run {
   start: number;
@@ -22,20 +19,17 @@ interface Run {
   largest: number;
 }
 
-/** The runs of one sort, in a private temporary folder. */
+/** The runs of one sort, in files that have no names, so that not even a killed process leaves them. */
 export class RunFiles {
   readonly #parent: string | undefined;
   readonly #reverse: boolean;
   readonly #pause: () => Promise<void>;
   readonly #pending = new ByteList(0);
-  #folder: string | undefined;
-  #callOffCleanup = ignore;
-  /** The last is the one that is written to. */
-  #files: { path: string; file: NodeFile }[] = [];
-  #filesMade = 0;
+  /** The last is the one that is written to. It has a `path` if the system would not remove it. */
+  readonly #files: { fd: number; path?: string }[] = [];
   #runs: Run[] = [];
 
-  /** The folder is made inside `parent` when the first run comes. `pause` may throw, to stop the work. */
+  /** A file is made in the folder `parent` when the first run comes. `pause` may throw, to stop the work. */
   constructor(parent: string | undefined, reverse: boolean, pause: () => Promise<void>) {
     this.#parent = parent;
     this.#reverse = reverse;
@@ -48,12 +42,13 @@ export class RunFiles {
 
   /** Stores the entries as the next run. */
   async add(entries: SortedEntries): Promise<void> {
-    const file = this.isEmpty ? await this.#createFile() : this.#files.at(-1)!.file;
+    if (this.isEmpty) this.#createFile();
+    const { fd } = this.#files.at(-1)!;
     const start = this.#runs.at(-1)?.end ?? 0;
     const run = { start, end: start, largest: 0 };
     const pending = this.#pending;
     while (pack(entries, pending, run)) {
-      await writeAll(file, pending.bytes.subarray(0, pending.length));
+      await writeAll(fd, pending.bytes.subarray(0, pending.length));
       await this.#pause();
     }
     this.#runs.push(run);
@@ -62,38 +57,37 @@ export class RunFiles {
   /** All entries in order. If the runs are too many for one merge, they first become fewer. */
   async merged(): Promise<SortedEntries> {
     for (;;) {
-      const { path, file } = this.#files[0]!;
+      const { fd } = this.#files[0]!;
       const merge = (runs: Run[]): SortedEntries =>
-        new MergedEntries(runs.map((run) => new StoredEntries(file.fd, run)), this.#reverse);
+        new MergedEntries(runs.map((run) => new StoredEntries(fd, run)), this.#reverse);
       const groups = groupsToMerge(this.#runs);
       if (groups.length === 1) return merge(groups[0]!);
       this.#runs = [];
       for (const group of groups) await this.add(merge(group));
-      await file.close();
-      this.#files.shift();
-      await nodeModule("fs").promises.unlink(path);
+      await this.remove(1);
     }
   }
 
-  /** Removes the folder. No other call may be under way. It never rejects. */
-  async remove(): Promise<void> {
-    for (const { file } of this.#files.splice(0)) await file.close().catch(ignore);
-    if (this.#folder) await nodeModule("fs").promises.rm(this.#folder, REMOVAL).catch(ignore);
-    this.#callOffCleanup();
-  }
-
-  async #createFile(): Promise<NodeFile> {
+  /** Frees the oldest files, or all. No other call may be under way. It never rejects. */
+  async remove(count = Infinity): Promise<void> {
     const fs = nodeModule("fs");
-    const { join, resolve } = nodeModule("path");
-    if (!this.#folder) {
-      this.#callOffCleanup = cleanUpOnExit(() => this.#folder && fs.rmSync(this.#folder, REMOVAL));
-      const parent = resolve(this.#parent ?? nodeModule("os").tmpdir());
-      this.#folder = fs.mkdtempSync(join(parent, "chunkwise-sort-"));
+    for (const { fd, path } of this.#files.splice(0, count)) {
+      await new Promise((resolve) => fs.close(fd, resolve));
+      if (path) await fs.promises.unlink(path).catch(ignore);
     }
-    const path = join(this.#folder, `runs-${++this.#filesMade}`);
-    const file = await fs.promises.open(path, "wx+", 0o600);
-    this.#files.push({ path, file });
-    return file;
+  }
+
+  #createFile(): void {
+    const fs = nodeModule("fs");
+    const folder = this.#parent ?? nodeModule("os").tmpdir();
+    const path = nodeModule("path").resolve(folder, `chunkwise-sort-${crypto.randomUUID()}`);
+    const fd = fs.openSync(path, "wx+", 0o600);
+    try {
+      fs.unlinkSync(path);
+      this.#files.push({ fd });
+    } catch {
+      this.#files.push({ fd, path });
+    }
   }
 }
 

@@ -20,7 +20,7 @@ export interface DuplicateLinesOptions extends LineOptions {
   by?: ((line: string) => string | number) | undefined;
   /** About how many bytes of lines are held at a time. The default is 64 MiB. Below it, no disk is used. */
   maxBytes?: number | undefined;
-  /** Where the temporary folder is made. The default is the system's place for that. */
+  /** The folder for temporary files. The default is the system's place for that. */
   tempDir?: string | URL | undefined;
 }
 
@@ -44,7 +44,7 @@ export interface Duplicate {
 
 /**
  * Sorts the lines of an input of any size, by code point, as `LC_ALL=C sort` does. Equal keys keep their
- * order. What does not fit in `maxBytes` goes through a temporary folder.
+ * order. What does not fit in `maxBytes` goes through temporary files.
  *
  * @example
  * ```ts

@@ -1,9 +1,9 @@
 import { describe } from "../../base/checks.ts";
 import type { Puller } from "../../base/puller.ts";
+import { canGiveTurns, dueTurn, isTurnOverdue } from "../../base/turns.ts";
 import { ignore } from "../../base/waiting.ts";
 import { closedError } from "../../sources/handle.ts";
 import type { ReadyValues } from "../../streams/cursor.ts";
-import { nodeModule } from "../node.ts";
 import type { SortedEntries } from "./entries.ts";
 import { EntryBuffer } from "./entry_buffer.ts";
 import { RunFiles } from "./run_files.ts";
@@ -17,9 +17,6 @@ export interface SortConfig {
   tempDir: string | undefined;
 }
 
-/** The event loop gets a turn this often. */
-const TURN_MS = 10;
-
 /** Reads all lines and sorts them, on disk if need be. Then it gives what `take` makes of the entries. */
 export class SortStage<T> implements Puller<ReadyValues<T>> {
   readonly #input: Puller<ReadyValues<string>>;
@@ -28,7 +25,6 @@ export class SortStage<T> implements Puller<ReadyValues<T>> {
   readonly #runs: RunFiles;
   #sorting: Promise<SortedEntries> | undefined;
   #keyType: string | undefined;
-  #turnEnds = 0;
   #closed = false;
 
   /** `take` gives the next values, of which there may be none, or `undefined` after the last. */
@@ -53,10 +49,7 @@ export class SortStage<T> implements Puller<ReadyValues<T>> {
   }
 
   readonly #pause = async (): Promise<void> => {
-    if (performance.now() > this.#turnEnds) {
-      await new Promise((resolve) => nodeModule("timers").setImmediate(resolve));
-      this.#turnEnds = performance.now() + TURN_MS;
-    }
+    if (canGiveTurns()) await dueTurn();
     if (this.#closed) throw closedError();
   };
 
@@ -75,6 +68,7 @@ export class SortStage<T> implements Puller<ReadyValues<T>> {
         const line = lines[i]!;
         if (!by) buffer.add(line);
         else {
+          if (isTurnOverdue()) await this.#pause();
           const key = by(line);
           if (typeof key !== this.#keyType || key !== key) {
             this.#checkKey(key, line, place!(i).linesBefore + 1);

@@ -28,7 +28,7 @@ export const Slot = {
   next: 0,
   /** 1 once the job is over. */
   stop: 1,
-  /** How many threads hold a descriptor of their own. */
+  /** How many threads may have files to close or to remove. */
   holders: 2,
 } as const;
 

@@ -5,7 +5,7 @@ import { unpackError } from "./cloneable_error.ts";
 import { isStopped, type Job, type Message, Slot } from "./job.ts";
 import { workerUrl } from "./worker.ts";
 
-/** How long threads are given to close their own descriptors before they are terminated. */
+/** How long threads are given to let go of their files before they are terminated. */
 const GRACE_MS = 1000;
 
 type Thread = InstanceType<ReturnType<typeof nodeModule<"worker_threads">>["Worker"]>;
@@ -69,7 +69,7 @@ export async function runThreads(
   }
 }
 
-/** Has the threads close their files. Deno's `terminate` resolves before it has closed them. */
+/** Has the threads undo their writes and close their files. Deno's `terminate` would not wait for that. */
 async function releaseFiles(threads: Thread[], shared: Int32Array): Promise<void> {
   const areHeld = () => Atomics.load(shared, Slot.holders) > 0;
   if (areHeld()) { for (const thread of threads) thread.postMessage("stop"); }

@@ -3,6 +3,7 @@
 import { sleep } from "../../base/waiting.ts";
 import type { LineOptions, Progress } from "../../blocks/options.ts";
 import { closedError } from "../../sources/handle.ts";
+import { cleanUp } from "../exit_cleanup.ts";
 import { nodeModule } from "../node.ts";
 import { blockingSource } from "./blocking_source.ts";
 import { packError } from "./cloneable_error.ts";
@@ -70,14 +71,16 @@ async function flushOutput(job: Job): Promise<void> {
  * terminated thread had opened. In Deno each thread has its own.
  */
 async function withFile(job: Job, use: (fd: number) => Promise<void>): Promise<void> {
-  if (sharesDescriptor(job)) return await use(job.fd);
-  let fd: number | undefined;
+  let own: number | undefined;
   Atomics.add(job.shared, Slot.holders, 1);
   try {
     if (isStopped(job)) throw closedError();
-    await Promise.race([use(fd = openVersion(job.version)), toldToStop()]);
+    if (!sharesDescriptor(job)) own = openVersion(job.version);
+    await Promise.race([use(own ?? job.fd), toldToStop()]);
   } finally {
-    if (fd !== undefined) nodeModule("fs").closeSync(fd);
+    // A thread that is terminated runs no handler, so the mapper's unfinished writes are undone now.
+    cleanUp();
+    if (own !== undefined) nodeModule("fs").closeSync(own);
     Atomics.sub(job.shared, Slot.holders, 1);
   }
 }

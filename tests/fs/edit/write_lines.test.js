@@ -296,3 +296,31 @@ test("bad arguments are refused", () =>
     await assert.rejects(writeLines(path, [], { signal: AbortSignal.abort(5) }), (e) => e === 5);
     assert.deepEqual(fs.readdirSync(folder), []);
   }));
+
+test("a line with a line end other than the delimiter is accepted, and is read back as two", () =>
+  inFolder(async (path) => {
+    for (const [line, delimiter] of [["a\rb", "\n"], ["a\nb", "\r\n"]]) {
+      assert.equal(await writeLines(path, [line], { delimiter }), 1);
+      assert.deepEqual(await readLines(fromFile(path)).toArray(), ["a", "b"]);
+      assert.deepEqual(await readLines(fromFile(path), { delimiter }).toArray(), [line]);
+    }
+  }));
+
+test("of two writes at once, the first to finish wins, and those to other paths go on", () =>
+  inFolder(async (path, folder) => {
+    let release;
+    const released = new Promise((resolve) => release = resolve);
+    async function* held() {
+      await released;
+      yield "late";
+    }
+    const [same, other] = [path, `${path}.2`].map((name) =>
+      writeLines(name, held()).catch((e) => e)
+    );
+    while (fs.readdirSync(folder).length < 2) await pause(5);
+    await writeLines(path, ["early"]);
+    release();
+    assert.deepEqual([(await same).code, await other], ["source_changed", 1]);
+    assert.deepEqual(fs.readdirSync(folder).sort(), ["app.log", "app.log.2"]);
+    assert.deepEqual([textOf(path), textOf(`${path}.2`)], ["early\n", "late\n"]);
+  }));

@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { readdirSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { readdirSync } from "node:fs";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { joinLines } from "@chunkwise/core";
@@ -163,7 +162,7 @@ test("below maxBytes no disk is needed, and above it a missing folder is an erro
 });
 
 test(
-  "the runs are private and in few files, and are gone however it ends",
+  "the runs are in few files that have no names, and are gone however it ends",
   seesDescriptors,
   () =>
     inFolder(async (_, tempDir) => {
@@ -171,10 +170,9 @@ test(
       const options = { maxBytes: 1000, tempDir };
       const isGone = () => assert.deepEqual([readdirSync(tempDir), openIn(tempDir)], [[], []]);
       for await (const _ of sortLines(text, options)) {
-        const modes = readdirSync(tempDir, { recursive: true }).map((name) =>
-          statSync(join(tempDir, name)).mode & 0o777
-        );
-        assert.deepEqual([modes, openIn(tempDir).length], [[0o700, 0o600], 1]);
+        const [file, ...others] = openIn(tempDir);
+        assert.deepEqual([readdirSync(tempDir), others], [[], []]);
+        assert.match(file, / \(deleted\)$/);
         break;
       }
       isGone();
