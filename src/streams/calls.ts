@@ -84,12 +84,14 @@ export class MapStage<T, U> implements Puller<ReadyValues<U>> {
   #batch: ReadyValues<T> = { values: [] };
   #at = 0;
   #count = 0;
-  /** The calls since the oldest that has not been handed on, in order. */
-  #calls: Call<T>[] = [];
+  /** The calls not yet handed on, numbered from `#oldest`. An array would move all when one leaves. */
+  readonly #calls = new Map<number, Call<T>>();
+  #oldest = 0;
   #isReading = false;
   /** Set once no more calls are to begin: the input has ended, or something has failed. */
   #stopped = false;
   #wake = ignore;
+  readonly #woken = (): Promise<void> => new Promise((resolve) => this.#wake = resolve);
 
   constructor(
     input: DirectReader<T>,
@@ -107,19 +109,19 @@ export class MapStage<T, U> implements Puller<ReadyValues<U>> {
     for (;;) {
       const ready = this.poll();
       if (ready) return ready;
-      const first = this.#calls[0];
+      const first = this.#calls.get(this.#oldest);
       if (first?.outcome && "error" in first.outcome) {
         // As for `forEach`, the caller may clean up after an error, so no call may still be running.
         const closing = this.#input.close(first.outcome.error);
-        while (this.#calls.some((call) => !call.outcome)) {
-          await new Promise<void>((resolve) => this.#wake = resolve);
+        for (const call of this.#calls.values()) {
+          while (!call.outcome && this.#calls.size > 0) await this.#woken();
         }
         await closing;
         throw first.outcome.error;
       }
       if (!first && this.#stopped) return undefined;
       if (this.#hasRoom && !this.#isReading) this.#read();
-      await new Promise<void>((resolve) => this.#wake = resolve);
+      await this.#woken();
     }
   }
 
@@ -130,17 +132,17 @@ export class MapStage<T, U> implements Puller<ReadyValues<U>> {
         if (!batch) break;
         [this.#batch, this.#at] = [batch, 0];
       }
-      if (this.#calls.length > 0) this.#callOne();
+      if (this.#calls.size > 0) this.#callOne();
       else {
         const ready = this.#callUntilPromise();
-        if (ready.values.length > 0 || this.#calls.length === 0) return ready;
+        if (ready.values.length > 0 || this.#calls.size === 0) return ready;
       }
     }
     return this.#takeSettled();
   }
 
   get #hasRoom(): boolean {
-    return !this.#stopped && this.#calls.length < this.#concurrency;
+    return !this.#stopped && this.#calls.size < this.#concurrency;
   }
 
   #read(): void {
@@ -201,7 +203,7 @@ export class MapStage<T, U> implements Puller<ReadyValues<U>> {
   #queue(at: number, result: unknown): void {
     const { values, place } = this.#batch;
     const call: Call<T> = { value: values[at]!, place: place?.(at), outcome: undefined };
-    this.#calls.push(call);
+    this.#calls.set(this.#oldest + this.#calls.size, call);
     if (!isThenable(result)) return void (call.outcome = { result });
     Promise.resolve(result).then((result) => {
       call.outcome = { result };
@@ -214,29 +216,29 @@ export class MapStage<T, U> implements Puller<ReadyValues<U>> {
   }
 
   #queueFailure(error: unknown): void {
-    this.#calls.push({ value: undefined as T, place: undefined, outcome: { error } });
+    const call = { value: undefined as T, place: undefined, outcome: { error } };
+    this.#calls.set(this.#oldest + this.#calls.size, call);
     this.#stopped = true;
   }
 
   /** The results at the front of the queue, if there are any. */
   #takeSettled(): ReadyValues<U> | undefined {
-    const calls = this.#calls;
+    const first = this.#oldest;
     const values: unknown[] = [];
     const places: (Place | undefined)[] = [];
-    let count = 0;
-    for (let outcome; (outcome = calls[count]?.outcome) && "result" in outcome; count++) {
-      if (this.#filters && !outcome.result) continue;
-      values.push(this.#filters ? calls[count]!.value : outcome.result);
-      places.push(calls[count]!.place);
+    for (let call; (call = this.#calls.get(this.#oldest))?.outcome && "result" in call.outcome;) {
+      this.#calls.delete(this.#oldest++);
+      if (this.#filters && !call.outcome.result) continue;
+      values.push(this.#filters ? call.value : call.outcome.result);
+      places.push(call.place);
     }
-    if (count === 0) return undefined;
-    calls.splice(0, count);
+    if (this.#oldest === first) return undefined;
     return { values: values as U[], place: places[0] && ((i) => places[i]!) };
   }
 
   close(reason?: unknown): Promise<void> {
     this.#stopped = true;
-    this.#calls = [];
+    this.#calls.clear();
     this.#wake();
     return this.#input.close(reason);
   }

@@ -249,3 +249,41 @@ test("bad arguments are refused, and leave the stream unlocked", async () => {
   await assert.rejects(lines.forEach(String, { limit: 2 }), /no option `limit`/);
   assert.deepEqual(await lines.toArray(), ["0"]);
 });
+
+/** The lengths, in total, of the arrays that are searched or moved up while `work` runs. */
+async function elementsPassedBy(work) {
+  const names = "every filter find findIndex includes indexOf shift slice some splice".split(" ");
+  const originals = Object.fromEntries(names.map((name) => [name, Array.prototype[name]]));
+  let total = 0;
+  for (const name of names) {
+    Array.prototype[name] = function (...args) {
+      total += this.length;
+      return originals[name].apply(this, args);
+    };
+  }
+  await work().finally(() => Object.assign(Array.prototype, originals));
+  return total;
+}
+
+test("a call that ends does not pass over all those under way, also after an error", async () => {
+  const count = 1000;
+  for (const fails of [false, true]) {
+    const gates = Array.from({ length: count }, gate);
+    const allBegun = gate();
+    const ended = readLines(numbers(count)).map((_, i) => {
+      if (i === count - 1) allBegun.resolve();
+      return gates[i].promise;
+    }, { concurrency: Infinity }).toArray().then((values) => values.length, (error) => error);
+    await allBegun.promise;
+    if (fails) gates[0].reject("failure");
+    const passed = await elementsPassedBy(async () => {
+      for (const { resolve } of gates) {
+        resolve(true);
+        // Time for the stream to see each call end by itself.
+        for (let ticks = 0; ticks < 12; ticks++) await undefined;
+      }
+    });
+    assert.equal(await ended, fails ? "failure" : count);
+    assert(passed < 10 * count, `${passed} elements`);
+  }
+});
