@@ -5,10 +5,9 @@ import type { PeekableInput } from "./peekable_input.ts";
 /** The fields of the header, or none if it is too far in or faulty. Its faults are met again later. */
 export async function headerOf(input: PeekableInput, options: ReadCsvOptions): Promise<string[]> {
   const asArrays = { ...options, header: false, pick: undefined, onError: undefined } as const;
-  return await readCsv(input.peek(), asArrays).take(1).toArray().then(
-    ([row]) => row ?? [],
-    () => [],
-  );
+  // A line of spaces is a row among arrays, but is passed over before a header.
+  const rows = readCsv(input.peek(), asArrays).filter((row) => /[^ \t]/.test(row.join()));
+  return await rows.take(1).toArray().then(([row]) => row ?? [], () => []);
 }
 
 /** Why an input that was taken for CSV with this header may have been misread, if it may. */
@@ -27,19 +26,15 @@ export function doubtAbout(header: string[]): string | undefined {
     "Pass --from csv if that is right, or --no-header if that line is data.";
 }
 
-/** Whether a name is an array index. An object lists those keys first, whenever it got them. */
-const isIndex = (name: string): boolean =>
-  /^(0|[1-9]\d*)$/.test(name) && Number(name) < 2 ** 32 - 1;
-
-/** The keys of a row in the order of the header, or `undefined` if the row has them so. */
-function keysInOrder(row: object, header: string[]): string[] | undefined {
-  const keys = Object.keys(row);
-  if (!header.some(isIndex) || header.length !== keys.length) return undefined;
-  // These differ from the header's names where one of those is repeated.
-  const others = keys.filter((key) => !isIndex(key));
-  return header.map((name, i) =>
-    isIndex(name) && header.indexOf(name) === i ? name : others.shift()!
-  );
+/** The keys for a header, in its order; `undefined` if `row` has them so, or has other keys. */
+async function keysInOrder(row: object, columns: string[]): Promise<string[] | undefined> {
+  // An object lists keys that are whole numbers first, whenever it got them.
+  if (!columns.some((name) => /^\d+$/.test(name))) return undefined;
+  // A row of the columns' numbers shows which key the reader gives to a repeated or empty name.
+  const numbers = new Blob([[...columns.keys()].join()]);
+  const [places] = await readCsv(numbers, { columns, header: false, separator: "," }).toArray();
+  if (!Object.keys(row).every((key) => Object.hasOwn(places!, key))) return undefined;
+  return Object.keys(places!).sort((a, b) => Number(places![a]) - Number(places![b]));
 }
 
 /** Each row as JSON, with its members in the order of `pick`, or else of the header. */
@@ -51,7 +46,7 @@ export async function* csvAsJson(
   let keys = options.pick && [...options.pick];
   let isFirst = options.header !== false;
   for await (const rows of readCsv(chunks, options).batches()) {
-    if (isFirst) keys ??= keysInOrder(rows[0]!, header);
+    if (isFirst) keys ??= await keysInOrder(rows[0]!, header);
     isFirst = false;
     yield rows.map((row) => JSON.stringify(row, keys));
   }
