@@ -90,6 +90,24 @@ test("columns keep their order, also those named by a number", async () => {
   );
 });
 
+test("columns keep their order beside unnamed ones, and after a line of spaces", async () => {
+  const csv = (text, flags = "") => piped(text, `--from csv ${flags}`);
+  await prints(csv("a,1,\\n1,2,\\n"), '{"a":"1","1":"2"}\n');
+  await prints(csv("a,1\\n1,2,,\\n"), '{"a":"1","1":"2"}\n');
+  await prints(csv(" \\na,1\\n1,2\\n"), '{"a":"1","1":"2"}\n');
+  await prints(csv("a,1,\\n1,2,\\n", "--pick a,1"), '{"a":"1","1":"2"}\n');
+  await prints(
+    csv("b,,1,1,\\nv,w,x,y,\\nv,w,x,y,z\\n"),
+    '{"b":"v","":"w","1":"x","1_2":"y"}\n{"b":"v","":"w","1":"x","1_2":"y","_2":"z"}\n',
+  );
+});
+
+test("JSON Lines that end in a lone CR get an error that says so", async () => {
+  for (const flags of ["", "--max-record-bytes 12"]) {
+    await fails(piped('{"a":1}\\r{"a":2}\\r', flags), /only a CR between them.*tr '/);
+  }
+});
+
 test("a header that comes in two pieces loses no column", async () => {
   await prints(
     "{ printf 'a\\nb\\nx,2025,20'; sleep 1; printf '24\\n1,2,3\\n'; } | chunkwise jsonl --skip 2",

@@ -222,3 +222,21 @@ test("valid lines in a row agree with JSON.parse", () =>
     const got = await values(lines.join(rng.pick(["\n", "\r\n"])));
     assert.equal(JSON.stringify(got), JSON.stringify(lines.map((line) => JSON.parse(line))));
   }));
+
+test("values with only a CR between them get an error that names it", async () => {
+  const message = /only a CR between them.*Change each CR to LF first, as tr .* does\.$/;
+  for (const text of ['{"a":1}\r{"a":2}\r', "\r[1]\r\r[2]", '0\n"a"\r"b"\n']) {
+    for (const pick of PICKS) {
+      await assert.rejects(values(text, { pick }), { code: "invalid_json", message });
+    }
+  }
+  await assert.rejects(values('{"a":1}\r'.repeat(99), { maxRecordBytes: 50 }), {
+    code: "record_too_large",
+    message,
+  });
+  // A CR is also white space inside a value, and a fault of another kind inside a string.
+  assert.deepEqual(await values('{"a":\r1}\r\r\n'), [{ a: 1 }]);
+  for (const text of ['{"a":"x\ry"}', '{"a":\r1,}']) {
+    await assert.rejects(values(text), ({ message }) => !message.includes("only a CR"));
+  }
+});
