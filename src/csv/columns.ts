@@ -9,6 +9,7 @@ import { type Member, objectMaker } from "./row_makers.ts";
 /** Gives each repeated name a number: `a`, `a_2`, `a_3`. It takes none that another column has. */
 export function uniqueNames(names: string[]): string[] {
   const taken = new Set(names);
+  if (taken.size === names.length) return names;
   const counts = new Map<string, number>();
   return names.map((name) => {
     let count = (counts.get(name) ?? 0) + 1;
@@ -28,7 +29,8 @@ export class Columns {
   readonly keysByField: string[];
   readonly #names: string[];
   readonly #picks: boolean;
-  readonly #make: ReturnType<typeof objectMaker>;
+  /** What each row begins as a copy of. */
+  readonly #template: Record<string, string>;
 
   /** It refuses a header that lacks a column to pick. */
   constructor(
@@ -42,29 +44,32 @@ export class Columns {
     const named = given ? names.length : namedWidth(names);
     const width = firstRows.width ?? names.length;
 
-    const indexes = new Map(this.#names.map((name, i) => [name, i]));
-    const keys = pick ? [...new Set(pick)] : this.#names.slice(0, named);
-    const missing = keys.find((key) => !indexes.has(key));
-    if (missing !== undefined) {
-      const has = this.#names.slice(0, 200).map((name) => JSON.stringify(name)).join(", ");
-      const why = `It has no column ${describe(missing)}, only ${has}${
-        names.length > 200 ? " and more" : ""
-      }.`;
+    const picked = pick && new Set(pick);
+    const wanted = [...names.keys()].filter((i) => picked?.has(this.#names[i]!) ?? i < named);
+    this.shape = { width, named, wanted };
+    this.keysByField = wanted.map((column) => this.#names[column]!);
+    this.members = this.keysByField.map((key, field) => [key, field]);
+    if (picked) {
+      const fieldOf = new Map(this.members);
+      this.members = Array.from(picked, (key) => [key, fieldOf.get(key) ?? -1]);
+    }
+    const missing = this.members.find(([, field]) => field < 0);
+    if (missing) {
+      const has = this.#names.slice(0, 200).map((name) => JSON.stringify(name.slice(0, 200)));
+      const more = names.length > 200 ? " and more" : "";
+      const why = `It has no column ${describe(missing[0])}, only ${has.join(", ")}${more}.`;
       const advice = { text: "Correct `pick`.", options: { pick: [] } };
       throw errorFor({ code: "invalid_csv", why, advice }, "header", header!.where, body.format);
     }
-    const wanted = keys.map((key) => indexes.get(key)!).sort((a, b) => a - b);
-    const fieldOf = new Map(wanted.map((column, field) => [column, field]));
-    this.shape = { width, named, wanted };
-    this.members = keys.map((key) => [key, fieldOf.get(indexes.get(key)!)!]);
-    this.keysByField = wanted.map((column) => this.#names[column]!);
-    this.#make = objectMaker(keys.map((key) => [key, indexes.get(key)!]));
+    // A wide row is quicker to grow than to copy, but an inherited key, as `__proto__` is, cannot be added.
+    const grows = wanted.length > 1000 && !this.keysByField.some((key) => key in Object.prototype);
+    this.#template = grows ? {} : objectMaker(this.members)(() => "");
     this.#picks = pick !== undefined;
   }
 
   /** The row for its fields, unless there are too many or too few. A blank one always fits. */
   rowOf(fields: string[]): Record<string, string> | NoValue {
-    const { width, named } = this.shape;
+    const { width, named, wanted } = this.shape;
     const names = this.#names;
     const fits = hasWidth(fields, named, names.length) &&
       fields.length <= Math.max(width, names.length);
@@ -74,7 +79,8 @@ export class Columns {
       }, not ${names.length}.`;
       return new NoValue({ code: "invalid_csv", why });
     }
-    const row = this.#make((column) => fields[column] ?? "");
+    const row = { ...this.#template };
+    for (const member of this.members) row[member[0]] = fields[wanted[member[1]]!] ?? "";
     // A last column that has no name is left out, but its text never is.
     for (let i = named; i < fields.length && !this.#picks; i++) {
       if (fields[i]) row[names[i]!] = fields[i]!;

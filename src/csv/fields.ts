@@ -14,14 +14,23 @@ export interface Dialect {
   trim: boolean;
 }
 
-/** The fields of a row; or the number of the field that has text after its closing quote. */
+/** The most fields in a row. Each takes tens of bytes of memory, however short its text. */
+const MOST_FIELDS = 1_000_000;
+/** How many pieces of a field are joined at a time. A string grown by `+=` keeps a node for each. */
+const MOST_PIECES = 1024;
+
+/**
+ * The fields of a row, up to the first that is one too many; or the number of the field that has text
+ * after its closing quote.
+ */
 function splitFields(text: string, dialect: Dialect): string[] | number {
   const { separator, quote, trim } = dialect;
-  if (!trim && (quote === undefined || !text.includes(quote))) return text.split(separator);
+  const isPlain = !trim && (quote === undefined || !text.includes(quote));
+  if (isPlain) return text.split(separator, MOST_FIELDS + 1);
   const isBlank = (at: number): boolean =>
     trim && (text[at] === " " || text[at] === "\t") && text[at] !== separator;
   const fields: string[] = [];
-  for (let at = 0; at <= text.length; at += separator.length) {
+  for (let at = 0; at <= text.length && fields.length <= MOST_FIELDS; at += separator.length) {
     while (isBlank(at)) at++;
     if (quote !== undefined && text.startsWith(quote, at)) {
       at = readQuoted(text, at + quote.length, dialect, fields);
@@ -44,6 +53,7 @@ function readQuoted(text: string, at: number, dialect: Dialect, fields: string[]
   const { escape } = dialect;
   const quote = dialect.quote!;
   let value = "";
+  let pieces: string[] | undefined;
   for (let from = at; at < text.length;) {
     const isQuote = text.startsWith(quote, at);
     if (!isQuote && !(escape && text.startsWith(escape, at))) {
@@ -56,10 +66,12 @@ function readQuoted(text: string, at: number, dialect: Dialect, fields: string[]
       : !isQuote && text.startsWith(escape!, next)
       ? escape
       : undefined;
-    if (escaped || isQuote) value += text.slice(from, at);
-    if (escaped) [from, at] = [next, next + escaped.length];
-    else if (isQuote) {
-      fields.push(value);
+    if (escaped) {
+      (pieces ??= []).push(text.slice(from, at));
+      if (pieces.length === MOST_PIECES) value += pieces.splice(0).join("");
+      [from, at] = [next, next + escaped.length];
+    } else if (isQuote) {
+      fields.push(value + (pieces?.join("") ?? "") + text.slice(from, at));
       return next;
     } else at = next;
   }
@@ -68,7 +80,7 @@ function readQuoted(text: string, at: number, dialect: Dialect, fields: string[]
   return -1;
 }
 
-/** The fields of record `i` of a block, unless it is too large, or badly encoded or quoted. */
+/** The fields of record `i` of a block, unless it is too large or wide, or badly encoded or quoted. */
 export function fieldsOf(
   block: Block,
   i: number,
@@ -80,7 +92,11 @@ export function fieldsOf(
   const text = textOf(block, i, format);
   if (text instanceof NoValue) return text;
   const fields = splitFields(text, dialect);
-  if (typeof fields !== "number") return fields;
+  if (typeof fields !== "number") {
+    if (fields.length <= MOST_FIELDS) return fields;
+    const why = `It has more than ${MOST_FIELDS} fields, which is the most that a row may have.`;
+    return new NoValue({ code: "invalid_csv", why });
+  }
   const why = `Field ${fields} has text after its closing quote.`;
   const advice = {
     text: "If a backslash escapes quotes here, pass it as `escape`. " +
@@ -117,12 +133,7 @@ export function hasWidth(fields: string[], least: number, most = least): boolean
   return fields.length >= least && namedWidth(fields) <= most;
 }
 
-/** Whether no field has any text. */
-export function isBlankRow(fields: string[]): boolean {
-  return fields.every((field) => field === "");
-}
-
-/** Whether a row is only spaces or tabs. In a table of several columns, that is a blank one. */
-export function isSpaces(fields: string[]): boolean {
-  return fields.length === 1 && /^[ \t]+$/.test(fields[0]!);
+/** Whether no field has any text. In a table of several columns, a line of spaces or tabs has none. */
+export function isBlankRow(fields: string[], isTable = false): boolean {
+  return namedWidth(fields) === 0 || (isTable && fields.length === 1 && !/[^ \t]/.test(fields[0]!));
 }

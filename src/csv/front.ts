@@ -14,19 +14,11 @@ import { CsvMatcher } from "../scan/csv_matcher.ts";
 import { declaredSeparator, SAMPLE_BYTES } from "../scan/csv_sample.ts";
 import { LineMatcher } from "../scan/line_matcher.ts";
 import { LOOKBEHIND } from "../scan/matcher.ts";
-import type { Feed } from "../sources/handle.ts";
 import { cutToLimit, errorFor, NoValue, splitterFault } from "../values/bad_records.ts";
 import { bytesOf } from "../values/read_values.ts";
 import { countLineEnds } from "../values/text_lines.ts";
 import { chooseAmong, type Reading } from "./close_separators.ts";
-import {
-  type Dialect,
-  fieldsOf,
-  isBlankRow,
-  isSpaces,
-  namedWidth,
-  withLinesNote,
-} from "./fields.ts";
+import { type Dialect, fieldsOf, isBlankRow, namedWidth, withLinesNote } from "./fields.ts";
 import { type FirstRows, lookAtFirstRows } from "./first_rows.ts";
 import { KeptFeed } from "./kept_feed.ts";
 import { LateTable } from "./late_table.ts";
@@ -80,26 +72,20 @@ export class FrontReader {
   }
 
   async read(): Promise<Front> {
-    const { columns } = this.#options;
+    const { columns, keepsBlank } = this.#options;
     const declared = await this.#skipLines();
     const known = this.#options.separator ?? declared;
-    const dialect = this.#dialectWith(known ?? await this.#recognise());
+    const dialect = { ...this.#options, separator: known ?? await this.#recognise() };
     const format = this.#format = this.#formatWith(dialect.separator);
     const header = this.#options.header ? await this.#readHeader(dialect) : undefined;
     const isTable = (columns?.length ?? namedWidth(header?.fields ?? [])) > 1;
-    if (!this.#options.keepsBlank) await this.#passBlankRows(dialect, isTable);
-
-    const firstRows = await lookAtFirstRows(this.#peek(dialect, isTable), header?.fields, columns);
+    const rows = this.#peek(dialect, isTable, !keepsBlank);
+    const firstRows = await lookAtFirstRows(rows, header?.fields, columns);
     if (firstRows.title) throw errorFor(firstRows.title, "header", header!.where, format);
     const isOneColumn = (header?.fields.length ?? 1) === 1 && (firstRows.width ?? 1) === 1;
     const lateTable = known === undefined && isOneColumn ? await this.#watchUpToRange() : undefined;
     const body = { feed: this.#kept.read(false), format, offset: this.#kept.offset };
     return { body, dialect, header, firstRows, lateTable, linesInRange: this.#linesInRange };
-  }
-
-  #dialectWith(separator: string): Dialect {
-    const { quote, escape, trim } = this.#options;
-    return { separator, quote, escape, trim };
   }
 
   #formatWith(separator: string): Format {
@@ -110,7 +96,6 @@ export class FrontReader {
   /** Passes the first row that is not blank, and gives it. */
   async #readHeader(dialect: Dialect): Promise<FrontRow | undefined> {
     const format = this.#format;
-    await this.#passBlankRows(dialect, true);
     for await (const block of this.#records(format)) {
       const fields = fieldsOf(block, 0, format, dialect, this.#config);
       const bytes = bytesOf(block, 0).slice(0, 2048);
@@ -120,27 +105,26 @@ export class FrontReader {
         throw errorFor(fault, "header", where, format);
       }
       this.#pass(block);
-      return { fields, where };
+      if (!isBlankRow(fields, true)) return { fields, where };
     }
   }
 
-  async #passBlankRows(dialect: Dialect, isTable: boolean): Promise<void> {
-    for await (const block of this.#records(this.#format)) {
-      const fields = fieldsOf(block, 0, this.#format, dialect, this.#config);
-      if (fields instanceof NoValue || !isBlank(fields, isTable)) return;
-      this.#pass(block);
-    }
-  }
-
-  /** The next rows that are neither blank nor malformed, as far as they begin within a sample. */
-  async *#peek(dialect: Dialect, isTable: boolean): AsyncGenerator<string[]> {
+  /**
+   * The next rows that are neither blank nor malformed, as far as they begin within a sample. With
+   * `passesBlank`, it passes the blank rows that come first, and the sample begins after those.
+   */
+  async *#peek(dialect: Dialect, isTable: boolean, passesBlank = false): AsyncGenerator<string[]> {
     const format = this.#formatWith(dialect.separator);
     // All that is read here is held, so a row that is too large is not followed to its end.
-    const feed = failingAfter(this.#kept.read(), SAMPLE_BYTES + this.#config.maxRecordBytes);
+    const mostKept = SAMPLE_BYTES + this.#config.maxRecordBytes;
     try {
-      for await (const block of this.#records(format, feed)) {
+      for await (const block of this.#records(format, mostKept)) {
+        if (block.end - this.#kept.offset > mostKept) return;
         const fields = fieldsOf(block, 0, format, dialect, this.#config);
-        if (!(fields instanceof NoValue) && !isBlank(fields, isTable)) yield fields;
+        if (fields instanceof NoValue || !isBlankRow(fields, isTable)) {
+          passesBlank = false;
+          if (!(fields instanceof NoValue)) yield fields;
+        } else if (passesBlank) this.#pass(block);
         if (block.end - this.#kept.offset >= SAMPLE_BYTES) return;
       }
     } catch {
@@ -157,7 +141,7 @@ export class FrontReader {
     for await (const block of this.#records(format)) {
       if (block.start >= end) break;
       const bytes = bytesOf(block, 0);
-      const fault = !block.fault && lateTable.check(format.encoding.decode(bytes));
+      const fault = !block.fault && lateTable.check(bytes, format);
       if (fault) {
         throw errorFor(fault, "row", { offset: block.start, line: undefined, bytes }, format);
       }
@@ -167,16 +151,21 @@ export class FrontReader {
   }
 
   /** The records from the first one that has not been passed, one by one. */
-  async *#records(format: Format, feed = this.#kept.read()): AsyncGenerator<Block> {
+  async *#records(format: Format, mostKept?: number, config = this.#config): AsyncGenerator<Block> {
     const whole: Config = {
-      ...this.#config,
+      ...config,
       start: 0,
       end: Infinity,
       resume: undefined,
       unterminated: "keep",
       onPassed: ignore,
     };
-    const blocks = new FeedBlocks(feed, whole, format, this.#kept.offset);
+    const blocks = new FeedBlocks(
+      this.#kept.read(true, mostKept),
+      whole,
+      format,
+      this.#kept.offset,
+    );
     for (let block; (block = await blocks.next());) {
       if (block.fault) block = cutToLimit(block, whole, format);
       for (let i = 0; i < block.count; i++) yield sliceBlock(block, i, i + 1);
@@ -194,7 +183,12 @@ export class FrontReader {
   async #skipLines(): Promise<string | undefined> {
     const { skip, quote, escape } = this.#options;
     let declared: string | undefined;
-    for await (const block of this.#records({ ...this.#format, csv: undefined })) {
+    // With nothing to skip, only a short first line matters, and a long one need not be gathered.
+    const maxRecordBytes = Math.min(this.#config.maxRecordBytes, skip > 0 ? Infinity : 64);
+    const config = { ...this.#config, maxRecordBytes };
+    for await (
+      const block of this.#records({ ...this.#format, csv: undefined }, Infinity, config)
+    ) {
       const bytes = bytesOf(block, 0);
       const named = bytes.length < 64
         ? declaredSeparator(this.#format.encoding.decode(bytes))
@@ -247,7 +241,7 @@ export class FrontReader {
     const readings: Reading[] = [];
     for (const separator of matcher.closeSeparators) {
       const rows: string[][] = [];
-      for await (const row of this.#peek(this.#dialectWith(separator), true)) {
+      for await (const row of this.#peek({ ...this.#options, separator }, true)) {
         if (rows.push(row) === CLOSE_ROWS) break;
       }
       readings.push({ separator, rows });
@@ -263,20 +257,4 @@ export class FrontReader {
     };
     throw new ChunkwiseError("unsupported", what, { offset: this.#kept.offset, advice });
   }
-}
-
-const isBlank = (fields: string[], isTable: boolean): boolean =>
-  isBlankRow(fields) || (isTable && isSpaces(fields));
-
-/** The first `length` bytes of a feed. It then fails, so that a row that is cut there is no row. */
-function failingAfter(feed: Feed, length: number): Feed {
-  return {
-    ...feed,
-    async next() {
-      if (length === 0) throw new RangeError("The sample has ended.");
-      const chunk = (await feed.next())?.subarray(0, length);
-      length -= chunk?.length ?? 0;
-      return chunk;
-    },
-  };
 }

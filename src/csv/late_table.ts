@@ -1,4 +1,5 @@
 import { describe } from "../base/checks.ts";
+import type { Format } from "../blocks/format.ts";
 import { SAMPLE_BYTES } from "../scan/csv_sample.ts";
 import type { Fault } from "../values/bad_records.ts";
 import { TITLE_ROWS } from "./first_rows.ts";
@@ -17,8 +18,9 @@ export class LateTable {
     return offset < SAMPLE_BYTES;
   }
 
-  /** Takes the text of the next row, and gives a fault if that shows a table. */
-  check(text: string): Fault | undefined {
+  /** Takes the next row, and gives a fault if its first MiB shows a table. */
+  check(bytes: Uint8Array, { encoding }: Format): Fault | undefined {
+    const text = encoding.decode(bytes.subarray(0, 2 ** 20));
     // Blank lines and comments may stand between the rows of a table.
     if (/^\s*(?:$|# )/.test(text)) return undefined;
     const isNearTop = this.#rows++ < TITLE_ROWS;

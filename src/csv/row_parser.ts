@@ -2,12 +2,12 @@ import type { Config } from "../blocks/config.ts";
 import { decodeWhole } from "../blocks/decode.ts";
 import type { Format } from "../blocks/format.ts";
 import type { Body } from "../blocks/forward_blocks.ts";
-import { type Block, recordBytes, spanStart } from "../scan/block.ts";
+import { type Block, recordBytes, SCAN_WINDOW, spanStart } from "../scan/block.ts";
 import { kernel } from "../scan/kernel.ts";
 import { NoValue, SKIPPED, withOthers } from "../values/bad_records.ts";
 import { bytesOf, type Parser } from "../values/read_values.ts";
 import { Columns } from "./columns.ts";
-import { type Dialect, fieldsOf, isBlankRow, isSpaces, withLinesNote } from "./fields.ts";
+import { type Dialect, fieldsOf, isBlankRow, withLinesNote } from "./fields.ts";
 import { type FrontConfig, FrontReader } from "./front.ts";
 import { rowMatcher, type RowShape, splitRows } from "./kernel.ts";
 import { LateTable } from "./late_table.ts";
@@ -38,6 +38,7 @@ export class RowParser implements Parser<Row> {
   readonly picks: boolean;
   readonly matcherFor = rowMatcher;
   frontLines = 0;
+  mostRecords = Infinity;
   lineEnds: number | undefined;
   readonly #config: Config;
   readonly #options: RowConfig;
@@ -58,7 +59,7 @@ export class RowParser implements Parser<Row> {
   }
 
   readonly readFront = async (body: Body, config: Config): Promise<Body> => {
-    const { columns, pick } = this.#options;
+    const { columns, pick, keepsBlank } = this.#options;
     const front = await new FrontReader(body, config, this.#options).read();
     this.#dialect = front.dialect;
     this.frontLines = front.linesInRange;
@@ -67,9 +68,13 @@ export class RowParser implements Parser<Row> {
     this.#doubtsHeader = !!front.header && !columns &&
       (beginsBadly || front.header.fields.length === 1);
     if (front.header || columns) {
-      const { shape } = this.#columns = new Columns(front, columns, pick);
+      const { shape, keysByField } = this.#columns = new Columns(front, columns, pick);
+      // An empty line that is kept has every column, so a block of them would be far too large.
+      if (keepsBlank) this.mostRecords = Math.ceil(SCAN_WINDOW / shape.wanted.length);
+      // The code that is compiled for the kernel's rows holds several copies of their keys.
+      const hasLongKeys = keysByField.reduce((sum, key) => sum + key.length, 0) > 2 ** 20;
       // A column with no name may be picked, though the first row does not reach it.
-      if ((shape.wanted.at(-1) ?? 0) < shape.width) this.#shape = shape;
+      if ((shape.wanted.at(-1) ?? 0) < shape.width && !hasLongKeys) this.#shape = shape;
     } else if (width) {
       this.#shape = { width, named: width, wanted: [...Array(width).keys()] };
     }
@@ -118,15 +123,17 @@ export class RowParser implements Parser<Row> {
 
   #rowAt(block: Block, i: number, format: Format): Row | NoValue {
     if (this.#lateTable && !block.fault && LateTable.watches(spanStart(block, i))) {
-      const fault = this.#lateTable.check(format.encoding.decode(bytesOf(block, i)));
+      const fault = this.#lateTable.check(bytesOf(block, i), format);
       if (fault) return new NoValue(fault);
     }
-    let fields = fieldsOf(block, i, format, this.#dialect, this.#config);
+    const fields = fieldsOf(block, i, format, this.#dialect, this.#config);
     if (fields instanceof NoValue) {
       return new NoValue(withLinesNote(fields.fault!, block, i, format) ?? fields.fault);
     }
-    if (isSpaces(fields) && (this.#columns?.shape.named ?? 1) > 1) fields = [""];
-    if (!this.#options.keepsBlank && isBlankRow(fields)) return SKIPPED;
+    if (isBlankRow(fields, (this.#columns?.shape.named ?? 1) > 1)) {
+      if (!this.#options.keepsBlank) return SKIPPED;
+      fields.fill("");
+    }
     const row = this.#columns?.rowOf(fields) ?? fields;
     if (!(row instanceof NoValue)) return row;
     const fault = row.fault!;

@@ -113,8 +113,9 @@ class ElementParser implements Parser<unknown> {
       return [new NoValue(hidesOthers ? HIDES_OTHERS : splitterFault(block.fault, this.#config))];
     }
     const elements = sliceBlock(block, from, to);
-    const outcomes =
-      (this.#records.isPlain && parseAsArray(elements, format, arrayText(elements, format))) ||
+    // A long element has a block to itself, and the text of an array would be one more copy of it.
+    const isArray = this.#records.isPlain && elements.count > 1;
+    const outcomes = (isArray && parseAsArray(elements, format, arrayText(elements, format))) ||
       this.#records.parseBlock(
         elements,
         format,
@@ -170,7 +171,7 @@ function arrayText(block: Block, { encoding }: Format): string {
 
 /** Makes the fault of an element fatal if its text has run on into the elements after it. */
 function endIfHiding(fault: Fault, text: string): void {
-  if (!new ElementCheck().add(`${text},`).hidesOthers) return;
+  if (!new ElementCheck().add(text).add(",").hidesOthers) return;
   fault.why += ` ${HIDES_OTHERS.why}`;
   fault.isFatal = true;
 }

@@ -38,7 +38,9 @@ export function nativeUtf8(bytes: Uint8Array): string | undefined {
   const { latin1Slice } = native.Buffer.prototype;
   // Straight to the native method, which spares the runtime from compiling those around it.
   if (native.isAscii(bytes)) return latin1Slice?.call(bytes, 0, bytes.length);
-  if (native.isUtf8(bytes)) return native.transcode(bytes, "utf8", "utf16le").toString("utf16le");
+  // `transcode` makes a copy of twice the size, which is too much for a long record.
+  if (bytes.length > 2 ** 24 || !native.isUtf8(bytes)) return undefined;
+  return native.transcode(bytes, "utf8", "utf16le").toString("utf16le");
 }
 
 /** Decodes whole units of UTF-16. */

@@ -8,7 +8,7 @@ import { type Config, INPUT_OPTIONS } from "../blocks/config.ts";
 import type { Format } from "../blocks/format.ts";
 import { ForwardBlocks, type Hooks } from "../blocks/forward_blocks.ts";
 import type { InputOptions, RecordOptions } from "../blocks/options.ts";
-import { type Block, recordBytes, SCAN_WINDOW, spanStart } from "../scan/block.ts";
+import { type Block, recordBytes, SCAN_WINDOW, sliceBlock, spanStart } from "../scan/block.ts";
 import type { TextInput } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import type { Place, ReadyValues } from "../streams/cursor.ts";
@@ -45,6 +45,8 @@ export interface Parser<T> extends Pick<Config, "matcherFor">, Pick<Hooks, "read
   readonly frontLines?: number;
   /** How many line ends the latest block has, if parsing has shown that. */
   readonly lineEnds?: number | undefined;
+  /** The most records to parse at once, where a short one can give a large value. */
+  readonly mostRecords?: number;
   /** The outcome of each record of a block, which may be one that has a `fault`. */
   parse(block: Block, format: Format): (T | NoValue)[];
   /** How many of the first bytes of a record come before its value. */
@@ -86,6 +88,8 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
   readonly #numbering: Numbering;
   readonly #passed = new PassedLines();
   #parsed: ParsedBlock<T> | undefined;
+  /** The records of the latest block that were too many to be parsed with those before them. */
+  #unparsed: Block | undefined;
   /** The lines of text in the blocks so far. */
   #lines = 0;
   /** The latest block, if its record was too large. The rest of that may show that it hid others. */
@@ -131,10 +135,7 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
       return { values: [] };
     }
     const block = await this.#blocks.next();
-    if (block) {
-      this.#parse(block);
-      return this.#takeValues() ?? { values: [] };
-    }
+    if (block) return this.#parse(block) ?? { values: [] };
     this.#parser.checkInput?.(true);
     this.#checkTooLarge(this.#blocks.unclosedQuote);
     return undefined;
@@ -145,10 +146,8 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
     if (this.#parsed && this.#parsed.at < this.#parsed.outcomes.length) return this.#takeValues();
     this.#parsed = undefined;
     this.#parser.checkInput?.(false);
-    const block = this.#blocks.poll();
-    if (!block) return undefined;
-    this.#parse(block);
-    return this.#takeValues();
+    const block = this.#unparsed ?? this.#blocks.poll();
+    return block && this.#parse(block);
   }
 
   /** Throws if the record that was too large, and has now passed, has hidden the ones after it. */
@@ -161,11 +160,14 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
     if (fault) throw this.#errorAt(parsed, 0, fault);
   }
 
-  #parse(next: Block): void {
+  /** Parses a block, or its first records, and gives the values before the first bad one. */
+  #parse(next: Block): ReadyValues<T> | undefined {
     const parser = this.#parser;
     const { format } = this.#blocks;
     this.#checkTooLarge();
-    const block = next.fault ? cutToLimit(next, this.#config, format) : next;
+    const count = Math.min(next.count, parser.mostRecords ?? Infinity);
+    const block = next.fault ? cutToLimit(next, this.#config, format) : sliceBlock(next, 0, count);
+    this.#unparsed = count < next.count ? sliceBlock(next, count, next.count) : undefined;
     this.#lines += this.#passed.takeBefore(block.start, format);
     const before = (parser.frontLines ?? 0) + this.#lines;
     const bytes = block.fault ? block.bytes : recordBytes(block);
@@ -180,10 +182,13 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
     const linesBefore = (i: number): number => {
       if (!parser.isMultiline) return before + i;
       const at = block.marks[2 * i]! - block.marks[0]! + this.#indentOf(block, i);
+      // A long record has a block to itself, and may have too many line ends to list.
+      if (count === 1) return before + countLineEnds(bytes.subarray(0, at), format);
       return before + (within ??= lineEndsBefore(bytes, format))(at);
     };
     this.#parsed = { block, outcomes, at: 0, linesBefore };
     this.#tooLarge = block.fault?.code === "record_too_large" ? this.#parsed : undefined;
+    return this.#takeValues();
   }
 
   /** The values up to the next bad record, or nothing if that comes first. */

@@ -280,6 +280,50 @@ test("a table may be wider than the kernel's", async () => {
   const names = Array.from({ length: 50_000 }, (_, i) => i % 2 ? "a" : `c${i}`);
   const [row] = await readCsv(bytes(`${names}\n${names.map((_, i) => i)}\n`)).toArray();
   assert.deepEqual([Object.keys(row).length, row.a_25000], [50_000, "49999"]);
+  const [odd] = await readCsv(bytes(`${names},__proto__\n${names},x\n`)).toArray();
+  assert.deepEqual(Object.entries(odd).at(-1), ["__proto__", "x"]);
+});
+
+test("a row may have a million fields, and no more", async () => {
+  const full = `${",".repeat(999_999)}x\n`;
+  const message = /It has more than 1000000 fields/;
+  for (const first of ["a", '"a"']) {
+    const errors = [];
+    const options = { header: false, onError: (error) => errors.push(error) };
+    const read = await readCsv(bytes(`${first}${full}${first},${full}1,2\n`), options).toArray();
+    assert.deepEqual(read.map((row) => row.length), [1_000_000, 2]);
+    assert.deepEqual(errors.map(({ code, line }) => [code, line]), [["invalid_csv", 2]]);
+    assert.match(errors[0].message, message);
+  }
+  await assert.rejects(readCsv(bytes(`a,${full}1,2\n`), { onError() {} }).toArray(), {
+    line: 1,
+    message,
+  });
+});
+
+test("empty lines that are kept under a wide header come a few at a time", async () => {
+  const names = Array.from({ length: 900 }, (_, i) => `c${i}`);
+  const data = bytes(`${names}\n${"\n,\r\n \n".repeat(100)}short\n${names}\n`);
+  for (const more of [{}, { columns: names }, { pick: names.slice(1) }]) {
+    const lines = [];
+    const options = { ...more, blank: "keep", onError: ({ line }) => lines.push(-line) };
+    for await (const some of readCsv(data, options).withLineNumbers().batches()) {
+      assert(some.length < 100, `${some.length} rows at once`);
+      for (const { value, line } of some) {
+        assert.equal(value.c899, line === 303 ? "c899" : "");
+        lines.push(line);
+      }
+    }
+    assert.deepEqual(lines, [...Array.from({ length: 300 }, (_, i) => i + 2), -302, 303]);
+  }
+});
+
+test("a field keeps thousands of escaped quotes in their places", async () => {
+  const note = Array.from({ length: 3000 }, (_, i) => i).join('"');
+  for (const escaped of ['""', '\\"']) {
+    const data = bytes(`id,note\n1,"${note.replaceAll('"', escaped)}"\n`);
+    assert.deepEqual(await readCsv(data, { escape: "\\" }).toArray(), [{ id: "1", note }]);
+  }
 });
 
 test("the first row of a live stream does not wait for a second", async () => {

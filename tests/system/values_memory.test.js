@@ -62,3 +62,54 @@ for (const [name, parts] of Object.entries(documents)) {
     assert.deepEqual([values, last], [2, 2]);
   });
 }
+
+const RECORD_MB = 16;
+
+/** In the child: the line of each value or error, where `piece` is repeated to make one long record. */
+async function linesAround(library, reader, options, [front, piece, back], megabytes) {
+  const encode = (text) => new TextEncoder().encode(text);
+  const chunk = encode(piece.repeat(1e5 / piece.length));
+  const input = [encode(front), ...Array(10 * megabytes).fill(chunk), encode(back)];
+  const lines = [];
+  await library[reader](input, { ...options, onError: ({ line }) => lines.push(`bad ${line}`) })
+    .withLineNumbers().forEach(({ line }) => lines.push(line));
+  return lines;
+}
+
+const after = RECORD_MB * 1e6;
+const longRecords = {
+  "doubled quotes": ["readCsv", {}, ['a,b\n1,2\n3,"', 'ab""', '"\n4,5'], [2, 3, 4]],
+  "escaped quotes": ["readCsv", { escape: "\\" }, ['a,b\n3,"', 'ab\\"', '"\n4,5'], [2, 3]],
+  "commas": ["readCsv", {}, ["a,b\n1,2\n3", ",", "x\n4,5"], [2, "bad 3", 4]],
+  "commas, with trim": ["readCsv", { trim: true }, ["a,b\n", ",", "\n4,5"], ["bad 2", 3]],
+  "semicolons, in one column": ["readCsv", {}, ["a\n1\nx", ";", "\n4"], [2, 3, 4]],
+  "one column's name": ["readCsv", {}, ["a,", "b", "\n4,5"], [2]],
+  "quoted line ends": ["readCsv", {}, ['a,b\n1,"', "\n", '"\n4,5'], [2, after + 3]],
+  "line ends in JSON": ["readJsonArray", {}, ['[{"a":', "\n", "x},2]"], ["bad 1", after + 1]],
+};
+
+for (const [name, [reader, options, parts, lines]] of Object.entries(longRecords)) {
+  test(`a long record of ${name} takes a few times its size`, async () => {
+    const { result, peakMB } = await underHeapCap(
+      48,
+      linesAround,
+      reader,
+      options,
+      parts,
+      RECORD_MB,
+    );
+    assert.deepEqual(result, lines);
+    assert(peakMB < 9 * RECORD_MB, `${peakMB} MB`);
+  });
+}
+
+test("empty lines that are kept under a wide header take flat memory", async () => {
+  const { result } = await underHeapCap(24, async ({ readCsv }) => {
+    const names = Array.from({ length: 2000 }, (_, i) => `c${i}`);
+    let rows = 0;
+    const table = new Blob([`${names}\n${names}\n${"\n".repeat(600)}`]);
+    await readCsv(table, { blank: "keep" }).forEach(() => void rows++);
+    return rows;
+  });
+  assert.equal(result, 601);
+});

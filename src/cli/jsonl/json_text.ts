@@ -15,16 +15,19 @@ function closingQuote(json: string, start: number): number {
 /** JSON without the blanks between its tokens. */
 export function compact(json: string): string {
   let text = "";
+  // Pieces are joined many at a time, since a string grown by `+=` keeps a node for each.
+  const pieces: string[] = [];
   let from = 0;
   for (let at = 0; at < json.length; at++) {
     const code = json.charCodeAt(at);
     if (code === QUOTE) at = closingQuote(json, at);
     else if (code <= 0x20) {
-      if (at > from) text += json.slice(from, at);
+      if (at > from) pieces.push(json.slice(from, at));
+      if (pieces.length === 1024) text += pieces.splice(0).join("");
       from = at + 1;
     }
   }
-  return text + json.slice(from);
+  return text + pieces.join("") + json.slice(from);
 }
 
 /** The index of the comma or brace after the value of a member, which starts at `at`. */
