@@ -61,8 +61,8 @@ export class Columns {
       const advice = { text: "Correct `pick`.", options: { pick: [] } };
       throw errorFor({ code: "invalid_csv", why, advice }, "header", header!.where, body.format);
     }
-    // A wide row is quicker to grow than to copy, but an inherited key, as `__proto__` is, cannot be added.
-    const grows = wanted.length > 1000 && !this.keysByField.some((key) => key in Object.prototype);
+    // A wide row is quicker to grow than to copy, but assignment cannot add a key like `__proto__`.
+    const grows = !pick && named > 1000 && !this.#names.some((name) => name in Object.prototype);
     this.#template = grows ? {} : objectMaker(this.members)(() => "");
     this.#picks = pick !== undefined;
   }
@@ -80,7 +80,7 @@ export class Columns {
       return new NoValue({ code: "invalid_csv", why });
     }
     const row = { ...this.#template };
-    for (const member of this.members) row[member[0]] = fields[wanted[member[1]]!] ?? "";
+    for (let i = 0; i < wanted.length; i++) row[this.keysByField[i]!] = fields[wanted[i]!] ?? "";
     // A last column that has no name is left out, but its text never is.
     for (let i = named; i < fields.length && !this.#picks; i++) {
       if (fields[i]) row[names[i]!] = fields[i]!;

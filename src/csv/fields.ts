@@ -1,7 +1,7 @@
 // Splits the text of one row into its fields, for every dialect. The kernel must agree with this.
 import type { Config } from "../blocks/config.ts";
 import type { Format } from "../blocks/format.ts";
-import type { Block } from "../scan/block.ts";
+import { type Block, SCAN_WINDOW } from "../scan/block.ts";
 import { type Fault, NoValue, splitterFault, textOf } from "../values/bad_records.ts";
 import { bytesOf } from "../values/read_values.ts";
 import { countLineEnds } from "../values/text_lines.ts";
@@ -16,7 +16,7 @@ export interface Dialect {
 
 /** The most fields in a row. Each takes tens of bytes of memory, however short its text. */
 const MOST_FIELDS = 1_000_000;
-/** How many pieces of a field are joined at a time. A string grown by `+=` keeps a node for each. */
+/** A string grown by `+=` keeps a node for each piece, so in a long row this many are joined at once. */
 const MOST_PIECES = 1024;
 
 /**
@@ -53,7 +53,7 @@ function readQuoted(text: string, at: number, dialect: Dialect, fields: string[]
   const { escape } = dialect;
   const quote = dialect.quote!;
   let value = "";
-  let pieces: string[] | undefined;
+  const pieces: string[] | undefined = text.length > SCAN_WINDOW ? [] : undefined;
   for (let from = at; at < text.length;) {
     const isQuote = text.startsWith(quote, at);
     if (!isQuote && !(escape && text.startsWith(escape, at))) {
@@ -67,8 +67,8 @@ function readQuoted(text: string, at: number, dialect: Dialect, fields: string[]
       ? escape
       : undefined;
     if (escaped) {
-      (pieces ??= []).push(text.slice(from, at));
-      if (pieces.length === MOST_PIECES) value += pieces.splice(0).join("");
+      if (!pieces) value += text.slice(from, at);
+      else if (pieces.push(text.slice(from, at)) > MOST_PIECES) value += pieces.splice(0).join("");
       [from, at] = [next, next + escaped.length];
     } else if (isQuote) {
       fields.push(value + (pieces?.join("") ?? "") + text.slice(from, at));
@@ -135,5 +135,5 @@ export function hasWidth(fields: string[], least: number, most = least): boolean
 
 /** Whether no field has any text. In a table of several columns, a line of spaces or tabs has none. */
 export function isBlankRow(fields: string[], isTable = false): boolean {
-  return namedWidth(fields) === 0 || (isTable && fields.length === 1 && !/[^ \t]/.test(fields[0]!));
+  return isTable && fields.length === 1 ? !/[^ \t]/.test(fields[0]!) : !fields.some(Boolean);
 }

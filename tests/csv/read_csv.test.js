@@ -319,7 +319,7 @@ test("empty lines that are kept under a wide header come a few at a time", async
 });
 
 test("a field keeps thousands of escaped quotes in their places", async () => {
-  const note = Array.from({ length: 3000 }, (_, i) => i).join('"');
+  const note = Array.from({ length: 20_000 }, (_, i) => i).join('"');
   for (const escaped of ['""', '\\"']) {
     const data = bytes(`id,note\n1,"${note.replaceAll('"', escaped)}"\n`);
     assert.deepEqual(await readCsv(data, { escape: "\\" }).toArray(), [{ id: "1", note }]);

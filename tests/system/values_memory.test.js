@@ -80,6 +80,12 @@ const after = RECORD_MB * 1e6;
 const longRecords = {
   "doubled quotes": ["readCsv", {}, ['a,b\n1,2\n3,"', 'ab""', '"\n4,5'], [2, 3, 4]],
   "escaped quotes": ["readCsv", { escape: "\\" }, ['a,b\n3,"', 'ab\\"', '"\n4,5'], [2, 3]],
+  "many fields of quotes": [
+    "readCsv",
+    { header: false },
+    ["a,b\n", `"${'""'.repeat(123)}x",`, "\n4,5"],
+    [1, 2, 3],
+  ],
   "commas": ["readCsv", {}, ["a,b\n1,2\n3", ",", "x\n4,5"], [2, "bad 3", 4]],
   "commas, with trim": ["readCsv", { trim: true }, ["a,b\n", ",", "\n4,5"], ["bad 2", 3]],
   "semicolons, in one column": ["readCsv", {}, ["a\n1\nx", ";", "\n4"], [2, 3, 4]],
