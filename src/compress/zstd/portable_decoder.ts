@@ -1,5 +1,5 @@
 // Decodes with the package fzstd, where the runtime has no decoder.
-import { EMPTY } from "../../base/bytes.ts";
+import { EMPTY, unitAt } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { loadDependency } from "../dependency.ts";
 import type { PackedInput } from "../packed_input.ts";
@@ -10,10 +10,12 @@ import { Xxh64 } from "./xxh64.ts";
 interface Fzstd {
   Decompress: new (onData: (bytes: Uint8Array) => void) => {
     push(bytes: Uint8Array): void;
-    /** The frame's state, which is private: `w` is the window and `e` its length. */
-    s: { w: Uint8Array; e: number };
+    s: FrameState;
   };
 }
+
+/** The private state of fzstd: the window, its length, and the distances of the latest matches. */
+type FrameState = { w: Uint8Array; e: number; o: Int32Array };
 
 /** fzstd silently misreads a reference that goes further back than this. */
 const MAX_DISTANCE = 64 * 1024 * 1024;
@@ -42,9 +44,12 @@ export async function portableDecoder(
     decode(block) {
       decoder.s.w = history.bytes;
       decoder.s.e = history.bytes.length;
+      const before = { ...decoder.s, o: decoder.s.o.slice() };
       output = EMPTY;
       try {
         decoder.push(block.slice());
+        // Only the first window of a frame can use a dictionary. Past that, a checksum is enough.
+        if ((!hash || size <= header.window) && output.includes(0)) checkMatches(block, before);
       } catch (error) {
         throw input.corrupt((error as Error).message);
       }
@@ -54,11 +59,27 @@ export async function portableDecoder(
       return [output];
     },
     check(checksum) {
-      const expected = new DataView(checksum.buffer, checksum.byteOffset).getUint32(0, true);
-      if (hash!.lowBits() !== expected) throw input.corrupt("wrong checksum");
+      if (hash!.lowBits() !== unitAt(checksum, 0, 4, false)) throw input.corrupt("wrong checksum");
     },
     close() {},
   };
+}
+
+/**
+ * fzstd gives NULs for a match that begins before its window. This decodes the block again, slowly,
+ * to tell those from real ones. fzstd reads `e` before each match that begins in an earlier block.
+ */
+function checkMatches(block: Uint8Array, state: FrameState): void {
+  const decoder = new fzstd!.Decompress((piece) => decoder.s.w = piece);
+  const checksFirstByte = new Proxy(EMPTY, {
+    get(_, index: string) {
+      if (+index < 0) throw new Error("a reference to data before the frame, such as a dictionary");
+      decoder.s.w = state.w;
+    },
+  });
+  const get = () => (decoder.s.w = state.o[0]! > state.e ? checksFirstByte : state.w, state.e);
+  decoder.s = Object.defineProperty({ ...state }, "e", { get });
+  decoder.push(block);
 }
 
 /** The output so far, as far back as the window goes. Its memory grows with it. */
@@ -76,9 +97,10 @@ class History {
     if (length + piece.length > this.#buffer.length) {
       const kept = this.bytes.subarray(Math.max(0, length - this.#window));
       length = kept.length;
-      if (2 * length + piece.length > this.#buffer.length) {
-        this.#buffer = new Uint8Array(2 * (length + piece.length));
-      }
+      // The last buffer has a quarter of the window to spare. Each before it is a quarter of the next.
+      let size = 1.25 * this.#window + MAX_BLOCK;
+      while (size / 4 > length + piece.length) size /= 4;
+      if (Math.floor(size) > this.#buffer.length) this.#buffer = new Uint8Array(size);
       this.#buffer.set(kept);
     }
     this.#buffer.set(piece, length);
