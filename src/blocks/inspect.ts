@@ -1,9 +1,9 @@
 import { EMPTY } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { compressionOf, packedNotSeekable } from "../compress/signatures.ts";
+import { type Compression, compressionOf } from "../compress/signatures.ts";
 import { type Handle, notSeekable, readRange } from "../sources/handle.ts";
 import { RECOGNITION_BYTES } from "../text/recognise.ts";
-import { belongsTo, checkIntact, foreignCheckpoint } from "./checkpoint.ts";
+import { belongsTo, checkIntact, foreignCheckpoint, isCompressed } from "./checkpoint.ts";
 import type { Config } from "./config.ts";
 import { withSeparator } from "./csv_config.ts";
 import { type Format, recogniseFormat, refuseUnlessText } from "./format.ts";
@@ -21,12 +21,12 @@ export interface InspectedInput {
 async function inspect(handle: Handle, config: Config): Promise<InspectedInput | ChunkwiseError> {
   const { resume, isText, decompress } = config;
   if (resume) checkIntact(resume);
-  if (decompress) return packedNotSeekable(undefined);
+  if (decompress) return packedNotSeekable(undefined, config);
   const size = await handle.size();
   if (size === undefined) return notSeekable(handle.whyNotSeekable);
   const head = isText ? await readRange(handle, 0, Math.min(size, RECOGNITION_BYTES)) : EMPTY;
   const compression = decompress !== false && compressionOf(head, true);
-  if (compression) return packedNotSeekable(compression);
+  if (compression) return packedNotSeekable(compression, config);
   refuseUnlessText(head, true, config);
   if (resume && !await belongsTo(resume, handle, size)) throw foreignCheckpoint(resume);
   let format = recogniseFormat(head, true, config)!;
@@ -34,6 +34,16 @@ async function inspect(handle: Handle, config: Config): Promise<InspectedInput |
   const start = !resume ? config.start : resume.offset > format.bom ? resume.offset : 0;
   if (start > 0) format = await withSeparator(format, handle, size);
   return { handle, size, format, config: { ...config, start } };
+}
+
+/** The error for compressed input that has to be read by position. */
+function packedNotSeekable(format: Compression | undefined, { resume }: Config): ChunkwiseError {
+  const why = format ? `it is compressed with ${format}` : "it is compressed";
+  const toSeek = "Unpack it first. To only read it, go forward, or seek through a CompressedIndex.";
+  if (!resume || isCompressed(resume)) return notSeekable(why, format && toSeek);
+  const wayOut = "Resume on the source that it was made from, such as `fromCompressed(...)`. " +
+    `If this input holds the same data, \`checkpointAt(input, ${resume.offset})\` makes one for it.`;
+  return notSeekable(`${why}, and the checkpoint is for unpacked bytes`, wayOut);
 }
 
 /** Inspects an input that has to be seekable. */

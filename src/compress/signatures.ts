@@ -2,7 +2,6 @@
 // Tells by its first bytes whether input is compressed or binary, and in which format.
 import { latin1 } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
-import { notSeekable } from "../sources/handle.ts";
 
 /**
  * Formats by how they begin, as patterns for Latin-1 text. A line may well begin with "PK", "BZh" or
@@ -60,9 +59,9 @@ function nameIn(formats: Formats, head: Uint8Array): string | undefined {
 }
 
 /** The error for input that a reader of text cannot read as it is. */
-export function notText(what: string, wayOut = "Unpack it"): ChunkwiseError {
+export function notText(what: string, wayOut = "Unpack it", offset = 0): ChunkwiseError {
   const text = `${wayOut} first, or pass a function that does so as \`decompress\`.`;
-  const details = { offset: 0, advice: { text, options: { decompress: [] } } };
+  const details = { offset, advice: { text, options: { decompress: [] } } };
   return new ChunkwiseError("unsupported", `The input is ${what}.`, details);
 }
 
@@ -76,16 +75,6 @@ export function compressionOf(head: Uint8Array, ended: boolean): Compression | f
   // The second pattern is that of a skippable frame.
   if (/^(\(\xb5\/\xfd|[P-_]\*M\x18)/.test(text)) return "zstd";
   return !ended && /^(\x1f|\((\xb5\/?)?|[P-_](\*M?)?)?$/.test(text) ? undefined : false;
-}
-
-/** The error for compressed input that has to be read by position. */
-export function packedNotSeekable(format: Compression | undefined): ChunkwiseError {
-  return format
-    ? notSeekable(
-      `it is compressed with ${format}`,
-      "Unpack it first. To only read it, go forward, or seek through a CompressedIndex.",
-    )
-    : notSeekable("it is compressed");
 }
 
 /** Refuses, by name, input whose first bytes are those of a compressed format that is not built in. */

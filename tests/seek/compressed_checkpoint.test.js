@@ -80,6 +80,20 @@ test("through an index, resuming unpacks only what comes after", async () => {
   await assert.rejects(countLines(source, { resume: await stored(gzipSync("a\n"), 2) }), changed);
 });
 
+test("one made through an index is refused without it, with two ways that work", async () => {
+  const packed = gzipSync("a\nb\n");
+  const source = fromCompressed(packed, await CompressedIndex.build(packed));
+  const resume = await stored(source, 2);
+  for (const decompress of [undefined, "gzip"]) {
+    await assert.rejects(readLines(packed, { resume, decompress }).toArray(), {
+      code: "not_seekable",
+      message: /checkpoint.*`fromCompressed\(.*`checkpointAt\(input, 2\)`/,
+    });
+  }
+  assert.deepEqual(await readLines(source, { resume }).toArray(), ["b"]);
+  assert.deepEqual(await readLines(packed, { resume: await stored(packed, 2) }).toArray(), ["b"]);
+});
+
 test("a checkpoint unpacks nothing, and resuming decodes nothing before it", async () => {
   const bad = Buffer.concat([Buffer.from("a\n\xff\n", "latin1"), log(600_000)]);
   const source = shortReads(gzipSync(bad));

@@ -1,7 +1,8 @@
 // The framing of zstd (RFC 8878). Decoders differ in what they make of a second frame, a cut or a
 // huge window, so they are given one checked frame at a time, block by block.
-import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { unitAt } from "../../base/bytes.ts";
 import type { PackedInput } from "../packed_input.ts";
+import { notText } from "../signatures.ts";
 
 export const MAGIC = [0x28, 0xb5, 0x2f, 0xfd];
 /** A skippable frame begins with a byte from 0x50 to 0x5F, and these. */
@@ -41,9 +42,6 @@ export async function readSignature(input: PackedInput): Promise<"data" | "skipp
   return isData ? "data" : "skipped";
 }
 
-const littleEndian = (bytes: Uint8Array): number =>
-  bytes.reduceRight((value, byte) => value * 256 + byte, 0);
-
 /** The window that a header's window byte stands for. */
 export const windowOf = (byte: number): number => 2 ** (7 + (byte >> 3)) * (8 + (byte & 7));
 
@@ -59,16 +57,14 @@ export async function readFrameHeader(input: PackedInput): Promise<FrameHeader> 
   const bytes = new Uint8Array(sizeAt + sizeWidth);
   bytes.set([...MAGIC, flags]);
   await input.read(bytes.length - 5, bytes.subarray(5));
-  const dictionary = littleEndian(bytes.subarray(dictionaryAt, sizeAt));
+  const dictionary = unitAt(bytes, dictionaryAt, sizeAt - dictionaryAt, false);
   if (dictionary !== 0) {
-    const what = `The zstd data needs the dictionary with the ID ${dictionary}.`;
-    const text = "Unpack it first, or pass a function that does so as `decompress`.";
-    const advice = { text, options: { decompress: [] } };
-    throw new ChunkwiseError("unsupported", what, { offset: input.unpacked, advice });
+    const what = `zstd that needs the dictionary with the ID ${dictionary}`;
+    throw notText(what, "Unpack it", input.unpacked);
   }
   const size = sizeWidth === 0
     ? undefined
-    : littleEndian(bytes.subarray(sizeAt)) + (sizeWidth === 2 ? 256 : 0);
+    : unitAt(bytes, sizeAt, sizeWidth, false) + (sizeWidth === 2 ? 256 : 0);
   const window = isSingle ? size! : windowOf(bytes[5]!);
   return { bytes, window, size, hasChecksum: (flags & 4) !== 0 };
 }
