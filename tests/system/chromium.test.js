@@ -87,16 +87,37 @@ test("a page finishes a dropped download whose compression is hidden", needs("ch
     headers: { "access-control-allow-origin": "*", "content-encoding": "gzip", ...dated },
     body: gzipSync(text),
   };
+  // A body that fails loses the bytes that the page has not yet read, which on a busy machine may be
+  // all of them. So the connection is dropped only once the page has told of its first line.
+  let onFirstLine;
+  const firstLine = new Promise((resolve) => onFirstLine = resolve);
+  async function* untilFirstLine() {
+    yield zipped.body.subarray(0, 39_999);
+    await firstLine;
+    yield zipped.body.subarray(39_999);
+  }
   function script(request) {
+    if (request.path === "/dropped?first-line") onFirstLine();
     if (request.headers.range) {
       return serveObject(request, text, { headers: { ...headers, ...dated } });
     }
-    return { ...zipped, ...request.path === "/dropped" && { dropAfter: 40_000 } };
+    if (request.path !== "/dropped") return zipped;
+    const sized = { ...zipped.headers, "content-length": zipped.body.length };
+    return { headers: sized, body: untilFirstLine(), dropAfter: 40_000 };
   }
-  return withServer(script, async ({ url }) => {
+  return withServer(script, async ({ url, requests }) => {
     const job = ({ fromUrl, readLines }, urls) =>
-      Promise.all(urls.map(async (url) => (await readLines(fromUrl(url)).toArray()).join()));
+      Promise.all(urls.map(async (url) => {
+        const lines = [];
+        for await (const line of readLines(fromUrl(url))) {
+          if (lines.push(line) === 1) fetch(`${url}?first-line`).catch(() => {});
+        }
+        return lines.join();
+      }));
     assert.deepEqual(await inPage(job, [url, `${url}/dropped`]), [lines.join(), lines.join()]);
+    const made = requests.filter(({ path }) => path === "/dropped");
+    assert.equal(made[0].sent, 40_000);
+    assert.match(made[1].headers.range, /^bytes=[1-9]/);
   });
 });
 
