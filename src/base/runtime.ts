@@ -23,3 +23,12 @@ export function builtinModule<Module>(name: string): Module | undefined {
     return undefined;
   }
 }
+
+/** A `DecompressionStream`, if the runtime has one for the format. Next.js warns of the bare name. */
+export function decompressionStream(format: string): DecompressionStream | undefined {
+  try {
+    return new globalThis.DecompressionStream(format as CompressionFormat);
+  } catch {
+    return undefined;
+  }
+}

@@ -8,7 +8,7 @@ import { openHandle } from "../sources/open_handle.ts";
 import { feedFrom } from "../sources/range_feed.ts";
 import { gunzipWeb } from "./gunzip_web.ts";
 import { gunzipZlib, type Zlib } from "./gunzip_zlib.ts";
-import { PackedInput } from "./packed_input.ts";
+import { PackedInput, type Pieces } from "./packed_input.ts";
 import type { Compression } from "./signatures.ts";
 
 /**
@@ -35,6 +35,9 @@ const SLICE = 1 << 16;
 
 /** The default of `maxWindowBytes`, which is also that of the `zstd` command. */
 export const MAX_WINDOW_BYTES = 128 * 1024 * 1024;
+
+/** How gzip is read without `node:zlib`. For a runtime that cannot inflate, edge_light.ts replaces it. */
+export const gzipFallback = { gunzip: gunzipWeb };
 
 /**
  * The decompressed bytes of `feed`. Nothing is read before the first pull. If other data follows
@@ -63,7 +66,7 @@ export function decompressed(
       try {
         while (!closed) {
           reader ??= typeof how === "string"
-            ? unpack(pull, how, onTrailing, maxWindowBytes)
+            ? unpack(new PackedInput(pull, how), onTrailing, maxWindowBytes)
             : callDecompressor(how, pull, () => !!failure);
           const chunk = await reader.next();
           if (!chunk) break;
@@ -138,31 +141,23 @@ function callDecompressor(
   };
 }
 
-/** The pieces of output. The result is whether other data follows the last member or frame. */
-async function* piecesOf(
-  input: PackedInput,
-  format: Compression,
-  maxWindowBytes: number,
-): AsyncGenerator<Uint8Array, boolean> {
-  if (format === "zstd") {
+/** Decodes a built-in format. The caller keeps `input.unpacked` right. */
+export async function* piecesOf(input: PackedInput, maxWindowBytes: number): Pieces {
+  if (input.format === "zstd") {
     const { unzstd } = await import("./zstd/unzstd.ts");
     return yield* unzstd(input, maxWindowBytes);
   }
-  const zlib = builtinModule<Partial<Zlib>>("node:zlib");
-  return yield* zlib?.crc32
-    ? gunzipZlib(input, zlib as Zlib)
-    : gunzipWeb(input.pull, (why) => input.corrupt(why));
+  const zlib = builtinModule<Zlib>("node:zlib");
+  return yield* zlib?.crc32 ? gunzipZlib(input, zlib) : gzipFallback.gunzip(input);
 }
 
-/** Decompresses a built-in format. `pull` must never reject. */
+/** Decompresses a built-in format. The `pull` of the input must never reject. */
 function unpack(
-  pull: Feed["next"],
-  format: Compression,
+  input: PackedInput,
   onTrailing: (error: ChunkwiseError) => void,
   maxWindowBytes: number,
 ): Feed {
-  const input = new PackedInput(pull, format);
-  const output = piecesOf(input, format, maxWindowBytes);
+  const output = piecesOf(input, maxWindowBytes);
   let ahead = output.next();
   return {
     async next() {

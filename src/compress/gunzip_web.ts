@@ -1,9 +1,12 @@
 import { EMPTY } from "../base/bytes.ts";
+import { decompressionStream } from "../base/runtime.ts";
 import { ignore, waitForOutput } from "../base/waiting.ts";
-import type { Feed } from "../sources/handle.ts";
+import type { PackedInput, Pieces } from "./packed_input.ts";
+import { notText } from "./signatures.ts";
 
 /** The largest write: a runtime may inflate all of it at once, to a thousand times its size. */
 const SLICE = 1 << 14;
+const NO_STREAM = "On Vercel, bundle with the `edge-light` export condition. Elsewhere, unpack it";
 
 /**
  * Inflates with one `DecompressionStream` for each member, since most refuse whatever follows one.
@@ -14,13 +17,11 @@ const SLICE = 1 << 14;
  * The result is whether other data follows the last member. That is so if the bytes spell the length
  * before something else, and the stream then makes no more output.
  */
-export async function* gunzipWeb(
-  pull: Feed["next"],
-  corrupt: (why: string) => Error,
-): AsyncGenerator<Uint8Array, boolean> {
+export async function* gunzipWeb(packed: PackedInput): Pieces {
   let input: Uint8Array | undefined = EMPTY;
   while (input) {
-    const stream = new DecompressionStream("gzip");
+    const stream = decompressionStream("gzip");
+    if (!stream) throw notText("gzip, and this runtime has no DecompressionStream", NO_STREAM);
     const writer = stream.writable.getWriter();
     const reader = stream.readable.getReader();
     let read: ReturnType<typeof reader.read> | undefined;
@@ -40,7 +41,7 @@ export async function* gunzipWeb(
         const piece = await new Promise<Uint8Array | void>((resolve, reject) => {
           (read ??= reader.read()).then(
             (result) => resolve(result.value),
-            (error) => reject(corrupt(error.message)),
+            (error) => reject(packed.corrupt(error.message)),
           );
           // Writes do not wait for reads on workerd, which hands over 4 KiB in each turn of its
           // event loop. Elsewhere, what is ready arrives within a few microtasks.
@@ -70,7 +71,7 @@ export async function* gunzipWeb(
     try {
       while (input) {
         if (!input.length) {
-          const pulled = pull();
+          const pulled = packed.pull();
           yield* drain(pulled);
           input = await pulled;
         }
@@ -116,7 +117,7 @@ export async function* gunzipWeb(
     if (sizeAtTrailer === size) return true;
     // Some runtimes stop reading at a zero after a member, or accept input that is cut short.
     if (trailerZeros() > zeros) {
-      throw corrupt("cut short, or this runtime cannot read a second member");
+      throw packed.corrupt("cut short, or this runtime cannot read a second member");
     }
   }
   return false;

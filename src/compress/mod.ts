@@ -5,5 +5,6 @@
  * @module
  */
 
-export { CompressedIndex, type CompressedIndexOptions } from "./index/compressed_index.ts";
+export type { CompressedIndexOptions } from "./index/build_index.ts";
+export { CompressedIndex } from "./index/compressed_index.ts";
 export { fromCompressed } from "./index/from_compressed.ts";

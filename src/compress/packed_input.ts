@@ -3,6 +3,9 @@ import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Feed } from "../sources/handle.ts";
 import type { Compression } from "./signatures.ts";
 
+/** A decoder's output. The result is whether other data follows the last member or frame. */
+export type Pieces = AsyncGenerator<Uint8Array, boolean>;
+
 /** Compressed bytes, for code that reads the headers and trailers of their format. */
 export class PackedInput {
   /** The latest chunk, and the index of its first unread byte. */

@@ -75,6 +75,18 @@ export const cases = [
   { name: "plain text", bytes: join(short), text: "", fault: /not gzip/ },
   { name: "only zeros", bytes: zeros(30), text: "", fault: /not gzip/ },
   { name: "an unknown flag", bytes: withHeader(32, [], short), text: "", fault: /not gzip/ },
+  {
+    name: "a wrong header checksum",
+    bytes: flipped(withEveryField(short), 28 - withEveryField(short).length),
+    text: "",
+    fault: /header/,
+  },
+  {
+    name: "a changed name under a header checksum",
+    bytes: flipped(withEveryField(short), 15 - withEveryField(short).length),
+    text: "",
+    fault: /header/,
+  },
   { name: "a reserved block type", bytes: withHeader(0, [7], ""), text: "", fault: /invalid/ },
   { name: "no last block", bytes: flushed(long), text: long, fault: /cut short/ },
   { name: "no trailer", bytes: gzip(long).subarray(0, -8), text: long, fault: /cut short/ },

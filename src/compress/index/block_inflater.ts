@@ -58,9 +58,10 @@ export class BlockInflater {
   #isFixed = false;
   #lastByte = 0;
 
-  static async load(): Promise<BlockInflater> {
+  /** `job` is what pako is needed for, as in "Indexing gzip". */
+  static async load(job: string): Promise<BlockInflater> {
     // @ts-ignore: someone who imports this file by URL has no types for the package.
-    return new BlockInflater(await loadDependency("pako", "Indexing gzip", () => import("pako")));
+    return new BlockInflater(await loadDependency("pako", job, () => import("pako")));
   }
 
   private constructor(pako: Pako) {

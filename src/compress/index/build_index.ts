@@ -1,26 +1,35 @@
 import { concat, EMPTY } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
-import { sleep } from "../../base/waiting.ts";
 import type { Handle } from "../../sources/handle.ts";
 import { feedFrom } from "../../sources/range_feed.ts";
+import { piecesOf } from "../decompress.ts";
 import { compressionOf, refuseCompressed } from "../signatures.ts";
 import { cutGzip } from "./cut_gzip.ts";
 import type { IndexData } from "./stretch.ts";
 import { MAX_UNIT, StretchCutter } from "./stretch_cutter.ts";
 
-/** The options of a build, checked and with their defaults. */
-export interface BuildConfig {
-  spacing: number;
-  maxWindowBytes: number;
-  ignoresTrailing: boolean;
-  signal: AbortSignal | undefined;
-  onProgress:
+/** The options of {@linkcode CompressedIndex.build}. */
+export interface CompressedIndexOptions {
+  /** About how many unpacked bytes lie between two entry points. The default is 4 MiB, the most 64 MiB. */
+  spacing?: number | undefined;
+  /** Whether other data after the gzip or zstd is an error (the default). */
+  trailing?: "error" | "ignore" | undefined;
+  /** The most memory that a zstd frame may ask for as its window. The default is 128 MiB. */
+  maxWindowBytes?: number | undefined;
+  /** Stops the reading. The error is `signal.reason`. */
+  signal?: AbortSignal | undefined;
+  /** Called as compressed bytes are read. */
+  onProgress?:
     | ((progress: { bytesRead: number; totalBytes: number | undefined }) => void)
     | undefined;
 }
 
-/** The event loop gets a turn this often: one chunk of input may be seconds of work. */
-const TURN_MS = 50;
+/** The options of a build, checked and with their defaults. */
+export interface BuildConfig extends Pick<CompressedIndexOptions, "signal" | "onProgress"> {
+  spacing: number;
+  maxWindowBytes: number;
+  ignoresTrailing: boolean;
+}
 
 /** Reads a compressed input once, from the front, and cuts it into stretches. */
 export async function buildIndex(handle: Handle, config: BuildConfig): Promise<IndexData> {
@@ -36,12 +45,6 @@ export async function buildIndex(handle: Handle, config: BuildConfig): Promise<I
     if (chunk) onProgress?.({ bytesRead: packedSize, totalBytes: handle.total });
     return chunk;
   }
-  let turnEnds = performance.now() + TURN_MS;
-  function pause(): Promise<void> | undefined {
-    if (performance.now() < turnEnds) return undefined;
-    turnEnds = performance.now() + TURN_MS;
-    return sleep(0, signal);
-  }
 
   let head = EMPTY;
   let format;
@@ -55,10 +58,10 @@ export async function buildIndex(handle: Handle, config: BuildConfig): Promise<I
   }
   const held = [head];
   const pull = () => held.length > 0 ? Promise.resolve(held.pop()) : read();
-  const input = new StretchCutter(pull, format, config.spacing);
+  const input = new StretchCutter(pull, format, config.spacing, signal);
   const hasTrailing = format === "gzip"
-    ? await cutGzip(input, pause)
-    : await cutZstd(input, pause, config.maxWindowBytes);
+    ? await cutGzip(input)
+    : await cutZstd(input, config.maxWindowBytes);
   if (hasTrailing && !config.ignoresTrailing) throw input.trailingData();
   input.cut();
   while (await read());
@@ -66,15 +69,10 @@ export async function buildIndex(handle: Handle, config: BuildConfig): Promise<I
 }
 
 /** Cuts between frames. They are unpacked all the same, since few declare their size. */
-async function cutZstd(
-  input: StretchCutter,
-  pause: () => Promise<void> | undefined,
-  maxWindowBytes: number,
-): Promise<boolean> {
-  const { unzstd } = await import("../zstd/unzstd.ts");
-  const pieces = unzstd(input, maxWindowBytes);
+async function cutZstd(input: StretchCutter, maxWindowBytes: number): Promise<boolean> {
+  const pieces = piecesOf(input, maxWindowBytes);
   try {
-    for (let frameStart = 0;; await pause()) {
+    for (let frameStart = 0;; await input.pause()) {
       const { done, value } = await pieces.next();
       if (done) return value;
       input.unpacked += value.length;

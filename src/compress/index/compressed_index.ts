@@ -13,26 +13,10 @@ import { runThenClose } from "../../base/puller.ts";
 import type { Input } from "../../sources/input.ts";
 import { openHandle } from "../../sources/open_handle.ts";
 import { MAX_WINDOW_BYTES } from "../decompress.ts";
-import { type BuildConfig, buildIndex } from "./build_index.ts";
+import { type BuildConfig, buildIndex, type CompressedIndexOptions } from "./build_index.ts";
 import { decodeIndex, encodeIndex } from "./stored_format.ts";
 import { dataOfIndex, type IndexData, sizeOf } from "./stretch.ts";
 import { MAX_UNIT } from "./stretch_cutter.ts";
-
-/** The options of {@linkcode CompressedIndex.build}. */
-export interface CompressedIndexOptions {
-  /** About how many unpacked bytes lie between two entry points. The default is 4 MiB, the most 64 MiB. */
-  spacing?: number | undefined;
-  /** Whether other data after the gzip or zstd is an error (the default). */
-  trailing?: "error" | "ignore" | undefined;
-  /** The most memory that a zstd frame may ask for as its window. The default is 128 MiB. */
-  maxWindowBytes?: number | undefined;
-  /** Stops the reading. The error is `signal.reason`. */
-  signal?: AbortSignal | undefined;
-  /** Called as compressed bytes are read. */
-  onProgress?:
-    | ((progress: { bytesRead: number; totalBytes: number | undefined }) => void)
-    | undefined;
-}
 
 /**
  * The places in a gzip or zstd input where decoding can begin, for `fromCompressed`. It takes any

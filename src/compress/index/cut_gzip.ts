@@ -9,14 +9,11 @@ import type { StretchCutter, Wrapping } from "./stretch_cutter.ts";
 const SMALL_MEMBER = 64 * 1024;
 
 /**
- * Cuts gzip into stretches, between members, between their blocks, and inside long blocks. `pause` is
- * awaited after each step. The result is whether other data follows the last member.
+ * Cuts gzip into stretches, between members, between their blocks, and inside long blocks. The result
+ * is whether other data follows the last member.
  */
-export async function cutGzip(
-  input: StretchCutter,
-  pause: () => Promise<void> | undefined,
-): Promise<boolean> {
-  const inflater = await BlockInflater.load();
+export async function cutGzip(input: StretchCutter): Promise<boolean> {
+  const inflater = await BlockInflater.load("Indexing gzip");
   while (await readHeader(input)) {
     const firstStretch = input.stretches.length;
     const memberStart = input.unpacked;
@@ -29,7 +26,7 @@ export async function cutGzip(
       input.cut({ prefix, primed, suffix: concat([end, trailer]), replaced });
     };
 
-    for (inflater.begin(input); !inflater.hasEnded; await pause()) {
+    for (inflater.begin(input); !inflater.hasEnded; await input.pause()) {
       await input.rest();
       const output = inflater.step(input, input.isDue);
       input.unpacked += output.length;

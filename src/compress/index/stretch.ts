@@ -1,8 +1,8 @@
 import { concat } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { crc32 } from "../../base/crc32.ts";
-import { ignore } from "../../base/waiting.ts";
-import { decompressed } from "../decompress.ts";
+import { piecesOf } from "../decompress.ts";
+import { PackedInput } from "../packed_input.ts";
 import type { Compression } from "../signatures.ts";
 
 /**
@@ -63,31 +63,21 @@ export async function unpackStretch(
 ): Promise<Uint8Array> {
   const { start, size, prefix, primed, suffix, replaced } = stretch;
   if (crc32(packed) !== stretch.sum) throw foreignIndex(start);
-  const chunks = [
-    prefix.length + suffix.length === 0
-      ? packed
-      : concat([prefix, packed.subarray(0, packed.length - replaced), suffix]),
-  ];
-  const feed = decompressed(
-    { next: () => Promise.resolve(chunks.pop()), close: () => Promise.resolve() },
-    format,
-    // The build has accepted any trailing data, and the window.
-    ignore,
-    Infinity,
-  );
+  const kept = packed.subarray(0, packed.length - replaced);
+  const chunks = [prefix.length + suffix.length === 0 ? packed : concat([prefix, kept, suffix])];
+  const input = new PackedInput(() => Promise.resolve(chunks.pop()), format);
   const bytes = new Uint8Array(primed + size);
-  let length = 0;
   let cause: unknown;
   try {
-    for (let piece; length <= bytes.length && (piece = await feed.next()); length += piece.length) {
-      bytes.set(piece.subarray(0, bytes.length - length), length);
+    // The build has accepted any trailing data, and the window.
+    for await (const piece of piecesOf(input, Infinity)) {
+      if ((input.unpacked += piece.length) > bytes.length) break;
+      bytes.set(piece, input.unpacked - piece.length);
     }
-    if (length === bytes.length) return bytes.subarray(primed);
+    if (input.unpacked === bytes.length) return bytes.subarray(primed);
   } catch (error) {
     if ((error as ChunkwiseError).code !== `corrupt_${format}`) throw error;
     cause = error;
-  } finally {
-    await feed.close();
   }
   const what = `The index is wrong about the data from byte ${start} on. Build it again.`;
   throw new ChunkwiseError("bad_format", what, { offset: start, cause });

@@ -1,6 +1,7 @@
 import { EMPTY } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { crc32 } from "../../base/crc32.ts";
+import { sleep } from "../../base/waiting.ts";
 import type { Feed } from "../../sources/handle.ts";
 import { PackedInput } from "../packed_input.ts";
 import type { Compression } from "../signatures.ts";
@@ -12,6 +13,8 @@ export const MAX_UNIT = 64 * 1024 * 1024;
 export const MAX_STRETCH = 3 * MAX_UNIT;
 /** Every reader looks at the first bytes of its input, so the first stretch is kept short. */
 const FIRST_SPACING = 64 * 1024;
+/** The event loop gets a turn this often: one chunk of input may be seconds of work. */
+const TURN_MS = 50;
 
 /** What turns a stretch from the middle of a gzip member into a whole member. */
 export type Wrapping = Pick<Stretch, "prefix" | "primed" | "suffix" | "replaced">;
@@ -22,6 +25,8 @@ const UNWRAPPED: Wrapping = { prefix: EMPTY, primed: 0, suffix: EMPTY, replaced:
 export class StretchCutter extends PackedInput {
   readonly stretches: Stretch[] = [];
   readonly #spacing: number;
+  readonly #signal: AbortSignal | undefined;
+  #turnEnds = performance.now() + TURN_MS;
   /** Where the current stretch begins. */
   #packedStart = 0;
   #start = 0;
@@ -29,13 +34,21 @@ export class StretchCutter extends PackedInput {
   #sum = 0;
   #summed = 0;
 
-  constructor(pull: Feed["next"], format: Compression, spacing: number) {
+  constructor(pull: Feed["next"], format: Compression, spacing: number, signal?: AbortSignal) {
     super(() => {
       this.#addToSum(this.bytes.length);
       this.#summed = 0;
       return pull();
     }, format);
     this.#spacing = spacing;
+    this.#signal = signal;
+  }
+
+  /** To be awaited after each step of decoding. */
+  pause(): Promise<void> | undefined {
+    if (performance.now() < this.#turnEnds) return undefined;
+    this.#turnEnds = performance.now() + TURN_MS;
+    return sleep(0, this.#signal);
   }
 
   #addToSum(end: number): void {

@@ -1,4 +1,4 @@
-import { firstTrue } from "../../base/bytes.ts";
+import { firstTrue, unitAt } from "../../base/bytes.ts";
 import { wrongType } from "../../base/checks.ts";
 import {
   closedError,
@@ -129,8 +129,7 @@ export class UnpackedHandle implements Handle {
     // The trailer of a member's last stretch is among its own bytes, and so in its sum.
     if (trailerAt >= packedStart + packedSize && trailerAt !== this.#checkedTrailer) {
       const trailer = await readRange(this.packed, trailerAt, trailerAt + 4);
-      const sum = new DataView(trailer.buffer).getUint32(0, true);
-      if (sum !== stretch.memberSum) throw foreignIndex(stretch.start);
+      if (unitAt(trailer, 0, 4, false) !== stretch.memberSum) throw foreignIndex(stretch.start);
     }
     const bytes = await unpackStretch(stretch, await read(stretch), this.#index.format);
     this.#checkedTrailer = trailerAt || this.#checkedTrailer;

@@ -1,5 +1,5 @@
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
-import type { PackedInput } from "../packed_input.ts";
+import type { PackedInput, Pieces } from "../packed_input.ts";
 import { type FrameHeader, MAX_BLOCK, readBlock, readFrameHeader, readSignature } from "./frame.ts";
 import { nativeDecoder } from "./native_decoder.ts";
 import { portableDecoder } from "./portable_decoder.ts";
@@ -7,14 +7,8 @@ import { portableDecoder } from "./portable_decoder.ts";
 /** No encoder goes further, and no decoder either. */
 const MAX_WINDOW = 2 ** 31;
 
-/**
- * Decompresses zstd, and gives an empty piece after each frame of data. The result is whether other
- * data follows the last frame.
- */
-export async function* unzstd(
-  input: PackedInput,
-  maxWindowBytes: number,
-): AsyncGenerator<Uint8Array, boolean> {
+/** Decompresses zstd, and gives an empty piece after each frame of data. */
+export async function* unzstd(input: PackedInput, maxWindowBytes: number): Pieces {
   const buffer = new Uint8Array(3 + MAX_BLOCK);
   let sawData = false;
   do {

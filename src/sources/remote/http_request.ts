@@ -1,6 +1,6 @@
 import { wrongType } from "../../base/checks.ts";
 import { type Advice, ChunkwiseError } from "../../base/chunkwise_error.ts";
-import { RUNTIME } from "../../base/runtime.ts";
+import { decompressionStream, RUNTIME } from "../../base/runtime.ts";
 import { readErrorPage } from "../error_page.ts";
 import { streamFeed } from "../stream_feed.ts";
 import { type ContentEncoding, parseContentEncoding } from "./content_encoding.ts";
@@ -141,17 +141,12 @@ async function errorPage(
   encoded: ContentEncoding | undefined,
 ): Promise<string> {
   if (!body) return "";
-  try {
-    if (encoded?.packed) {
-      const format = encoded.codings.at(-1)!.replace("br", "brotli") as CompressionFormat;
-      body = body.pipeThrough(new DecompressionStream(format));
-    }
-  } catch {
-    // This runtime cannot decode the page, and the status has to do.
-    cancelBody({ body });
-    return "";
-  }
-  return await readErrorPage(streamFeed(body));
+  if (!encoded?.packed) return await readErrorPage(streamFeed(body));
+  const decoder = decompressionStream(encoded.codings.at(-1)!.replace("br", "brotli"));
+  if (decoder) return await readErrorPage(streamFeed(body.pipeThrough(decoder)));
+  // This runtime cannot decode the page, and the status has to do.
+  cancelBody({ body });
+  return "";
 }
 
 function statusError(

@@ -1,7 +1,7 @@
 // Undoes a Content-Encoding that `fetch` has left, so that a body is the same on every runtime.
 import { EMPTY } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
-import { builtinModule, RUNTIME } from "../../base/runtime.ts";
+import { builtinModule, decompressionStream, RUNTIME } from "../../base/runtime.ts";
 import { ignore } from "../../base/waiting.ts";
 import { type DecodeOptions, looksPacked, stillPacked, type Unpack } from "../encoded_handle.ts";
 import type { Feed } from "../handle.ts";
@@ -53,7 +53,9 @@ function undoCoding(name: string, feed: Feed, coding: string, unpack: Unpack): F
     // Some servers leave out the zlib header of deflate, which begins with the method, 8.
     const isRaw = coding === "deflate" && (first[0]! & 15) !== 8;
     const format = coding === "br" ? "brotli" : isRaw ? "deflate-raw" : coding;
-    const unpacked = decodeWithZlib(whole, format) ?? decodeWithWebStream(whole, format, unpack);
+    let unpacked = decodeWithZlib(whole, format);
+    const web = !unpacked && decompressionStream(format);
+    if (web) unpacked = unpack(whole, (stream) => stream.pipeThrough(web));
     if (!unpacked) throw stillPacked(coding);
     const explain = (cause: unknown): never => {
       if (cause instanceof ChunkwiseError) throw cause;
@@ -103,16 +105,6 @@ function decodeWithZlib(packed: Feed, format: string): Feed | undefined {
       return packed.close(reason);
     },
   };
-}
-
-function decodeWithWebStream(packed: Feed, format: string, unpack: Unpack): Feed | undefined {
-  try {
-    const decoder = new DecompressionStream(format as CompressionFormat);
-    return unpack(packed, (stream) => stream.pipeThrough(decoder));
-  } catch {
-    // The runtime does not know the format.
-    return undefined;
-  }
 }
 
 /** Whether a chunk agrees with a signature, as far as the chunk goes. */
