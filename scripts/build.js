@@ -1,6 +1,6 @@
 // Builds dist/, which is what npm gets. tsc writes the types there, and each module to build/.
 // Rollup joins the modules into a few files: Node takes a millisecond to load each, in every thread.
-import { readFileSync, rmSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { relative, sep } from "node:path";
 import { transformSync } from "esbuild";
 import { rollup } from "rollup";
@@ -16,6 +16,7 @@ const ENTRIES = [
   "src/compress/mod",
   "src/fs/mod",
   "src/cli/main",
+  "src/compress/edge_light",
 ];
 
 /** The worker's code has to stay at its own path: that is how it knows that a thread can load it. */
@@ -42,7 +43,7 @@ function chunkFor(path) {
   const file = relative(`${root}build/src`, path).replaceAll(sep, "/");
   // What only one entry needs stays in that entry's file.
   const isShared = /^(base|scan|text|sources|compress|streams|blocks|read)\/[^/]+$/.test(file);
-  return isShared && !file.endsWith("/mod.js") ? "core" : undefined;
+  return isShared && !ENTRIES.includes(`src/${file.slice(0, -".js".length)}`) ? "core" : undefined;
 }
 
 for (const folder of ["build", "dist"]) rmSync(root + folder, { recursive: true, force: true });
@@ -68,3 +69,21 @@ await bundle.write({
   hoistTransitiveImports: false,
 });
 await bundle.close();
+
+// The entries for the export conditions of edge runtimes. They import the files above, so that all
+// entries share their classes. Those runtimes refuse code from text, and Next.js the very mention.
+const csv = readFileSync(`${root}dist/src/csv/mod.js`, "utf8");
+const edgeCsv = transformSync(csv, { target: "es2022", dropLabels: ["CODE_FROM_TEXT"] }).code;
+writeFileSync(`${root}dist/src/csv/edge.js`, edgeCsv);
+
+const EDGE_LIGHT_ENTRIES = {
+  mod: "mod",
+  json: "src/json/mod",
+  csv: "src/csv/edge",
+  compress: "src/compress/mod",
+};
+mkdirSync(`${root}dist/edge-light`);
+for (const [name, entry] of Object.entries(EDGE_LIGHT_ENTRIES)) {
+  const code = `import "../src/compress/edge_light.js";\nexport * from "../${entry}.js";\n`;
+  writeFileSync(`${root}dist/edge-light/${name}.js`, code);
+}

@@ -43,24 +43,26 @@ export function plainMaker(members: Member[]): RowMaker {
 
 /** A compiled maker, or `undefined` where code cannot be made from text. */
 export function compiledMaker(members: Member[]): RowMaker | undefined {
-  if (!mayCompile || members.length > MOST_COMPILED) return undefined;
-  // A key goes in as a JSON string, which is only ever a string. Bare, "__proto__" would set the prototype.
-  const literal = members.map(([key, field]) =>
-    `${key === "__proto__" ? '["__proto__"]' : JSON.stringify(key)}: ` +
-    `text.substring(fields[at + ${2 * field}], fields[at + ${2 * field + 1}])`
-  );
-  try {
-    return new Function(
-      "text",
-      "fields",
-      "count",
-      `const rows = new Array(count);
+  // The build leaves this block out of the entry for edge runtimes, where Next.js would refuse it.
+  CODE_FROM_TEXT: {
+    if (!mayCompile || members.length > MOST_COMPILED) break CODE_FROM_TEXT;
+    // A key goes in as a JSON string, which is only ever a string. Bare, "__proto__" would set the prototype.
+    const literal = members.map(([key, field]) =>
+      `${key === "__proto__" ? '["__proto__"]' : JSON.stringify(key)}: ` +
+      `text.substring(fields[at + ${2 * field}], fields[at + ${2 * field + 1}])`
+    );
+    try {
+      return new Function(
+        "text",
+        "fields",
+        "count",
+        `const rows = new Array(count);
       for (let i = 0, at = 1; i < count; i++, at += ${2 * members.length}) rows[i] = { ${literal} };
       return rows;`,
-    ) as RowMaker;
-  } catch {
-    mayCompile = false;
-    return undefined;
+      ) as RowMaker;
+    } catch {
+      mayCompile = false;
+    }
   }
 }
 

@@ -6,6 +6,7 @@ import zlib from "node:zlib";
 import { decompressed } from "#src/compress/decompress";
 import { bomb, cases, check, flushed, numbered, sizesFor } from "../support/gzip_cases.js";
 import { lend, outcome, raise, takenFor, whileSilent } from "../support/gzip_feeds.js";
+import { withPako } from "../support/with_pako.js";
 
 const pause = () => new Promise((resolve) => setTimeout(resolve, 2));
 const onNode = !process.versions.deno && !process.versions.bun;
@@ -29,8 +30,14 @@ async function withoutZlib(run) {
   }
 }
 
-for (const [engine, using] of [["zlib", (run) => run()], ["DecompressionStream", withoutZlib]]) {
-  const exact = engine === "zlib";
+const engines = {
+  zlib: (run) => run(),
+  DecompressionStream: withoutZlib,
+  pako: (run) => withoutZlib(() => withPako(run)),
+};
+
+for (const [engine, using] of Object.entries(engines)) {
+  const exact = engine !== "DecompressionStream";
   const it = (name, run) => test(`${engine}: ${name}`, () => using(run));
 
   for (const row of cases) {
@@ -108,6 +115,20 @@ for (const [engine, using] of [["zlib", (run) => run()], ["DecompressionStream",
     assert.deepEqual([input.taken, input.closedWith], [taken, ["enough"]]);
   });
 }
+
+test("with no inflater, gzip is unsupported, and the error names the ways out", async () => {
+  const { DecompressionStream } = globalThis;
+  globalThis.DecompressionStream = undefined;
+  try {
+    await withoutZlib(async () => {
+      const { error } = await outcome(decompressed(lend(zlib.gzipSync("a"), 9), "gzip", raise));
+      assert.equal(error.code, "unsupported");
+      assert.match(error.message, /no DecompressionStream.*`edge-light`.*`decompress`/);
+    });
+  } finally {
+    globalThis.DecompressionStream = DecompressionStream;
+  }
+});
 
 const inflate = (input) => input.pipeThrough(new DecompressionStream("deflate"));
 
