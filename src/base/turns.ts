@@ -12,6 +12,7 @@ const immediate = (globalThis as { setImmediate?(run: () => void): unknown }).se
 
 /** Set once `immediate` has fired: it may have been a fake even then. */
 let immediateWorks = false;
+let tripsLeft = 200;
 let turnEnds = 0;
 let nextTurn: Promise<void> | undefined;
 const calls = { left: 0, between: 1, checkedAt: 0 };
@@ -23,6 +24,11 @@ export const writes = { count: 0 };
 export function canGiveTurns(): boolean {
   if (!immediateWorks) immediate?.(() => immediateWorks = true);
   return immediateWorks;
+}
+
+/** Repeats `trip`, a call of the system, until turns are known to work, or surely do not. */
+export async function prepareTurns(trip: () => Promise<unknown>): Promise<void> {
+  while (!canGiveTurns() && tripsLeft-- > 0) await trip();
 }
 
 /** A turn to wait for, if one is due and can be given. */

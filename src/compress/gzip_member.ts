@@ -1,5 +1,5 @@
 // What stands around the deflate data of a gzip member (RFC 1952).
-import { unitAt } from "../base/bytes.ts";
+import { EMPTY, unitAt } from "../base/bytes.ts";
 import { crc32 } from "../base/crc32.ts";
 import type { PackedInput, Pieces } from "./packed_input.ts";
 
@@ -17,6 +17,7 @@ export async function* readMembers(
       yield piece;
     }
     await checkTrailer(input, crc, size);
+    yield EMPTY;
     if (!await skipPadding(input)) return false;
     lastSize = size;
   }

@@ -3,7 +3,10 @@ import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Feed } from "../sources/handle.ts";
 import type { Compression } from "./signatures.ts";
 
-/** A decoder's output. The result is whether other data follows the last member or frame. */
+/**
+ * A decoder's output. An empty piece follows each member or frame, except from a `DecompressionStream`.
+ * The result is whether other data follows the last of those.
+ */
 export type Pieces = AsyncGenerator<Uint8Array, boolean>;
 
 /** Compressed bytes, for code that reads the headers and trailers of their format. */

@@ -15,7 +15,7 @@ export interface Dialect {
 }
 
 /** The most fields in a row. Each takes tens of bytes of memory, however short its text. */
-const MOST_FIELDS = 1_000_000;
+const MOST_FIELDS = 999_999;
 /** A string grown by `+=` keeps a node for each piece, so in a long row this many are joined at once. */
 const MOST_PIECES = 1024;
 
@@ -94,7 +94,7 @@ export function fieldsOf(
   const fields = splitFields(text, dialect);
   if (typeof fields !== "number") {
     if (fields.length <= MOST_FIELDS) return fields;
-    const why = `It has more than ${MOST_FIELDS} fields, which is the most that a row may have.`;
+    const why = "It has a million fields or more, and a row must have fewer.";
     return new NoValue({ code: "invalid_csv", why });
   }
   const why = `Field ${fields} has text after its closing quote.`;

@@ -11,8 +11,6 @@ type Signal = keyof typeof SIGNALS;
 const cleanups = new Set<() => void>();
 let hasEnded = false;
 let listenedFor: Signal[] = [];
-/** The signal whose handler has just been removed, as one that was added with `once` is before it runs. */
-let justHandled: unknown;
 
 /** Has `cleanup`, which must be synchronous, run if the process ends. The result calls that off. */
 export function cleanUpOnExit(cleanup: () => void): () => void {
@@ -57,7 +55,7 @@ function listen(change: "on" | "off"): void {
   // `Deno.exit()` sends only this event.
   globalThis[change === "on" ? "addEventListener" : "removeEventListener"]?.("unload", cleanUp);
   if (RUNTIME === "deno" || !nodeModule("worker_threads").isMainThread) return;
-  process[change]("removeListener", onListenerRemoved);
+  process[change]("newListener", stayFirst);
   listenForSignals(change === "on");
 }
 
@@ -68,11 +66,16 @@ function listenForSignals(isWanted: boolean): void {
   for (const signal of listenedFor) process.prependListener(signal, onSignal);
 }
 
-function onListenerRemoved(event: unknown, listener: object): void {
-  if (!(typeof event === "string" && event in SIGNALS) || "undoesWrites" in listener) return;
-  justHandled = event;
-  // All listeners for one signal run before any microtask.
-  Promise.resolve().then(() => justHandled = undefined);
+/** Whether a listener is that of this module, in any copy of the library. */
+const undoesWrites = (listener: object): boolean => "undoesWrites" in listener;
+
+/** A handler that runs once is removed before it runs, so only a listener before it can see it. */
+function stayFirst(event: Signal, listener: object): void {
+  if (!listenedFor.includes(event) || undoesWrites(listener)) return;
+  Promise.resolve().then(() => {
+    if (!listenedFor.includes(event)) return;
+    nodeModule("process").off(event, onSignal).prependListener(event, onSignal);
+  });
 }
 
 /** Ends the process as the signal would have, unless the program handles it. */
@@ -80,12 +83,13 @@ const onSignal = /* @__PURE__ */ Object.assign((signal: string): void => {
   const process = nodeModule("process");
   // This comes first, since another listener may also act only if it is the last one.
   listenForSignals(false);
-  if (process.listenerCount(signal) > 0 || justHandled === signal) {
+  const others = process.listeners(signal as Signal);
+  if (!others.every(undoesWrites)) {
     return void setTimeout(() => listenForSignals(cleanups.size > 0));
   }
   cleanUp();
+  if (others.length > 0) return;
   process.kill(process.pid, signal);
   // The first process of a container outlives its own signal.
   process.exit(128 + SIGNALS[signal as Signal]);
-  // The mark lets a second copy of the library tell this listener from one of the program.
 }, { undoesWrites: true });

@@ -1,6 +1,7 @@
 // Runs a caller's function on the values of a result stream, for `map`, `filter` and `forEach`. A
 // function that returns no promise runs in a plain loop over each batch.
 import type { Puller } from "../base/puller.ts";
+import { dueTurn, isTurnOverdue } from "../base/turns.ts";
 import { ignore } from "../base/waiting.ts";
 import type { Place, ReadyValues } from "./cursor.ts";
 import type { DirectReader } from "./direct_reader.ts";
@@ -88,6 +89,8 @@ export class MapStage<T, U> implements Puller<ReadyValues<U>> {
   readonly #calls = new Map<number, Call<T>>();
   #oldest = 0;
   #isReading = false;
+  /** Whether `poll` has stopped calling `fn` because the event loop has to get a turn. */
+  #owesTurn = false;
   /** Set once no more calls are to begin: the input has ended, or something has failed. */
   #stopped = false;
   #wake = ignore;
@@ -120,13 +123,17 @@ export class MapStage<T, U> implements Puller<ReadyValues<U>> {
         throw first.outcome.error;
       }
       if (!first && this.#stopped) return undefined;
-      if (this.#hasRoom && !this.#isReading) this.#read();
-      await this.#woken();
+      const mayCall = this.#hasRoom && !this.#isReading;
+      if (mayCall && this.#owesTurn) await dueTurn();
+      else {
+        if (mayCall) this.#read();
+        await this.#woken();
+      }
     }
   }
 
   poll(): ReadyValues<U> | undefined {
-    while (this.#hasRoom && !this.#isReading) {
+    while (this.#hasRoom && !this.#isReading && !(this.#owesTurn = isTurnOverdue())) {
       if (this.#at === this.#batch.values.length) {
         const batch = this.#input.poll();
         if (!batch) break;
@@ -167,7 +174,7 @@ export class MapStage<T, U> implements Puller<ReadyValues<U>> {
     const kept: number[] = [];
     let at = first;
     try {
-      for (; at < values.length && !this.#stopped; at++) {
+      for (; at < values.length && !this.#stopped && (at === first || !isTurnOverdue()); at++) {
         const result = fn(values[at]!, offset + at);
         if (isThenable(result)) {
           this.#queue(at++, result);

@@ -284,14 +284,14 @@ test("a table may be wider than the kernel's", async () => {
   assert.deepEqual(Object.entries(odd).at(-1), ["__proto__", "x"]);
 });
 
-test("a row may have a million fields, and no more", async () => {
-  const full = `${",".repeat(999_999)}x\n`;
-  const message = /It has more than 1000000 fields/;
+test("a row must have fewer than a million fields", async () => {
+  const full = `${",".repeat(999_998)}x\n`;
+  const message = /It has a million fields or more/;
   for (const first of ["a", '"a"']) {
     const errors = [];
     const options = { header: false, onError: (error) => errors.push(error) };
     const read = await readCsv(bytes(`${first}${full}${first},${full}1,2\n`), options).toArray();
-    assert.deepEqual(read.map((row) => row.length), [1_000_000, 2]);
+    assert.deepEqual(read.map((row) => row.length), [999_999, 2]);
     assert.deepEqual(errors.map(({ code, line }) => [code, line]), [["invalid_csv", 2]]);
     assert.match(errors[0].message, message);
   }

@@ -2,6 +2,7 @@
 import { existsSync, mkdtempSync, readdirSync, readlinkSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import process from "node:process";
 
 /** Runs `work(path, folder)` in a new folder, and removes that. `path` is its `app.log`, not made. */
 export async function inFolder(work) {
@@ -25,4 +26,16 @@ export function openIn(folder) {
       return [];
     }
   }).filter((path) => path.startsWith(folder));
+}
+
+/** Runs `work` while a function of `node:fs` is replaced by `fake(real, ...args)`. */
+export async function replacingInFs(name, fake, work) {
+  const module = process.getBuiltinModule("node:fs");
+  const real = module[name];
+  module[name] = (...args) => fake(real, ...args);
+  try {
+    await work();
+  } finally {
+    module[name] = real;
+  }
 }

@@ -1,4 +1,4 @@
-import { dueTurn } from "../../base/turns.ts";
+import { dueTurn, prepareTurns } from "../../base/turns.ts";
 import { abortable } from "../../base/waiting.ts";
 import type { Config } from "../../blocks/config.ts";
 import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
@@ -50,7 +50,9 @@ export async function withOriginalFile<T>(
   }
   try {
     signal?.throwIfAborted();
-    const stats = await nodeModule("fs").promises.stat(path, { bigint: true });
+    const stat = () => nodeModule("fs").promises.stat(path, { bigint: true });
+    await prepareTurns(stat);
+    const stats = await stat();
     if (!stats.isFile()) throw notSeekable("it is not a regular file");
     const inspected = await inspectSeekable(handle, config);
     return await work({ inspected, stats, next, close: () => blocks.close() });

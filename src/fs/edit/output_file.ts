@@ -1,6 +1,5 @@
 // How `writeLines` gets its bytes into a file: it replaces the file, appends to it, or writes in place.
-import { canGiveTurns } from "../../base/turns.ts";
-import { ignore } from "../../base/waiting.ts";
+import { prepareTurns } from "../../base/turns.ts";
 import { codeOf, nodeModule, writeAll } from "../node.ts";
 import { followLinks, isDescriptor } from "../paths.ts";
 import { AppendedFile } from "./appended_file.ts";
@@ -14,8 +13,7 @@ export async function outputFor(path: string, config: OutputConfig): Promise<Out
     nodeModule("fs").promises.stat(path, { bigint: true }).catch((error): undefined => {
       if (codeOf(error) !== "ENOENT") throw error;
     });
-  // Whether turns can be given shows between two trips to the thread pool at the latest.
-  if (!canGiveTurns()) await stat().catch(ignore);
+  await prepareTurns(stat);
   const before = await stat();
   const target = followLinks(path);
   const isInPlace = isDescriptor(target) || !!before && !before.isFile();

@@ -62,7 +62,7 @@ export async function compressedEnds(
   }, format);
   let whole = start;
   try {
-    for (const pieces = piecesOf(input, format, Infinity);;) {
+    for (const pieces = piecesOf(input, Infinity);;) {
       const { done, value } = await pieces.next();
       if (done && value) throw input.trailingData();
       if (done) return ends;

@@ -1,9 +1,10 @@
 import { describe } from "../../base/checks.ts";
 import type { Puller } from "../../base/puller.ts";
-import { canGiveTurns, dueTurn, isTurnOverdue } from "../../base/turns.ts";
+import { dueTurn, isTurnOverdue, prepareTurns } from "../../base/turns.ts";
 import { ignore } from "../../base/waiting.ts";
 import { closedError } from "../../sources/handle.ts";
 import type { ReadyValues } from "../../streams/cursor.ts";
+import { nodeModule } from "../node.ts";
 import type { SortedEntries } from "./entries.ts";
 import { EntryBuffer } from "./entry_buffer.ts";
 import { RunFiles } from "./run_files.ts";
@@ -49,12 +50,13 @@ export class SortStage<T> implements Puller<ReadyValues<T>> {
   }
 
   readonly #pause = async (): Promise<void> => {
-    if (canGiveTurns()) await dueTurn();
+    await dueTurn();
     if (this.#closed) throw closedError();
   };
 
   async #sort(): Promise<SortedEntries> {
     const { by, reverse, maxBytes } = this.#config;
+    await prepareTurns(() => new Promise((resolve) => nodeModule("timers").setImmediate(resolve)));
     const buffer = new EntryBuffer(maxBytes);
     const sorter = new MemorySorter(buffer, reverse);
     const spill = async (): Promise<void> => {

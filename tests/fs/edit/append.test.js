@@ -2,12 +2,11 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import fs from "node:fs";
-import process from "node:process";
 import { test } from "node:test";
 import zlib from "node:zlib";
 import { readLines } from "@chunkwise/core";
 import { fromFile, writeLines } from "@chunkwise/core/fs";
-import { inFolder } from "../../support/folders.js";
+import { inFolder, replacingInFs } from "../../support/folders.js";
 import { pause } from "../../support/inputs.js";
 import { log } from "../../support/packers.js";
 
@@ -19,18 +18,6 @@ const FORMATS = [
   ...zlib.zstdCompressSync ? [["zstd", ".zst", zlib.zstdCompressSync]] : [],
 ];
 const KINDS = [["plain", "", Buffer.from], ...FORMATS];
-
-/** Runs `work` while a function of `node:fs` is replaced by `fake(real, ...args)`. */
-async function replacing(name, fake, work) {
-  const module = process.getBuiltinModule("node:fs");
-  const real = module[name];
-  module[name] = (...args) => fake(real, ...args);
-  try {
-    await work();
-  } finally {
-    module[name] = real;
-  }
-}
 
 async function* failing(lines, when) {
   yield* lines;
@@ -140,7 +127,7 @@ for (const [format, ending, compress] of FORMATS) {
         bytesRead += length;
         return length;
       };
-      await replacing("readSync", counting, async () => {
+      await replacingInFs("readSync", counting, async () => {
         await append(path, `${log(3_000_000)}`.split("\n"));
         await assert.rejects(append(path, failing(`${log(3_000_000)}`.split("\n"), pause(50))));
         for (let n = 0; n < 10; n++) {
@@ -160,11 +147,11 @@ test("a failed append is taken back where a descriptor that appends cannot cut, 
     let appending;
     const noting = (real, fd, ...rest) => real(appending = fd, ...rest);
     const refusing = (real, fd, size) => fd === appending ? assert.fail("EPERM") : real(fd, size);
-    await replacing(
+    await replacingInFs(
       "writeSync",
       noting,
       () =>
-        replacing(
+        replacingInFs(
           "ftruncateSync",
           refusing,
           () => assert.rejects(append(path, failing(["a"], pause(50))), /no/),

@@ -19,11 +19,7 @@ import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { deleteLines } from "@chunkwise/core/fs";
-import { RangeCopier } from "#src/fs/edit/range_copier";
-import { inspectSeekable } from "#src/blocks/inspect";
-import { configFor } from "#src/blocks/config";
-import { openHandle } from "#src/sources/open_handle";
-import { inFolder, openIn, seesDescriptors } from "../../support/folders.js";
+import { inFolder, openIn, replacingInFs, seesDescriptors } from "../../support/folders.js";
 import { bytes, hex } from "../../support/inputs.js";
 import { encode, oracle } from "../../support/oracle.js";
 import { forSeeds } from "../../support/random.js";
@@ -207,22 +203,16 @@ test("a file larger than the buffers keeps the right lines", async () => {
   assert(left === lines.filter((_, i) => !isGone(i + 1)).join(""));
 });
 
-test("short writes are completed", async () => {
-  const data = Uint8Array.from({ length: 2_500_000 }, (_, i) => i % 251);
-  const handle = openHandle(data);
-  const copier = new RangeCopier(await inspectSeekable(handle, configFor("bytes")), "");
-  const written = [];
-  copier.begin({
-    async write(buffer, offset, length) {
-      const bytesWritten = await Math.min(length, 99_999);
-      written.push(buffer.slice(offset, offset + bytesWritten));
-      return { bytesWritten };
-    },
-  });
-  await copier.copy(0, data.length);
-  await copier.flush();
-  assert(Buffer.concat(written).equals(data));
-});
+test("short writes are completed", () =>
+  inFolder(async (path) => {
+    const kept = "0123456789".repeat(250_000);
+    write(path, `x\n${kept}`);
+    let writes = 0;
+    const shortening = (real, fd, bytes, at, length, ...rest) =>
+      real(fd, bytes, at, Math.min(length, 99_999 + ++writes), ...rest);
+    await replacingInFs("write", shortening, () => deleteLines(path, (line) => line === "x"));
+    assert(writes > 20 && read(path, "utf8") === kept);
+  }));
 
 test("what is left agrees with the oracle", () =>
   inFolder((path) =>

@@ -1,6 +1,13 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { appendFileSync, renameSync, truncateSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { relative } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
@@ -203,4 +210,32 @@ test("bad options are refused, however small the file", async () => {
   await assert.rejects(map("a", COLLECT, { onOversize() {} }), /TypeError: `onOversize`/);
   await assert.rejects(map("a", COLLECT, { decompress: (s) => s }), /TypeError: `decompress`/);
   await assert.rejects(map("a", COLLECT, { workers: 0 }), RangeError);
+});
+
+test("when one thread fails, the writes that another has begun are undone", async () => {
+  const inputs = [
+    "(async function* () { yield 'a'; await new Promise((r) => setTimeout(r, 60_000)); })()",
+    "(function* () { for (;;) yield wait(1).repeat(99); })()",
+  ];
+  for (const input of inputs) {
+    for (const append of [false, true]) {
+      await withFolder(async (write, folder) => {
+        const output = write("output", "old");
+        const source = `
+          import { readdirSync, statSync } from "node:fs";
+          import { writeLines } from ${JSON.stringify(import.meta.resolve("@chunkwise/core/fs"))};
+          const [output, folder] = ${JSON.stringify([output, folder])};
+          const wait = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+          export default async function (lines, range) {
+            if (range.start > 0) return await writeLines(output, ${input}, { append: ${append} });
+            while (readdirSync(folder).length === 3 && statSync(output).size === 3) wait(5);
+            throw new Error("no");
+          }`;
+        const job = mapFile(write("input", TEXT), write("job.mjs", source), { workers: 2 });
+        await assert.rejects(job, { message: "no" });
+        assert.deepEqual(readdirSync(folder).sort(), ["input", "job.mjs", "output"]);
+        assert.equal(readFileSync(output, "utf8"), "old");
+      });
+    }
+  }
 });
