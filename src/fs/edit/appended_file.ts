@@ -16,7 +16,7 @@ import {
   refuseSecondEncoding,
   type TextEnds,
 } from "./text_ends.ts";
-import { compressed, type OutputConfig, type OutputFile } from "./text_writer.ts";
+import { compressed, type OutputConfig, type OutputFile } from "../text_writer.ts";
 
 /** Text is gathered up to this size for a gzip member or zstd frame: small ones hardly compress. */
 const MEMBER_BYTES = 1024 * 1024;

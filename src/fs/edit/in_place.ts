@@ -3,7 +3,7 @@ import { RUNTIME } from "../../base/runtime.ts";
 import { ignore, sleep } from "../../base/waiting.ts";
 import { codeOf, type NodeFile, nodeModule, type Stats, writeAll } from "../node.ts";
 import { isDescriptor } from "../paths.ts";
-import type { OutputFile } from "./text_writer.ts";
+import type { OutputFile } from "../text_writer.ts";
 
 /** How long to wait before trying again, if a pipe has no reader or no room. */
 const RETRY_MS = 1;

@@ -5,7 +5,7 @@ import { followLinks, isDescriptor } from "../paths.ts";
 import { AppendedFile } from "./appended_file.ts";
 import { inPlace } from "./in_place.ts";
 import { ReplacementFile } from "./replacement_file.ts";
-import { compressing, type OutputConfig, type OutputFile } from "./text_writer.ts";
+import { compressing, type OutputConfig, type OutputFile } from "../text_writer.ts";
 
 /** The way to write to a path. Nothing is opened yet. */
 export async function outputFor(path: string, config: OutputConfig): Promise<OutputFile> {

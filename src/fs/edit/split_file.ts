@@ -5,7 +5,7 @@ import { declaredSeparator } from "../../scan/csv_sample.ts";
 import { readRange } from "../../sources/handle.ts";
 import { checkPath } from "../paths.ts";
 import { withOriginalFile } from "./original_file.ts";
-import { PartFiles } from "./part_files.ts";
+import { PartFiles } from "../part_files.ts";
 import { RangeCopier } from "./range_copier.ts";
 import { type SplitConfig, splitConfigFor, type SplitOptions } from "./split_options.ts";
 

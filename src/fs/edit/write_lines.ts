@@ -6,7 +6,7 @@ import type { Compression } from "../../compress/signatures.ts";
 import { JOIN_OPTIONS, joinedText, type JoinOptions } from "../../streams/join_lines.ts";
 import { checkPath } from "../paths.ts";
 import { outputFor } from "./output_file.ts";
-import { checkCanCompress, type OutputFile, TextWriter } from "./text_writer.ts";
+import { checkCanCompress, type OutputFile, TextWriter } from "../text_writer.ts";
 
 /** The options of {@linkcode writeLines}. */
 export interface WriteLinesOptions extends JoinOptions {

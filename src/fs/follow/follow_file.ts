@@ -13,7 +13,7 @@ import type { Records } from "../../streams/records.ts";
 import { checkPath } from "../paths.ts";
 import type { FollowedLine, FollowOptions } from "./follow_options.ts";
 import { FollowedBlocks } from "./followed_blocks.ts";
-import { PacedBlocks } from "./paced_blocks.ts";
+import { PacedBlocks } from "../paced_blocks.ts";
 import { RotatingFiles } from "./rotating_files.ts";
 
 /**

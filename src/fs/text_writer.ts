@@ -1,9 +1,9 @@
-import { concat } from "../../base/bytes.ts";
-import { ChunkwiseError } from "../../base/chunkwise_error.ts";
-import { ignore } from "../../base/waiting.ts";
-import type { Compression } from "../../compress/signatures.ts";
-import { encodePreserving, isWellFormed } from "../../text/preserved_bytes.ts";
-import { nodeModule } from "../node.ts";
+import { concat } from "../base/bytes.ts";
+import { ChunkwiseError } from "../base/chunkwise_error.ts";
+import { ignore } from "../base/waiting.ts";
+import type { Compression } from "../compress/signatures.ts";
+import { encodePreserving, isWellFormed } from "../text/preserved_bytes.ts";
+import { nodeModule } from "./node.ts";
 
 const BUFFER_BYTES = 4 * 1024 * 1024;
 

@@ -1,7 +1,7 @@
-import type { Blocks } from "../../blocks/blocks.ts";
-import type { Format } from "../../blocks/format.ts";
-import { type Block, sliceBlock } from "../../scan/block.ts";
-import type { RotatingFiles } from "./rotating_files.ts";
+import type { Blocks } from "../blocks/blocks.ts";
+import type { Format } from "../blocks/format.ts";
+import { type Block, sliceBlock } from "../scan/block.ts";
+import type { RotatingFiles } from "./follow/rotating_files.ts";
 
 /** The lines in the first slice, before the pace of the consumer is known. */
 const FIRST_SLICE = 16;

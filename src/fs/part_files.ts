@@ -1,7 +1,7 @@
-import { ignore } from "../../base/waiting.ts";
-import { type NodeFile, nodeModule, type Stats } from "../node.ts";
-import { checkPath } from "../paths.ts";
-import type { RangeCopier } from "./range_copier.ts";
+import { ignore } from "../base/waiting.ts";
+import { type NodeFile, nodeModule, type Stats } from "./node.ts";
+import { checkPath } from "./paths.ts";
+import type { RangeCopier } from "./edit/range_copier.ts";
 
 /** The files that a split writes, one after another. They let in nobody whom the original keeps out. */
 export class PartFiles {
