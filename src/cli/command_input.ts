@@ -9,18 +9,13 @@ import {
   type Span,
 } from "../../mod.ts";
 import { fromFile } from "../fs/mod.ts";
+import type { Access } from "../fs/part_files.ts";
 import type { CommonFlags } from "./common_flags.ts";
 import { Buffer, fs, type NodeFile, process, tty, urls } from "./node.ts";
 import { isUrl } from "./operand_names.ts";
 
 /** How many of the first bytes of an input are looked at. */
 const FIRST_BYTES = 16 * 1024;
-
-/** How an input with these first bytes is compressed, if in a way that the library unpacks. */
-export function compressionOf(firstBytes: Uint8Array | null): "gzip" | "zstd" | false {
-  const hex = Buffer.from(firstBytes?.subarray(0, 4) ?? []).toString("hex");
-  return hex.startsWith("1f8b") ? "gzip" : /^(28b52ffd|5.2a4d18)/.test(hex) && "zstd";
-}
 
 const namesUtf8 = (encoding: string): boolean => /utf-?8\s*$/i.test(encoding);
 
@@ -79,6 +74,13 @@ export class CommandInput {
   get bom(): string {
     const found = [0xef, 0xbb, 0xbf].every((byte, i) => this.firstBytes[i] === byte);
     return found && namesUtf8(this.options.encoding ?? "utf-8") ? "\ufeff" : "";
+  }
+
+  /** Who may use it, if it is a regular file. A pipe or a URL has no access to hand on. */
+  get access(): Access | undefined {
+    const { operand, path } = this;
+    const stats = path ? fs.statSync(path) : operand === "-" ? fs.fstatSync(0) : undefined;
+    return stats?.isFile() ? stats : undefined;
   }
 
   async open(): Promise<void> {

@@ -1,6 +1,7 @@
 // The index that `chunkwise index` leaves beside a compressed file.
 import type { CompressedIndex } from "../compress/mod.ts";
-import { type CommandInput, compressionOf } from "./command_input.ts";
+import { compressionOf } from "../compress/signatures.ts";
+import type { CommandInput } from "./command_input.ts";
 import { codeOf, explain } from "./explain.ts";
 import { fs } from "./node.ts";
 import type { Printer } from "./output.ts";
@@ -42,7 +43,7 @@ export async function withIndex(
   work: (output: Printer, index?: CompressedIndex) => Promise<void>,
 ): Promise<void> {
   const { operand, path, seekable: packed } = source;
-  const isCandidate = path && operand !== "-" && compressionOf(source.firstBytes);
+  const isCandidate = path && operand !== "-" && compressionOf(source.firstBytes, true);
   if (!isCandidate || !fs.existsSync(indexPathOf(path))) return await work(session.output);
 
   const { CompressedIndex, fromCompressed } = await import("../compress/mod.ts");

@@ -1,8 +1,8 @@
 import { writeLines } from "../fs/mod.ts";
 import { codeOf, explain } from "./explain.ts";
-import { interruptible } from "./new_files.ts";
+import { interruptible } from "./interruptible.ts";
 import { fs } from "./node.ts";
-import type { Output } from "./output.ts";
+import type { Printer } from "./output.ts";
 
 /**
  * Prints lines that have no ends, or writes them to the file that `-o` names. That file is replaced
@@ -11,7 +11,7 @@ import type { Output } from "./output.ts";
 export async function deliverLines(
   batches: AsyncIterable<string[]>,
   { delimiter, path }: { delimiter: string; path: string | undefined },
-  output: Output,
+  output: Printer,
 ): Promise<void> {
   async function* blocks(): AsyncIterable<string> {
     for await (const lines of batches) if (lines.length > 0) yield lines.join(delimiter);

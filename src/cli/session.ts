@@ -1,10 +1,11 @@
 import { type LineOptions, readLines } from "../../mod.ts";
-import { CommandInput, compressionOf } from "./command_input.ts";
+import { compressionOf } from "../compress/signatures.ts";
+import { CommandInput } from "./command_input.ts";
 import type { CommonFlags } from "./common_flags.ts";
 import { codeOf, explain } from "./explain.ts";
 import { process } from "./node.ts";
 import { nameOf } from "./operand_names.ts";
-import { Output } from "./output.ts";
+import { standardOutput } from "./output.ts";
 import { ProgressBar } from "./progress_bar.ts";
 
 const CR_NOTE = "Its lines seem to end in CR, and only LF ends a line. Pass --delimiter '\\r'.";
@@ -23,7 +24,7 @@ export class Session {
   /** Set by a command that needs no more of its inputs. */
   isDone = false;
   readonly #bar = new ProgressBar();
-  readonly output = new Output(this.#bar, (error) => this.#exitOnOutputError(error));
+  readonly output = standardOutput(this.#bar, (error) => this.#exitOnOutputError(error));
 
   /** Opens each input in turn for `work`. One that fails is reported, and the others still run. */
   async forEachOperand(
@@ -113,7 +114,7 @@ async function endsLinesWithCr(
   firstBytes: Uint8Array,
   { encoding, csv }: LineOptions,
 ): Promise<boolean> {
-  if (!firstBytes.includes(0x0d) && !compressionOf(firstBytes)) return false;
+  if (!firstBytes.includes(0x0d) && !compressionOf(firstBytes, true)) return false;
   const options: LineOptions = { encoding, csv, disposition: "suffix", invalid: "replace" };
   let count = 0;
   try {

@@ -1,12 +1,13 @@
 import { checkpointAt, readChunks } from "../../mod.ts";
+import { compressionOf } from "../compress/signatures.ts";
 import { followFile } from "../fs/mod.ts";
-import { type CommandInput, compressionOf, linesOf, pathOf, seemsUtf8 } from "./command_input.ts";
+import { encodePreserving } from "../text/preserved_bytes.ts";
+import { type CommandInput, linesOf, pathOf, seemsUtf8 } from "./command_input.ts";
 import type { CommonFlags } from "./common_flags.ts";
 import { codeOf } from "./explain.ts";
 import type { Amount } from "./flag_values.ts";
 import { findLastLines } from "./last_lines.ts";
 import { Buffer, fs } from "./node.ts";
-import { toBytes } from "./output.ts";
 import type { Session } from "./session.ts";
 
 const POLL_MS = 100;
@@ -46,7 +47,7 @@ export async function tailFollow(
   const { delimiter } = common.options;
 
   async function begin(source: CommandInput, { unit, sign, n }: Amount): Promise<Follower> {
-    if (!source.path || compressionOf(source.firstBytes)) throw cannotFollow();
+    if (!source.path || compressionOf(source.firstBytes, true)) throw cannotFollow();
     const inBytes = unit === "bytes";
     // Only `followFile` passes over NULs at the ends of a file, so there it finds the last lines.
     const isLeftToFollower = !inBytes && sign !== "+" && await hasNulsAtAnEnd(source);
@@ -93,7 +94,9 @@ export async function tailFollow(
           const text = bom + lines.slice(skip).map(({ value }) => value).join("");
           [skip, bom] = [Math.max(0, skip - lines.length), ""];
           // The last line of a rotated file may have no end, and must not run into the next.
-          const bytes = toBytes(!text || text.endsWith(delimiter) ? text : text + delimiter);
+          const bytes = encodePreserving(
+            !text || text.endsWith(delimiter) ? text : text + delimiter,
+          );
           if (bytes.length > skipBytes) await print(source, bytes.subarray(skipBytes));
           skipBytes = Math.max(0, skipBytes - bytes.length);
         }

@@ -1,8 +1,8 @@
 import { writeAll } from "../fs/node.ts";
+import { createLike } from "../fs/part_files.ts";
 import type { CommandInput } from "./command_input.ts";
 import { explain } from "./explain.ts";
 import { fs, type NodeFile, os, paths } from "./node.ts";
-import { accessOf, grant } from "./new_files.ts";
 import { unpackedChunks } from "./unpacked_bytes.ts";
 
 function cannotCopy(error: unknown): never {
@@ -20,15 +20,14 @@ export async function withTempCopy<T>(
   { named = false, signal }: { named?: boolean; signal?: AbortSignal },
   use: (copy: { file: NodeFile; path: string }) => Promise<T>,
 ): Promise<T> {
-  const access = named ? accessOf(source) : undefined;
   const prefix = paths.join(os.tmpdir(), "chunkwise-");
   const folder = await fs.promises.mkdtemp(prefix).catch(cannotCopy);
   const remove = () => fs.promises.rm(folder, { recursive: true, force: true });
   const path = paths.join(folder, "input");
   let file: NodeFile | undefined;
   try {
-    file = await fs.promises.open(path, "wx+", access ? 0o600 : 0o666).catch(cannotCopy);
-    if (access) await grant(file, access);
+    const creating = named ? createLike(path, source.access) : fs.promises.open(path, "wx+");
+    file = await creating.catch(cannotCopy);
     // Windows may refuse while the file is open.
     if (!named) await remove().catch(() => {});
     for await (const chunk of unpackedChunks(source, signal)) {

@@ -1,13 +1,17 @@
 // An input as bytes rather than lines: decompressed, and in its own encoding.
 import { ByteReader, type Input, readChunks } from "../../mod.ts";
-import { type CommandInput, compressionOf } from "./command_input.ts";
+import { EMPTY } from "../base/bytes.ts";
+import { type Compression, compressionOf } from "../compress/signatures.ts";
+import type { CommandInput } from "./command_input.ts";
 import { codeOf } from "./explain.ts";
 
-async function peekCompression(reader: ByteReader): Promise<"gzip" | "zstd" | false> {
-  // A live stream is kept waiting for four bytes only if its first could begin a signature.
-  const first = (await reader.peek(1))?.[0] ?? 0;
-  const mayBeSignature = first === 0x1f || first === 0x28 || first >> 4 === 5;
-  return mayBeSignature && compressionOf(await reader.peek(4));
+/** A live stream is kept waiting only for as many bytes as may yet be a signature. */
+async function peekCompression(reader: ByteReader): Promise<Compression | false> {
+  for (let length = 1;; length++) {
+    const head = await reader.peek(length) ?? EMPTY;
+    const compression = compressionOf(head, head.length < length);
+    if (compression !== undefined) return compression;
+  }
 }
 
 /** The bytes of an input, less the two layers of compression that the readers of lines take off. */
@@ -16,7 +20,7 @@ export async function* unpackedChunks(
   signal?: AbortSignal,
 ): AsyncIterable<Uint8Array> {
   const { onProgress, maxWindowBytes, trailing } = source.options;
-  if (source.path && !compressionOf(source.firstBytes)) {
+  if (source.path && !compressionOf(source.firstBytes, true)) {
     return yield* readChunks(source.input, { signal, onProgress });
   }
   let input: Input = source.input;
@@ -37,7 +41,9 @@ export async function* unpackedChunks(
 /** The number of those bytes, if `source.seekable` gives any range of them. */
 export async function seekableSize(source: CommandInput): Promise<number | undefined> {
   await source.readFirstBytes();
-  if (!source.seekable || compressionOf(source.firstBytes) && !source.isUnpacked) return undefined;
+  if (!source.seekable || compressionOf(source.firstBytes, true) && !source.isUnpacked) {
+    return undefined;
+  }
   try {
     const size = await source.seekable.size();
     // A file in /proc or /sys has another size than it says.

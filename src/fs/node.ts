@@ -47,20 +47,18 @@ export function identityAt(path: string): string | undefined {
   return stats && identityOf(stats);
 }
 
-/** Writes all the bytes. `attempt` makes each call of the system, and may repeat one that fails. */
-export async function writeAll(
-  fd: number,
-  bytes: Uint8Array,
-  attempt = (write: () => Promise<number>): Promise<number> => write(),
-): Promise<void> {
-  const write = () =>
-    new Promise<number>((resolve, reject) => {
-      const done = (error: unknown, length: number) => error ? reject(error) : resolve(length);
-      nodeModule("fs").write(fd, bytes, 0, bytes.length, null, done);
-    });
-  // A disk that fills up takes a part of the bytes before it reports an error.
+/** Writes once at the position of the descriptor, and tells how many bytes that was. */
+export function writeSome(fd: number, bytes: Uint8Array): Promise<number> {
+  return new Promise((resolve, reject) => {
+    const done = (error: unknown, length: number) => error ? reject(error) : resolve(length);
+    nodeModule("fs").write(fd, bytes, 0, bytes.length, null, done);
+  });
+}
+
+/** Writes all the bytes. It loops, because a disk that fills up takes a part of them before it fails. */
+export async function writeAll(fd: number, bytes: Uint8Array, write = writeSome): Promise<void> {
   while (bytes.length > 0) {
-    const length = await attempt(write);
+    const length = await write(fd, bytes);
     if (length === 0) throw new Error("Cannot write the file: it takes no more bytes.");
     bytes = bytes.subarray(length);
   }

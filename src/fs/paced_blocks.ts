@@ -1,19 +1,19 @@
 import type { Blocks } from "../blocks/blocks.ts";
 import type { Format } from "../blocks/format.ts";
 import { type Block, sliceBlock } from "../scan/block.ts";
-import type { RotatingFiles } from "./follow/rotating_files.ts";
 
 /** The lines in the first slice, before the pace of the consumer is known. */
 const FIRST_SLICE = 16;
 
 /**
- * Keeps a path watched while a consumer does synchronous work. No timer fires until such a consumer
- * has finished a block, so blocks go out in slices that take it about one poll, and the path is
- * looked at between them.
+ * Lets other things happen while a consumer does synchronous work. No timer fires and no signal is
+ * heard until such a consumer has finished a block, so blocks go out in slices that take it about
+ * `sliceMs`, and `between` is called before each.
  */
 export class PacedBlocks implements Blocks {
   readonly #blocks: Blocks;
-  readonly #files: RotatingFiles;
+  readonly #sliceMs: number;
+  readonly #between: () => unknown;
   /** What is left of the latest block. */
   #rest: Block | undefined;
   /** The most lines in the next slice. */
@@ -23,9 +23,10 @@ export class PacedBlocks implements Blocks {
   /** What a slice costs however small it is: the least time taken since the latest one-line slice. */
   #fixedMs = 0;
 
-  constructor(blocks: Blocks, files: RotatingFiles) {
+  constructor(blocks: Blocks, sliceMs: number, between: () => unknown) {
     this.#blocks = blocks;
-    this.#files = files;
+    this.#sliceMs = sliceMs;
+    this.#between = between;
   }
 
   get format(): Format {
@@ -34,7 +35,7 @@ export class PacedBlocks implements Blocks {
 
   async next(): Promise<Block | undefined> {
     if (this.#sent.count > 0) this.#adjustLimit(performance.now() - this.#sent.at);
-    this.#files.lookIfDue();
+    await this.#between();
     const block = this.#rest ?? await this.#blocks.next();
     if (!block) return undefined;
     const count = Math.min(block.count, this.#limit);
@@ -46,8 +47,8 @@ export class PacedBlocks implements Blocks {
   #adjustLimit(tookMs: number): void {
     const { count } = this.#sent;
     this.#fixedMs = count === 1 ? tookMs : Math.min(this.#fixedMs, tookMs);
-    // Timers are no finer than a few milliseconds, whatever `pollMs` says.
-    if (tookMs > Math.max(this.#files.pollMs, 2 * this.#fixedMs, 10)) this.#limit = 1;
+    // Timers are no finer than a few milliseconds, whatever `sliceMs` says.
+    if (tookMs > Math.max(this.#sliceMs, 2 * this.#fixedMs, 10)) this.#limit = 1;
     else if (count === this.#limit) this.#limit *= 2;
   }
 

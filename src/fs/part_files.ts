@@ -1,72 +1,77 @@
+// New files that hold pieces of another, and so let in nobody whom that one keeps out.
 import { ignore } from "../base/waiting.ts";
-import { type NodeFile, nodeModule, type Stats } from "./node.ts";
+import { type NodeFile, nodeModule } from "./node.ts";
 import { checkPath } from "./paths.ts";
-import type { RangeCopier } from "./edit/range_copier.ts";
 
-/** The files that a split writes, one after another. They let in nobody whom the original keeps out. */
+/** Who may use a file. */
+export interface Access {
+  mode: number | bigint;
+  gid: number | bigint;
+}
+
+/** The files that a split writes, one after another. */
 export class PartFiles {
   readonly paths: string[] = [];
-  readonly #copier: RangeCopier;
   readonly #name: (index: number) => string | URL;
-  readonly #mode: number;
-  readonly #group: number;
+  readonly #access: Access | undefined;
   #file: NodeFile | undefined;
 
-  constructor(copier: RangeCopier, name: (index: number) => string | URL, original: Stats) {
-    this.#copier = copier;
+  constructor(name: (index: number) => string | URL, access: Access | undefined) {
     this.#name = name;
-    this.#mode = Number(original.mode) & 0o666 | 0o600;
-    this.#group = Number(original.gid);
+    this.#access = access;
   }
 
-  /** Ends the current part, and starts the next. */
-  async begin(): Promise<void> {
+  /** Closes the current part, and gives the descriptor of the next. */
+  async begin(): Promise<number> {
     await this.end();
     const path = checkPath("name(index)", this.#name(this.paths.length));
-    await this.#create(path, this.#mode);
-    if (this.#mode !== forAnyGroup(this.#mode)) await this.#keepGroup(path);
-    this.#copier.begin(this.#file!.fd);
+    this.#file = await createLike(path, this.#access);
+    this.paths.push(path);
+    return this.#file.fd;
   }
 
-  /** Ends the current part, if there is one. */
+  /** Closes the current part, if there is one. */
   async end(): Promise<void> {
-    if (!this.#file) return;
-    await this.#copier.flush();
-    await this.#file.close();
+    await this.#file?.close();
     this.#file = undefined;
   }
 
   /** Removes every part. It never rejects. */
   async discard(): Promise<void> {
-    await this.#copier.settle();
-    await this.#file?.close().catch(ignore);
+    await this.end().catch(ignore);
     for (const path of this.paths) await nodeModule("fs").promises.unlink(path).catch(ignore);
-  }
-
-  async #create(path: string, mode: number): Promise<NodeFile> {
-    this.#file = await nodeModule("fs").promises.open(path, "wx", mode);
-    this.paths.push(path);
-    return this.#file;
-  }
-
-  /** Gives the new, empty part the original's group, or else a mode that is safe with any group. */
-  async #keepGroup(path: string): Promise<void> {
-    // The umask has been taken from this mode.
-    const { uid, gid, mode } = await this.#file!.stat();
-    if (gid === this.#group) return;
-    // A member of the wrong group may have opened this file already, and would keep that access.
-    await this.#file!.close();
-    await nodeModule("fs").promises.unlink(path);
-    this.paths.pop();
-    const file = await this.#create(path, forAnyGroup(this.#mode));
-    // Only root and the group's members may do this, and some file systems ignore it.
-    await file.chown(uid, this.#group).catch(ignore);
-    if ((await file.stat()).gid === this.#group) await file.chmod(mode & 0o666).catch(ignore);
   }
 }
 
-/** A mode in which the group and others have only the permissions that both have in `mode`. */
-function forAnyGroup(mode: number): number {
-  const shared = mode & (mode >> 3) & 0o7;
-  return mode & 0o700 | shared << 3 | shared;
+/**
+ * A part's number as text that sorts in order: `99999`, `a_100000`, `b_1000000`. A letter sorts
+ * after every digit, in any locale. Without the `_`, `ls -v` would take it for an extension.
+ */
+export function partNumber(index: number): string {
+  const digits = String(index).padStart(5, "0");
+  return digits.length > 5 ? `${"abcdefghijk"[digits.length - 6]}_${digits}` : digits;
+}
+
+/**
+ * Makes a file that must not exist yet, with this access less the umask. If it cannot get the group,
+ * it gets only the permissions that the group and others both have.
+ */
+export async function createLike(path: string, access: Access | undefined): Promise<NodeFile> {
+  const { open, unlink } = nodeModule("fs").promises;
+  const [wanted, group] = [Number(access?.mode ?? 0o666) & 0o666 | 0o600, Number(access?.gid)];
+  const shared = wanted & (wanted >> 3) & 0o7;
+  const forAnyGroup = 0o600 | shared << 3 | shared;
+  let file = await open(path, "wx", wanted);
+  if (wanted === forAnyGroup) return file;
+  // The umask has been taken from this mode.
+  const { uid, gid, mode } = await file.stat();
+  if (gid === group) return file;
+  // A member of the wrong group may have opened this file already, and would keep that access.
+  await file.close();
+  await unlink(path);
+  file = await open(path, "wx", forAnyGroup);
+  // Only root and the group's members may do this, and some file systems ignore it.
+  await file.chown(uid, group).catch(ignore);
+  if ((await file.stat()).gid === group) await file.chmod(mode & 0o666).catch(ignore);
+  return file;
 }

@@ -52,21 +52,25 @@ export class TextWriter {
     this.#sink = sink;
   }
 
-  /** Waits while both buffers are full. */
-  async write(text: string): Promise<void> {
+  /** Writes text, or bytes as they are. It waits while both buffers are full. */
+  async write(data: string | Uint8Array): Promise<void> {
     // A UTF-16 code unit takes three bytes at most.
-    const most = isWellFormed(text) ? 3 * text.length : Infinity;
+    if (typeof data === "string" && (3 * data.length > BUFFER_BYTES || !isWellFormed(data))) {
+      data = encodePreserving(data);
+    }
+    const most = typeof data === "string" ? 3 * data.length : data.length;
     while (this.#writing && (this.#hasFailed || this.#length + most > BUFFER_BYTES)) {
       await this.#writing;
     }
     if (this.#isStopped) return;
-    if (most > BUFFER_BYTES) return this.#start(encodePreserving(text));
-    this.#length += this.#filling.write(text, this.#length);
+    if (typeof data === "string") this.#length += this.#filling.write(data, this.#length);
+    else if (most > BUFFER_BYTES) return await this.#start(data);
+    else this.#filling.set(data, (this.#length += most) - most);
     if (!this.#writing) this.#sendBuffer();
   }
 
   /** Waits until everything has been written. */
-  async end(): Promise<void> {
+  async flush(): Promise<void> {
     while (this.#writing) await this.#writing;
     await this.#sink.end?.();
   }
@@ -86,9 +90,10 @@ export class TextWriter {
     this.#start(bytes);
   }
 
-  #start(bytes: Uint8Array): void {
+  #start(bytes: Uint8Array): Promise<void> {
     this.#writing = this.#sink.write(bytes).then(() => this.#sendBuffer());
     this.#writing.catch(() => this.#hasFailed = true);
+    return this.#writing;
   }
 }
 

@@ -4,7 +4,7 @@ import { chmodSync, chownSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { partNumber } from "#src/cli/commands/split";
+import { partNumber } from "#src/fs/part_files";
 import { splitConfigFor } from "#src/fs/edit/split_options";
 import { asOrdinaryUser, needsOrdinaryUser, needsRoot } from "../support/ordinary_user.js";
 import { commandIn, commands, folderWith } from "./command.js";

@@ -1,4 +1,5 @@
 import { findLines, type FoundLine, type Input } from "../../../mod.ts";
+import { isWellFormed } from "../../text/preserved_bytes.ts";
 import { type Command, NUL_DELIMITER } from "../arguments.ts";
 import type { CommandInput } from "../command_input.ts";
 import { watchForBadBytes } from "../find/bad_bytes.ts";
@@ -7,7 +8,6 @@ import { FoundPrinter } from "../find/found_printer.ts";
 import { gatherTerms, termsFor } from "../find/terms.ts";
 import { lastOf, wholeNumber } from "../flag_values.ts";
 import { nameOf } from "../operand_names.ts";
-import { hasRawBytes } from "../output.ts";
 
 const ENCODING_NOTE = "It has bytes that are not UTF-8, so a term beyond ASCII may be missed. " +
   "If it uses another encoding, name it with --encoding (such as windows-1252).";
@@ -96,7 +96,7 @@ Examples:
     }, output);
 
     let mayNeedEncoding = common.options.invalid === "preserve" &&
-      texts.some((text) => /\P{ASCII}/u.test(text) && !hasRawBytes(text));
+      texts.some((text) => /\P{ASCII}/u.test(text) && isWellFormed(text));
     function inputOf(source: CommandInput): Input {
       if (!mayNeedEncoding) return source.input;
       return watchForBadBytes(source, () => {

@@ -2,10 +2,10 @@ import { type Command, NUL_DELIMITER } from "../arguments.ts";
 import { type CommandInput, linesOf } from "../command_input.ts";
 import { AMOUNT_FLAGS, amountOf, wantsHeadings } from "../flag_values.ts";
 import { headings } from "../operand_names.ts";
-import type { Output } from "../output.ts";
+import type { Printer } from "../output.ts";
 import { LastBytes, unpackedChunks } from "../unpacked_bytes.ts";
 
-async function printFirst(source: CommandInput, n: number, output: Output): Promise<void> {
+async function printFirst(source: CommandInput, n: number, output: Printer): Promise<void> {
   if (n === 0) return;
   for await (const lines of linesOf(source)) {
     await output.write(lines.slice(0, n).join(""));
@@ -13,7 +13,7 @@ async function printFirst(source: CommandInput, n: number, output: Output): Prom
   }
 }
 
-async function printAllBut(source: CommandInput, n: number, output: Output): Promise<void> {
+async function printAllBut(source: CommandInput, n: number, output: Printer): Promise<void> {
   const held: string[][] = [];
   let count = 0;
   for await (const lines of linesOf(source)) {
@@ -27,7 +27,7 @@ async function printAllBut(source: CommandInput, n: number, output: Output): Pro
   }
 }
 
-async function printFirstBytes(source: CommandInput, n: number, output: Output): Promise<void> {
+async function printFirstBytes(source: CommandInput, n: number, output: Printer): Promise<void> {
   if (n === 0) return;
   for await (const chunk of unpackedChunks(source)) {
     await output.write(chunk.subarray(0, n));
@@ -35,7 +35,7 @@ async function printFirstBytes(source: CommandInput, n: number, output: Output):
   }
 }
 
-async function printAllButBytes(source: CommandInput, n: number, output: Output): Promise<void> {
+async function printAllButBytes(source: CommandInput, n: number, output: Printer): Promise<void> {
   const last = new LastBytes(n);
   for await (const chunk of unpackedChunks(source)) {
     for (const ready of last.push(chunk)) await output.write(ready);

@@ -1,23 +1,25 @@
 import { readChunks } from "../../../mod.ts";
 import { CompressedIndex, fromCompressed } from "../../compress/mod.ts";
+import { compressionOf } from "../../compress/signatures.ts";
 import { syncFile, writeAll } from "../../fs/node.ts";
+import { createLike } from "../../fs/part_files.ts";
 import { findReplacements, temporaryPathFor } from "../../fs/temporary_names.ts";
 import type { Command } from "../arguments.ts";
-import { type CommandInput, compressionOf } from "../command_input.ts";
+import type { CommandInput } from "../command_input.ts";
 import { explain } from "../explain.ts";
 import { indexPathOf } from "../index_file.ts";
-import { accessOf, createWithAccess, interruptible } from "../new_files.ts";
+import { interruptible } from "../interruptible.ts";
 import { fs } from "../node.ts";
 
 async function buildIndex(source: CommandInput): Promise<CompressedIndex> {
-  if (!compressionOf(source.firstBytes)) {
+  if (!compressionOf(source.firstBytes, true)) {
     throw new Error("It is neither gzip nor zstd. A plain file needs no index.");
   }
   const { trailing, maxWindowBytes, onProgress } = source.options;
   const index = await CompressedIndex.build(source.input, { trailing, maxWindowBytes, onProgress });
   const [front] = await readChunks(fromCompressed(source.seekable!, index), { size: 4, end: 4 })
     .toArray();
-  if (compressionOf(front ?? null)) {
+  if (front && compressionOf(front, true)) {
     throw new Error("It is compressed twice, and an index reaches one layer. Unpack the other.");
   }
   return index;
@@ -28,7 +30,7 @@ function saveIndex(source: CommandInput, bytes: Uint8Array, path: string): Promi
   return interruptible(async (signal) => {
     const temporary = temporaryPathFor(path);
     try {
-      const file = await createWithAccess(temporary, accessOf(source));
+      const file = await createLike(temporary, source.access);
       await writeAll(file.fd, bytes).then(() => syncFile(file.fd)).finally(() => file.close());
       signal.throwIfAborted();
       const removeOthers = findReplacements(path);

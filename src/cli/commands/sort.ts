@@ -1,9 +1,9 @@
 import { duplicateLines, sortLines, type SortLinesOptions } from "../../fs/mod.ts";
+import { encodePreserving } from "../../text/preserved_bytes.ts";
 import { type Command, NUL_DELIMITER } from "../arguments.ts";
 import { linesOf } from "../command_input.ts";
 import { explain, isSystemError } from "../explain.ts";
 import { os } from "../node.ts";
-import { toBytes } from "../output.ts";
 import { deliverLines } from "../result_lines.ts";
 
 const NUMBER = /^[ \t\n]*(-?)0*(\d*)(?:\.(\d*[1-9]))?/;
@@ -41,8 +41,8 @@ async function* asInput(
   delimiter: string,
 ): AsyncIterable<Uint8Array> {
   // The library drops the first BOM, which must not be that of a line.
-  yield toBytes("\ufeff");
-  for await (const lines of batches) yield toBytes(lines.concat("").join(delimiter));
+  yield encodePreserving("\ufeff");
+  for await (const lines of batches) yield encodePreserving(lines.concat("").join(delimiter));
 }
 
 /** Errors of the inputs have been put into words already, so one of the system is about TMPDIR. */

@@ -1,23 +1,19 @@
+import { compressionOf } from "../../compress/signatures.ts";
 import { splitFile, type SplitOptions } from "../../fs/mod.ts";
 import { writeAll } from "../../fs/node.ts";
+import { PartFiles, partNumber } from "../../fs/part_files.ts";
 import type { Command } from "../arguments.ts";
-import { type CommandInput, compressionOf } from "../command_input.ts";
+import type { CommandInput } from "../command_input.ts";
 import { codeOf, explain, isSystemError } from "../explain.ts";
 import { badValue, byteSize, type Flags, wholeNumber } from "../flag_values.ts";
-import { accessOf, createWithAccess, interruptible } from "../new_files.ts";
-import { fs, type NodeFile, paths } from "../node.ts";
+import { interruptible } from "../interruptible.ts";
+import { fs, paths } from "../node.ts";
 import { isUrl, quote } from "../operand_names.ts";
 import { withTempCopy } from "../temp_copy.ts";
 import { unpackedChunks } from "../unpacked_bytes.ts";
 
 /** The text of a part's path before and after its number. */
 type Template = [before: string, after: string];
-
-/** A part's number as in the default names of `splitFile`, which sort: `99999`, `a_100000`. */
-export function partNumber(index: number): string {
-  const digits = String(index).padStart(5, "0");
-  return digits.length > 5 ? `${"abcdefghijk"[digits.length - 6]}_${digits}` : digits;
-}
 
 function cutsFor(flags: Flags): SplitOptions {
   if (
@@ -55,7 +51,7 @@ function templateFor(flags: Flags): Template | undefined {
 /** Beside a file, without the endings of its compression. Input that has no name goes to the current folder. */
 function templateBeside({ operand, path, firstBytes }: CommandInput): Template | undefined {
   if (!path || operand === "-") return undefined;
-  const plain = compressionOf(firstBytes) ? path.replace(/(\.(gz|zstd?)){1,2}$/i, "") : path;
+  const plain = compressionOf(firstBytes, true) ? path.replace(/(\.(gz|zstd?)){1,2}$/i, "") : path;
   const extension = paths.extname(plain);
   return [`${plain.slice(0, plain.length - extension.length)}.`, extension];
 }
@@ -79,32 +75,23 @@ function splitBytes(
   name: (index: number) => string,
 ): Promise<string[]> {
   return interruptible(async (signal) => {
-    const access = accessOf(source);
-    const written: string[] = [];
-    let file: NodeFile | undefined;
-    let room = 0;
+    const parts = new PartFiles(name, source.access);
+    let [fd, room] = [-1, 0];
     try {
       for await (let chunk of unpackedChunks(source, signal)) {
         while (chunk.length > 0) {
           signal.throwIfAborted();
-          if (room === 0) {
-            await file?.close();
-            const path = name(written.length);
-            file = await createWithAccess(path, access);
-            written.push(path);
-            room = size;
-          }
+          if (room === 0) [fd, room] = [await parts.begin(), size];
           const piece = chunk.subarray(0, room);
-          await writeAll(file!.fd, piece);
+          await writeAll(fd, piece);
           room -= piece.length;
           chunk = chunk.subarray(piece.length);
         }
       }
-      await file?.close();
-      return written;
+      await parts.end();
+      return parts.paths;
     } catch (error) {
-      await file?.close().catch(() => {});
-      for (const path of written) await fs.promises.rm(path, { force: true });
+      await parts.discard();
       throw error;
     }
   });

@@ -1,4 +1,5 @@
 import { readChunks, tail } from "../../../mod.ts";
+import { encodePreserving } from "../../text/preserved_bytes.ts";
 import { type Command, NUL_DELIMITER } from "../arguments.ts";
 import { type CommandInput, linesOf } from "../command_input.ts";
 import { codeOf } from "../explain.ts";
@@ -6,7 +7,7 @@ import { type Amount, AMOUNT_FLAGS, amountOf, wantsHeadings } from "../flag_valu
 import { withIndex } from "../index_file.ts";
 import { findLastLines } from "../last_lines.ts";
 import { headings } from "../operand_names.ts";
-import { type Printer, toBytes } from "../output.ts";
+import type { Printer } from "../output.ts";
 import { tailFollow } from "../tail_follow.ts";
 import { LastBytes, seekableSize, unpackedChunks } from "../unpacked_bytes.ts";
 
@@ -37,7 +38,7 @@ async function printHeld(source: CommandInput, n: number, output: Printer): Prom
   const extra = invalid === "replace" || oversize !== "error" ? 1 : 0;
   const held = await tail(source.seekable ?? source.input, n + extra, source.options);
   const lines = held.slice(-n);
-  const bytes = lines.reduce((sum, line) => sum + toBytes(line).length, 0);
+  const bytes = lines.reduce((sum, line) => sum + encodePreserving(line).length, 0);
   // If no more than a BOM comes before them, line 1 is among them.
   if (held.length < n + extra || (!extra && bytes + 3 >= source.size)) {
     await source.readFirstBytes();

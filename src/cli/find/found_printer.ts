@@ -1,6 +1,6 @@
 import type { FoundLine } from "../../../mod.ts";
 import type { CommandInput } from "../command_input.ts";
-import type { Output } from "../output.ts";
+import type { Printer } from "../output.ts";
 import type { Palette } from "./colours.ts";
 
 /** Which lines find prints, and how. */
@@ -20,10 +20,10 @@ export interface PrintConfig {
 /** Prints the lines that `findLines` gives as grep does, with one write for each batch. */
 export class FoundPrinter {
   readonly #config: PrintConfig;
-  readonly #output: Output;
+  readonly #output: Printer;
   #hasPrinted = false;
 
-  constructor(config: PrintConfig, output: Output) {
+  constructor(config: PrintConfig, output: Printer) {
     this.#config = config;
     this.#output = output;
   }

@@ -1,9 +1,9 @@
 // From the arguments of find to the terms of `findLines`.
 import { readLines, type Term } from "../../../mod.ts";
+import { isWellFormed } from "../../text/preserved_bytes.ts";
 import { type Arguments, valuesOf } from "../arguments.ts";
 import type { CommonFlags } from "../common_flags.ts";
 import type { Flags } from "../flag_values.ts";
-import { hasRawBytes } from "../output.ts";
 import type { Session } from "../session.ts";
 
 const WORD_CHARACTER = String.raw`[\p{Alphabetic}\p{Nd}_]`;
@@ -32,7 +32,7 @@ export async function gatherTerms(
       (source) => readLines(source.input, options).batches(),
     );
     for await (const lines of lists) for (const line of lines) texts.push(line);
-    if (common.options.invalid !== "preserve" && texts.some(hasRawBytes)) {
+    if (common.options.invalid !== "preserve" && !texts.every(isWellFormed)) {
       throw new Error(
         "A term from -f is not valid UTF-8, so it cannot match under --encoding or --invalid. " +
           "Convert the list to UTF-8, or leave out that flag to search for its bytes.",
@@ -74,7 +74,7 @@ export function termsFor(texts: string[], flags: Flags): Term[] {
     ? [`(?<!${WORD_CHARACTER})`, `(?!${WORD_CHARACTER})`]
     : ["", ""];
   return texts.map((text) => {
-    if (!isPattern && !before && !hasRawBytes(text)) return text;
+    if (!isPattern && !before && isWellFormed(text)) return text;
     const source = isPattern ? patternSource(text) : escapeText(text);
     // The library skips ahead to the plain text of a pattern, but does not look for it in a group.
     const needsGroup = isPattern && before && source.includes("|");

@@ -1,7 +1,7 @@
 // Devices, pipes and open descriptors, which can be neither replaced nor restored.
 import { RUNTIME } from "../../base/runtime.ts";
 import { ignore, sleep } from "../../base/waiting.ts";
-import { codeOf, type NodeFile, nodeModule, type Stats, writeAll } from "../node.ts";
+import { codeOf, type NodeFile, nodeModule, type Stats, writeAll, writeSome } from "../node.ts";
 import { isDescriptor } from "../paths.ts";
 import type { OutputFile } from "../text_writer.ts";
 
@@ -39,6 +39,8 @@ export function inPlace(
       }
     }
   }
+  const writeWhenReady: typeof writeSome = (...what) =>
+    retrying("EAGAIN", () => writeSome(...what));
   return {
     async open() {
       if (standard) return;
@@ -50,7 +52,7 @@ export function inPlace(
         )
         : await promises.open(path, "a");
     },
-    write: (bytes) => writeAll(standard ?? file!.fd, bytes, (write) => retrying("EAGAIN", write)),
+    write: (bytes) => writeAll(standard ?? file!.fd, bytes, writeWhenReady),
     commit: async () => await file?.close(),
     discard: async () => await file?.close().catch(ignore),
   };

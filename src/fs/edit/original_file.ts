@@ -3,12 +3,13 @@ import { abortable } from "../../base/waiting.ts";
 import type { Config } from "../../blocks/config.ts";
 import { ForwardBlocks } from "../../blocks/forward_blocks.ts";
 import { type InspectedInput, inspectSeekable } from "../../blocks/inspect.ts";
-import { type Block, SCAN_WINDOW, sliceBlock } from "../../scan/block.ts";
+import type { Block } from "../../scan/block.ts";
 import { notSeekable } from "../../sources/handle.ts";
 import { LocalFileHandle } from "../local_file_handle.ts";
 import { nodeModule, type Stats } from "../node.ts";
+import { PacedBlocks } from "../paced_blocks.ts";
 
-/** After a slice of lines that has taken longer, the slices start small again. */
+/** An abort is heard about this soon, also while a slow function tests the lines. */
 const SLICE_MS = 50;
 
 /** A file that is being split or edited. */
@@ -33,20 +34,11 @@ export async function withOriginalFile<T>(
 ): Promise<T> {
   const { signal } = config;
   const handle = new LocalFileHandle(path);
-  const blocks = new ForwardBlocks(handle, config);
-  let rest: Block | undefined;
-  let [limit, sentAt] = [1, 0];
+  const blocks = new PacedBlocks(new ForwardBlocks(handle, config), SLICE_MS, dueTurn);
   async function next(): Promise<Block | undefined> {
-    // A block goes out in slices, so that an abort is heard also while a slow function tests lines.
-    limit = performance.now() - sentAt < SLICE_MS ? 2 * limit : 1;
-    await dueTurn();
-    signal?.throwIfAborted();
-    const block = rest ?? await abortable(blocks.next(), signal);
+    const block = await abortable(blocks.next(), signal);
     if (block?.fault) throw block.fault;
-    if (!block) return undefined;
-    [limit, sentAt] = [Math.min(limit, SCAN_WINDOW), performance.now()];
-    rest = limit < block.count ? sliceBlock(block, limit, block.count) : undefined;
-    return rest ? sliceBlock(block, 0, limit) : block;
+    return block;
   }
   try {
     signal?.throwIfAborted();

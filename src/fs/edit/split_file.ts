@@ -75,13 +75,13 @@ export async function splitFile(path: string | URL, options: SplitOptions): Prom
   return await withOriginalFile(source, split.config, async ({ inspected, stats, next }) => {
     if (inspected.size === 0) return [];
     const copier = new RangeCopier(inspected, "Split it elsewhere");
-    const parts = new PartFiles(copier, split.name, stats);
+    const parts = new PartFiles(split.name, stats);
     const headerLines = split.header ? await headerLength(inspected) : 0;
     const cutsIn = cutFinder(split, inspected, headerLines);
     let headerEnd = 0;
     let done = 0;
     try {
-      await parts.begin();
+      copier.begin(await parts.begin());
       for (let block, passed = 0; (block = await next()); passed += block.count) {
         if (passed < headerLines) {
           headerEnd = spanStart(block, Math.min(headerLines - passed, block.count));
@@ -89,16 +89,19 @@ export async function splitFile(path: string | URL, options: SplitOptions): Prom
         for (const cut of cutsIn(block, headerEnd)) {
           split.config.signal?.throwIfAborted();
           await copier.copy(done, done = cut, block);
-          await parts.begin();
+          await copier.flush();
+          copier.begin(await parts.begin());
           await copier.copy(0, headerEnd);
         }
         await copier.copy(done, done = block.end, block);
       }
       // A file that is only a BOM has no blocks.
       await copier.copy(done, inspected.size);
+      await copier.flush();
       await parts.end();
       return parts.paths;
     } catch (error) {
+      await copier.settle();
       await parts.discard();
       throw error;
     }

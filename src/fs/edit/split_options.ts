@@ -3,6 +3,7 @@ import { type Config, configFor, spansOnly } from "../../blocks/config.ts";
 import type { LineOptions } from "../../blocks/options.ts";
 import type { LineTest } from "../../blocks/pick_lines.ts";
 import { nodeModule } from "../node.ts";
+import { partNumber } from "../part_files.ts";
 
 /** The options of `splitFile`. It needs exactly one of `lines`, `bytes` and `startsWhen`. */
 export interface SplitOptions extends Omit<LineOptions, "start" | "end" | "resume"> {
@@ -26,15 +27,6 @@ export interface SplitConfig {
   startsWhen: LineTest | undefined;
   name: (index: number) => string | URL;
   header: boolean;
-}
-
-/**
- * A part's number as text that sorts in order: `99999`, `a_100000`, `b_1000000`. A letter sorts
- * after every digit, in any locale. Without the `_`, `ls -v` would take it for an extension.
- */
-function partNumber(index: number): string {
-  const digits = String(index).padStart(5, "0");
-  return digits.length > 5 ? `${"abcdefghijk"[digits.length - 6]}_${digits}` : digits;
 }
 
 function besideOriginal(path: string): (index: number) => string {

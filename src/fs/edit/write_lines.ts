@@ -58,7 +58,7 @@ export async function writeLines(
     for (let block; (block = await abortable(text.next(), signal)); await dueTurn()) {
       await abortable(writer.write(block), signal);
     }
-    await abortable(writer.end(), signal);
+    await abortable(writer.flush(), signal);
     await output.commit();
     return text.count;
   } catch (error) {

@@ -67,7 +67,7 @@ export function followFile(path: string | URL, options?: FollowOptions): Records
     onReset,
   });
   return toRecords(
-    new PacedBlocks(blocks, files),
+    new PacedBlocks(blocks, pollMs, () => files.lookIfDue()),
     config,
     (block) => blocks.toFollowedLines(block),
   );
