@@ -3,9 +3,9 @@ import { ignore } from "../base/waiting.ts";
 import { closedError, type Feed, type Handle } from "../sources/handle.ts";
 import { FIRST_READ } from "../sources/range_feed.ts";
 import { type NodeFile, nodeModule } from "./node.ts";
-import { OverwriteDetector } from "./overwrite_detector.ts";
 import { PacedReads } from "./paced_reads.ts";
 import { isPath } from "./paths.ts";
+import { OverwriteDetector } from "./samples.ts";
 
 const isPlainFileHandle = (file: NodeFile): boolean =>
   file.constructor?.name === "FileHandle" && !Object.hasOwn(file, "read");

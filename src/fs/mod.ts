@@ -13,8 +13,7 @@ export type { WorkerOptions } from "./threads/job_file.ts";
 export { deleteLines, type DeleteLinesOptions } from "./edit/delete_lines.ts";
 export { followFile } from "./follow/follow_file.ts";
 export type { FollowedLine, FollowOptions, Reset } from "./follow/follow_options.ts";
-export { splitFile } from "./edit/split_file.ts";
-export type { SplitOptions } from "./edit/split_options.ts";
+export { splitFile, type SplitOptions } from "./edit/split_file.ts";
 export { writeLines, type WriteLinesOptions } from "./edit/write_lines.ts";
 export {
   type Duplicate,

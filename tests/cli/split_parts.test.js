@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { partNumber } from "#src/fs/part_files";
-import { splitConfigFor } from "#src/fs/edit/split_options";
+import { splitConfigFor } from "#src/fs/edit/split_file";
 import { asOrdinaryUser, needsOrdinaryUser, needsRoot } from "../support/ordinary_user.js";
 import { commandIn, commands, folderWith } from "./command.js";
 

@@ -1,16 +1,42 @@
 import { findLines, type FoundLine, type Input } from "../../../mod.ts";
 import { isWellFormed } from "../../text/preserved_bytes.ts";
+import { utf8 } from "../../text/utf8.ts";
 import { type Command, NUL_DELIMITER } from "../arguments.ts";
-import type { CommandInput } from "../command_input.ts";
-import { watchForBadBytes } from "../find/bad_bytes.ts";
+import { type CommandInput, seemsUtf8 } from "../command_input.ts";
 import { paletteFor } from "../find/colours.ts";
 import { FoundPrinter } from "../find/found_printer.ts";
 import { gatherTerms, termsFor } from "../find/terms.ts";
 import { lastOf, wholeNumber } from "../flag_values.ts";
+import { Buffer, isUtf8 } from "../node.ts";
 import { nameOf } from "../operand_names.ts";
+import { unpackedChunks } from "../unpacked_bytes.ts";
 
 const ENCODING_NOTE = "It has bytes that are not UTF-8, so a term beyond ASCII may be missed. " +
   "If it uses another encoding, name it with --encoding (such as windows-1252).";
+
+/**
+ * The unpacked bytes of an input. `onBadByte` is called once if some are not valid UTF-8. A search
+ * cannot tell that by itself, since it decodes only the lines that it finds.
+ */
+async function* watchForBadBytes(
+  source: CommandInput,
+  onBadByte: () => Promise<void>,
+): AsyncIterable<Uint8Array> {
+  let isWatching: boolean | undefined;
+  let rest: Uint8Array = new Uint8Array(0);
+  for await (const chunk of unpackedChunks(source)) {
+    isWatching ??= seemsUtf8(chunk, source.options);
+    if (isWatching) {
+      const bytes: Uint8Array = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
+      const length = utf8.wholeLength(bytes);
+      rest = bytes.subarray(length);
+      isWatching = isUtf8(bytes.subarray(0, length));
+      if (!isWatching) await onBadByte();
+    }
+    yield chunk;
+  }
+  if (isWatching && !isUtf8(rest)) await onBadByte();
+}
 
 async function countUpTo(most: number, batches: AsyncIterable<FoundLine[]>): Promise<number> {
   let count = 0;

@@ -1,12 +1,21 @@
 import { checkBoolean, checkOnlyOptions, checkSignal, wrongType } from "../../base/checks.ts";
-import { dueTurn } from "../../base/turns.ts";
+import { dueTurn, prepareTurns } from "../../base/turns.ts";
 import { abortable } from "../../base/waiting.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import type { Compression } from "../../compress/signatures.ts";
 import { JOIN_OPTIONS, joinedText, type JoinOptions } from "../../streams/join_lines.ts";
-import { checkPath } from "../paths.ts";
-import { outputFor } from "./output_file.ts";
-import { checkCanCompress, type OutputFile, TextWriter } from "../text_writer.ts";
+import { codeOf, nodeModule, writeAll } from "../node.ts";
+import { checkPath, followLinks, isDescriptor } from "../paths.ts";
+import {
+  checkCanCompress,
+  compressing,
+  type OutputConfig,
+  type OutputFile,
+  TextWriter,
+} from "../text_writer.ts";
+import { AppendedFile } from "./appended_file.ts";
+import { inPlace } from "./in_place.ts";
+import { ReplacementFile } from "./replacement_file.ts";
 
 /** The options of {@linkcode writeLines}. */
 export interface WriteLinesOptions extends JoinOptions {
@@ -83,4 +92,31 @@ function compressionFor(path: string, compress: unknown): Compression | false {
     });
   }
   return /\.zstd?$/i.test(path) ? "zstd" : (compress === true || /\.gz$/i.test(path)) && "gzip";
+}
+
+/** How the bytes get into a file: by replacing it, by appending, or in place. Nothing is opened yet. */
+async function outputFor(path: string, config: OutputConfig): Promise<OutputFile> {
+  const stat = () =>
+    nodeModule("fs").promises.stat(path, { bigint: true }).catch((error): undefined => {
+      if (codeOf(error) !== "ENOENT") throw error;
+    });
+  await prepareTurns(stat);
+  const before = await stat();
+  const target = followLinks(path);
+  const isInPlace = isDescriptor(target) || !!before && !before.isFile();
+  if (config.append && !isInPlace) return new AppendedFile(path, target, config);
+  const file = isInPlace
+    ? inPlace(target, before, config.signal)
+    : replacing(new ReplacementFile(path, target, before), config.signal);
+  return config.compression ? { ...file, ...compressing(file, config.compression) } : file;
+}
+
+function replacing(replacement: ReplacementFile, signal: AbortSignal | undefined): OutputFile {
+  let fd: number;
+  return {
+    open: () => void (fd = replacement.create()),
+    write: (bytes) => writeAll(fd, bytes),
+    commit: () => replacement.commit(signal),
+    discard: () => replacement.discard(),
+  };
 }

@@ -3,8 +3,7 @@
 // An entry is stored after its length and the length of its key, of 32 bits each.
 import { ignore } from "../../base/waiting.ts";
 import { nodeModule, writeAll } from "../node.ts";
-import { ByteList, type SortedEntries, viewOf } from "./entries.ts";
-import { MergedEntries } from "./merge.ts";
+import { ByteList, MergedEntries, type SortedEntries, viewOf } from "./entries.ts";
 
 const HEADER = 8;
 const WRITE_BYTES = 1024 * 1024;

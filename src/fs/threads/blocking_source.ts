@@ -5,7 +5,7 @@ import { closedError, type Handle, readSome } from "../../sources/handle.ts";
 import type { SeekableSource } from "../../sources/input.ts";
 import { OVERREAD } from "../../sources/range_feed.ts";
 import { nodeModule } from "../node.ts";
-import { OverwriteDetector } from "../overwrite_detector.ts";
+import { OverwriteDetector } from "../samples.ts";
 import { versionChanged } from "./file_version.ts";
 import { isStopped, type Job } from "./job.ts";
 

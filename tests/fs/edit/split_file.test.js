@@ -18,7 +18,7 @@ import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { splitFile } from "@chunkwise/core/fs";
-import { splitConfigFor } from "#src/fs/edit/split_options";
+import { splitConfigFor } from "#src/fs/edit/split_file";
 import { inFolder, openIn, seesDescriptors } from "../../support/folders.js";
 import { hex } from "../../support/inputs.js";
 import { oracle } from "../../support/oracle.js";
