@@ -2,20 +2,25 @@ import { EMPTY } from "../../base/bytes.ts";
 // An entry is the bytes of a key and then those of its line. Without `by`, the line is its own key.
 // Keys are compared as bytes, which for UTF-8 is the order of code points.
 
+const viewOf = (bytes: Uint8Array): DataView =>
+  new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
 /** Entries in sorted order, one at a time. The members describe the current one, until the next call. */
-export interface SortedEntries {
+export abstract class SortedEntries {
   bytes: Uint8Array;
   /** A view of the same bytes. */
   view: DataView;
-  start: number;
-  keyEnd: number;
-  end: number;
-  /** Moves to the next entry, which at first is the first, and tells whether there is one. */
-  next(): boolean;
-}
+  start = 0;
+  keyEnd = 0;
+  end = 0;
 
-export const viewOf = (bytes: Uint8Array): DataView =>
-  new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  constructor(bytes: Uint8Array) {
+    this.view = viewOf(this.bytes = bytes);
+  }
+
+  /** Moves to the next entry, which at first is the first, and tells whether there is one. */
+  abstract next(): boolean;
+}
 
 /** Less than 0 if the bytes `[a, aEnd)` of `aView` sort before those of `bView`, and 0 if they are equal. */
 export function compareBytes(
@@ -73,12 +78,7 @@ export class ByteList {
 }
 
 /** Several runs of sorted entries as one. Of equal keys, that of the earlier run comes first. */
-export class MergedEntries implements SortedEntries {
-  bytes = EMPTY;
-  view = viewOf(EMPTY);
-  start = 0;
-  keyEnd = 0;
-  end = 0;
+export class MergedEntries extends SortedEntries {
   readonly #runs: SortedEntries[];
   readonly #sign: number;
   /** The indexes of the runs that have an entry left, as a binary heap with the next one on top. */
@@ -86,6 +86,7 @@ export class MergedEntries implements SortedEntries {
   #hasBegun = false;
 
   constructor(runs: SortedEntries[], reverse: boolean) {
+    super(EMPTY);
     this.#runs = runs;
     this.#sign = reverse ? -1 : 1;
     this.#heap = [...runs.keys()].filter((i) => runs[i]!.next());

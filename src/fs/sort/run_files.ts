@@ -3,7 +3,7 @@
 // An entry is stored after its length and the length of its key, of 32 bits each.
 import { ignore } from "../../base/waiting.ts";
 import { nodeModule, writeAll } from "../node.ts";
-import { ByteList, MergedEntries, type SortedEntries, viewOf } from "./entries.ts";
+import { ByteList, MergedEntries, SortedEntries } from "./entries.ts";
 
 const HEADER = 8;
 const WRITE_BYTES = 1024 * 1024;
@@ -127,19 +127,14 @@ function groupsToMerge(runs: Run[]): Run[][] {
 }
 
 /** The entries of a run. Its reads block, since a merge cannot wait in its inner loop, but they are short. */
-class StoredEntries implements SortedEntries {
-  readonly bytes: Uint8Array;
-  readonly view: DataView;
-  start = 0;
-  keyEnd = 0;
-  end = 0;
+class StoredEntries extends SortedEntries {
   readonly #fd: number;
   readonly #runEnd: number;
   #position: number;
   #filled = 0;
 
   constructor(fd: number, run: Run) {
-    this.view = viewOf(this.bytes = new Uint8Array(bufferSizeFor(run)));
+    super(new Uint8Array(bufferSizeFor(run)));
     this.#fd = fd;
     this.#position = run.start;
     this.#runEnd = run.end;
@@ -160,17 +155,9 @@ class StoredEntries implements SortedEntries {
     bytes.copyWithin(0, this.end, this.#filled);
     this.#filled -= this.end;
     this.end = 0;
-    for (
-      let wanted;
-      (wanted = Math.min(bytes.length - this.#filled, this.#runEnd - this.#position));
-    ) {
-      const length = nodeModule("fs").readSync(
-        this.#fd,
-        bytes,
-        this.#filled,
-        wanted,
-        this.#position,
-      );
+    while (this.#filled < bytes.length && this.#position < this.#runEnd) {
+      const room = bytes.subarray(this.#filled, this.#filled + this.#runEnd - this.#position);
+      const length = nodeModule("fs").readSync(this.#fd, room, 0, room.length, this.#position);
       if (length === 0) throw new Error("A temporary file of the sort has been cut short.");
       this.#filled += length;
       this.#position += length;

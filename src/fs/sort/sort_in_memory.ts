@@ -1,6 +1,6 @@
 // Sorts by four bytes of the keys at a time. Each entry becomes one 64-bit number, for the runtime's own
 // sort of those: `Array#sort` on strings spends nearly all of its time in comparing.
-import { compareBytes, type SortedEntries } from "./entries.ts";
+import { compareBytes, SortedEntries } from "./entries.ts";
 import type { EntryBuffer } from "./entry_buffer.ts";
 
 /**
@@ -35,7 +35,7 @@ export class MemorySorter {
 
   /** The entries in order. They are valid until the buffer changes. */
   async sort(pause: () => Promise<void>): Promise<SortedEntries> {
-    const { count, marks, list: { bytes, view } } = this.#buffer;
+    const { count, marks, list: { bytes } } = this.#buffer;
     if (this.#numbers.length < count) {
       this.#numbers = new BigUint64Array(marks.length / 2);
       this.#halves = new Int32Array(this.#numbers.buffer);
@@ -44,7 +44,7 @@ export class MemorySorter {
     for (let i = 0; i < count; i++) halves[2 * i + LOW] = i;
     this.#groups.push(0, count, 0);
     while (!this.#step()) await pause();
-    return new BufferedEntries(bytes, view, marks, halves.subarray(0, 2 * count));
+    return new BufferedEntries(bytes, marks, halves.subarray(0, 2 * count));
   }
 
   /** Sorts some groups, and tells whether that was all of them. */
@@ -135,19 +135,13 @@ export class MemorySorter {
   }
 }
 
-class BufferedEntries implements SortedEntries {
-  readonly bytes: Uint8Array;
-  readonly view: DataView;
-  start = 0;
-  keyEnd = 0;
-  end = 0;
+class BufferedEntries extends SortedEntries {
   readonly #marks: Int32Array;
   readonly #halves: Int32Array;
   #at = LOW;
 
-  constructor(bytes: Uint8Array, view: DataView, marks: Int32Array, halves: Int32Array) {
-    this.bytes = bytes;
-    this.view = view;
+  constructor(bytes: Uint8Array, marks: Int32Array, halves: Int32Array) {
+    super(bytes);
     this.#marks = marks;
     this.#halves = halves;
   }
