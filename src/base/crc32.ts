@@ -38,7 +38,8 @@ export function crcOfEight(steps: Int32Array, crc: number, low: number, high: nu
 /** The CRC-32 of gzip and PNG. Pass an earlier result as `previous` to continue it. */
 export function crc32(bytes: Uint8Array, previous = 0): number {
   if (bytes.length >= NATIVE_FROM && (zlib ??= builtinModule<Zlib>("node:zlib") ?? {}).crc32) {
-    return zlib.crc32(bytes, previous);
+    // That of Deno 2.2 is signed.
+    return zlib.crc32(bytes, previous) >>> 0;
   }
   const steps = crcTable();
   let crc = ~previous;

@@ -1,4 +1,5 @@
 // Turns of the event loop, for work that would otherwise never wait. All such work shares one clock.
+import { builtinModule } from "./runtime.ts";
 
 /** Blocking work gives the event loop a turn this often. */
 const TURN_MS = 3;
@@ -7,8 +8,10 @@ const OVERDUE_MS = 50;
 /** The clock is read after at most so many quick calls. */
 const MOST_CALLS = 64;
 
+type Timers = { setImmediate?: ((run: () => void) => unknown) | undefined };
+
 // Taken at load time, before a test can replace it with a fake that never fires.
-const immediate = (globalThis as { setImmediate?(run: () => void): unknown }).setImmediate;
+let immediate = (globalThis as Timers).setImmediate;
 
 /** Set once `immediate` has fired: it may have been a fake even then. */
 let immediateWorks = false;
@@ -22,6 +25,8 @@ export const writes = { count: 0 };
 
 /** Whether turns can be given. The first call starts to find that out, which takes a turn. */
 export function canGiveTurns(): boolean {
+  // Deno 2.2 has no such global.
+  immediate ??= builtinModule<Timers>("node:timers")?.setImmediate;
   if (!immediateWorks) immediate?.(() => immediateWorks = true);
   return immediateWorks;
 }

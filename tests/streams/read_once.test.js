@@ -151,11 +151,11 @@ test("a sort refuses strings that are lines, and takes those that are pieces of 
   const refusal = { name: "TypeError", message: /joinLines\(lines\)/ };
   for (const sort of [sortLines, duplicateLines]) {
     await assert.rejects(sort(strings("b", "a", "d")).toArray(), refusal);
-    await assert.rejects(sort(Promise.resolve(strings("b", ""))).toArray(), refusal);
+    await assert.rejects(sort(Promise.resolve(strings("b", "a"))).toArray(), refusal);
     await assert.rejects(sort(strings(..."abcdefgh"), { maxRecordBytes: 4 }).toArray(), refusal);
   }
   assert.deepEqual(await sortLines(joinLines(strings("b", "a", "d"))).toArray(), ["a", "b", "d"]);
   assert.deepEqual(await sortLines(strings("b", "b\na", "d")).toArray(), ["ad", "bb"]);
   assert.deepEqual(await sortLines(strings("b", ";a"), { delimiter: ";" }).toArray(), ["a", "b"]);
-  assert.deepEqual(await sortLines(strings("one")).toArray(), ["one"]);
+  assert.deepEqual(await sortLines(strings("one", "")).toArray(), ["one"]);
 });

@@ -8,13 +8,14 @@ import { identityAt, identityOf, nodeModule, syncFile } from "../node.ts";
 import { compareSample, readSample, type Sample } from "../samples.ts";
 import { findReplacements } from "../temporary_names.ts";
 import {
-  compressedEnds,
+  checkCompressed,
   grownBy,
   missingLineEnd,
   NO_TEXT,
   plainEnds,
   refuseSecondEncoding,
   type TextEnds,
+  type WholePart,
 } from "./text_ends.ts";
 import { compressed, type OutputConfig, type OutputFile } from "../text_writer.ts";
 
@@ -31,7 +32,7 @@ interface Shared {
   /** They look at the file and write to it one at a time. */
   queue: Promise<unknown>;
   /** A compressed file is known to be whole up to `size`, for as long as it has these last bytes there. */
-  checked?: { format: Compression; size: number; last: Sample; ends: TextEnds } | undefined;
+  checked?: WholePart & { format: Compression; last: Sample } | undefined;
 }
 
 /** By the identity of the file. The one that was used last comes last. */
@@ -113,12 +114,13 @@ export class AppendedFile implements OutputFile {
   }
 
   async discard(): Promise<void> {
-    await Promise.resolve().then(() => this.#undo()).catch(ignore);
+    // Out of turn, it could take back a line end on which another append has just relied.
+    if (this.#shared) await this.#inTurn(() => this.#undo()).catch(ignore);
     this.#callOffCleanup();
     if (this.#fd >= 0) await new Promise((resolve) => nodeModule("fs").close(this.#fd, resolve));
   }
 
-  #inTurn<T>(step: () => Promise<T>): Promise<T> {
+  #inTurn<T>(step: () => T | Promise<T>): Promise<T> {
     const result = this.#shared!.queue.then(step);
     this.#shared!.queue = result.then(ignore, ignore);
     return result;
@@ -143,12 +145,9 @@ export class AppendedFile implements OutputFile {
     if (format) {
       const { checked } = this.#shared!;
       const isValid = checked?.format === format && compareSample(fd, checked.last) === "same";
-      const start = isValid ? checked.size : 0;
-      if (isValid) ends = checked.ends;
-      if (start < size) {
-        ends = await compressedEnds({ fd, name, format }, { start, end: size }, ends, signal);
-      }
-      this.#noteChecked(format, size, ends);
+      let part: WholePart = isValid ? checked : { size: 0, ends };
+      if (part.size < size) part = await checkCompressed({ fd, name, format }, part, size, signal);
+      this.#noteChecked(format, part.size, ends = part.ends);
     }
     return { ends, lead: missingLineEnd(ends, delimiter, name) };
   }

@@ -28,6 +28,8 @@ export function inPlace(
   // prints next would overwrite the lines.
   const standard = stats?.isSocket() || stats?.isFile() ? standardDescriptorOf(path) : undefined;
   let file: NodeFile | undefined;
+  let closing: Promise<void> | undefined;
+  const close = async () => await (closing ??= file?.close());
 
   /** Repeats `attempt` for as long as it fails with `code`, or until an abort. */
   async function retrying<T>(code: string, attempt: () => Promise<T>): Promise<T> {
@@ -53,7 +55,7 @@ export function inPlace(
         : await promises.open(path, "a");
     },
     write: (bytes) => writeAll(standard ?? file!.fd, bytes, writeWhenReady),
-    commit: async () => await file?.close(),
-    discard: async () => await file?.close().catch(ignore),
+    commit: close,
+    discard: () => close().catch(ignore),
   };
 }

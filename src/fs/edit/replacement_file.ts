@@ -105,5 +105,6 @@ export class ReplacementFile {
   }
 }
 
-/** Node's permission model refuses to change the mode or owner of a file by its descriptor. */
-const needsPaths = (): boolean => !!nodeModule("process").permission;
+/** Node's permission model refuses to change the mode or owner by a descriptor, and Deno 2.2 cannot. */
+const needsPaths = (): boolean =>
+  !!nodeModule("process").permission || !nodeModule("fs").fchmodSync;

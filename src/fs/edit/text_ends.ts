@@ -1,6 +1,7 @@
 // What an append has to know of the text that a file has already: how it begins, and how it ends.
 import { concat, EMPTY, hasAt } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
+import { sleep } from "../../base/waiting.ts";
 import { configFor } from "../../blocks/config.ts";
 import { recogniseFormat } from "../../blocks/format.ts";
 import { piecesOf } from "../../compress/decompress.ts";
@@ -11,6 +12,7 @@ import {
   refuseBinary,
   refuseCompressed,
 } from "../../compress/signatures.ts";
+import { REPLACEMENT } from "../../text/encoding.ts";
 import { RECOGNITION_BYTES } from "../../text/recognise.ts";
 import { utf8 } from "../../text/utf8.ts";
 import { codeOf, nodeModule } from "../node.ts";
@@ -19,6 +21,8 @@ import { readSample } from "../samples.ts";
 /** How many bytes at each end are looked at. */
 const END_BYTES = 32 * 1024;
 const READ_BYTES = 256 * 1024;
+/** How long the rest of a member is waited for. */
+const WRITE_MS = 250;
 
 /** The first and the last bytes of a text. */
 export interface TextEnds {
@@ -47,34 +51,45 @@ export function plainEnds(fd: number, size: number): TextEnds {
   };
 }
 
-/** Reads the bytes `[start, end)` of a compressed file through. `ends` are those of the text before them. */
-export async function compressedEnds(
+/** A compressed file as far as it has been checked: whole members or frames, and their text. */
+export interface WholePart {
+  size: number;
+  ends: TextEnds;
+}
+
+/** Reads a compressed file on from a part that is known, to the end of the member at byte `end`. */
+export async function checkCompressed(
   { fd, name, format }: { fd: number; name: string; format: Compression },
-  { start, end }: { start: number; end: number },
-  ends: TextEnds,
+  { size: start, ends }: WholePart,
+  end: number,
   signal: AbortSignal | undefined,
-): Promise<TextEnds> {
-  let position = start;
-  const input = new PackedInput(() => {
+): Promise<WholePart> {
+  let [position, whole, isCut] = [start, start, false];
+  const read = () => readSample(fd, position, position + READ_BYTES).bytes;
+  const input = new PackedInput(async () => {
     signal?.throwIfAborted();
-    const { bytes } = readSample(fd, position, position = Math.min(end, position + READ_BYTES));
-    return Promise.resolve(bytes.length > 0 ? bytes : undefined);
+    if (position === whole && position >= end) return undefined;
+    let bytes = read();
+    // Another process may be in the middle of writing a member.
+    if (bytes.length === 0) bytes = await sleep(WRITE_MS, signal).then(read);
+    position += bytes.length;
+    isCut = bytes.length === 0;
+    return isCut ? undefined : bytes;
   }, format);
-  let whole = start;
   try {
     for (const pieces = piecesOf(input, Infinity);;) {
       const { done, value } = await pieces.next();
       if (done && value) throw input.trailingData();
-      if (done) return ends;
+      if (done) return { size: position, ends };
       if (value.length > 0) ends = grownBy(ends, value);
       else whole = start + input.offset;
     }
   } catch (cause) {
     if (codeOf(cause) !== `corrupt_${format}`) throw cause;
-    const why = whole === 0
-      ? `it is not ${format}, or is cut short or damaged.`
-      : `it is whole for its first ${whole} bytes, and the rest is cut short or damaged, as after ` +
-        "a killed append. Keep a copy, and truncate it to that size.";
+    const why = isCut && whole > 0
+      ? `it is whole for its first ${whole} bytes, and the rest is cut short, as by a killed ` +
+        "append. Keep a copy, and truncate it to that size."
+      : `from byte ${whole} on it is not ${format}, or is damaged. Check it with \`${format} -t\`.`;
     throw new ChunkwiseError(`corrupt_${format}`, `Cannot append to ${name}: ${why}`, { cause });
   }
 }
@@ -104,13 +119,16 @@ export function refuseSecondEncoding(
   name: string,
 ): void {
   const { isAscii, isUtf8 } = nodeModule("buffer");
+  if (isAscii(bytes)) return;
   // The cuts at which the two samples end and begin may lie inside a character.
   const cut = tail.length < END_BYTES
     ? 0
-    : tail.subarray(0, 4).findIndex((byte) => byte >> 6 !== 2);
-  const isValid = isUtf8(head.subarray(0, utf8.wholeLength(head))) &&
-    isUtf8(tail.subarray(Math.max(0, cut)));
-  if (isValid || isAscii(bytes)) return;
+    : Math.max(0, tail.subarray(0, 4).findIndex((byte) => byte >> 6 !== 2));
+  const samples = [head.subarray(0, utf8.wholeLength(head)), tail.subarray(cut)];
+  if (samples.every((sample) => isUtf8(sample))) return;
+  // A few bad bytes among good characters are damage, as after a crash, and no other encoding.
+  const beyondAscii = samples.map(utf8.decode).join("").replace(/\p{ASCII}/gu, "");
+  if (2 * beyondAscii.replaceAll(REPLACEMENT, "").length >= beyondAscii.length) return;
   const what = `Cannot append to ${name}: it is not valid UTF-8, so it would have two encodings.`;
   const text = 'Convert it to UTF-8 first, or pass `invalid: "preserve"` to accept that.';
   throw new ChunkwiseError("unsupported", what, {

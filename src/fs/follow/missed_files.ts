@@ -53,16 +53,19 @@ function sortedByAge(entries: Entry[], before: Entry | undefined): Entry[] {
   return entries.sort((a, b) => byTime(a, b) || compareNames(a.name, b.name) * direction);
 }
 
-/**
- * The compressed files that were written after `file`, under their plain names. gzip and logrotate
- * give each the time of its original, which lies before its own birth.
- */
+/** The files that were compressed after the last write to `file`, under their plain names. */
 function compressedAfter(file: HeldFile, entries: Entry[]): Entry[] {
   const lastWrite = file.stats().mtimeNs;
-  return entries.filter(({ name, stats: { mtimeNs, birthtimeNs } }) =>
-    name !== plainName(name) && lastWrite < mtimeNs && mtimeNs < birthtimeNs
-  ).map((entry) => ({ ...entry, name: plainName(entry.name) }));
+  const names = new Set(entries.map(({ name }) => name));
+  // While the plain name is there too, compressing has not finished.
+  return entries.filter(({ name, stats }) =>
+    !names.has(plainName(name)) && lastWrite < stats.mtimeNs
+  )
+    .map((entry) => ({ ...entry, name: plainName(entry.name) }));
 }
+
+/** gzip and logrotate give a compressed file the time of its original, which is before its birth. */
+const isBackdated = ({ stats }: Entry): boolean => stats.mtimeNs < stats.birthtimeNs;
 
 const summaryOf = (entries: Entry[]): string =>
   entries.map(({ name, identity }) => `${name}/${identity}`).join();
@@ -139,7 +142,11 @@ export class MissedFiles {
         // Rotators compress and delete the oldest files first, so a gap begins at `previous`.
         const left = entryOf(previous, entries);
         const compressed = previous && !left ? compressedAfter(previous, entries) : [];
-        const hasGap = missedIn([...entries, ...compressed]).length > missed.length ||
+        const unread = missedIn([...entries, ...compressed]).filter((one) =>
+          compressed.includes(one)
+        );
+        // One that has the time of its compression may be `previous` itself.
+        const hasGap = unread.length > 1 || unread.some(isBackdated) ||
           (!!previous && !left && files.length > 0 && !entries.some(this.#isEarlierFile));
         this.#remember([...entries.filter(this.#isKnown), ...missed, ...left ? [left] : []]);
         return { files: files.splice(0), hasGap };

@@ -118,7 +118,7 @@ function refusingLines({ delimiter, maxRecordBytes }: Config): StringCheck {
   const ends = typeof delimiter === "string" ? ["\n", "\r", delimiter.at(-1)!] : ["\n", "\r"];
   let [count, length, hasEnd] = [0, 0, false];
   return (text) => {
-    if (text !== undefined) {
+    if (text) {
       hasEnd ||= ends.some((end) => text.includes(end));
       count++;
       length += text.length;

@@ -60,6 +60,30 @@ for (const [kind, ending, compress] of KINDS) {
       assert.deepEqual(fs.readdirSync(folder), []);
     }));
 
+  test(`${kind}: an append that is taken back takes no line end from another`, () =>
+    inFolder(async (path) => {
+      path += ending;
+      for (let delay = 0; delay < 30; delay++) {
+        const old = compress("old");
+        fs.writeFileSync(path, old);
+        let fail;
+        const failure = new Promise((resolve) => fail = resolve);
+        const first = append(path, failing(["a".repeat(2 ** 20)], failure)).catch(() => {});
+        while (fs.statSync(path).size === old.length) await pause(1);
+        // The second append has its line just as the first one fails.
+        const second = append(
+          path,
+          (async function* () {
+            fail();
+            for (let i = 0; i < delay; i++) await undefined;
+            yield "b";
+          })(),
+        );
+        await Promise.all([first, second]);
+        assert.deepEqual((await linesOf(path)).filter((line) => line[0] !== "a"), ["old", "b"]);
+      }
+    }));
+
   test(`${kind}: a live append does not hold up another`, () =>
     inFolder(async (path) => {
       path += ending;
@@ -88,6 +112,9 @@ for (const [kind, ending, compress] of KINDS) {
         const lines = await readLines(fromFile(path), { encoding: "latin1" }).toArray();
         assert.deepEqual(lines.slice(-2), ["2,tea", "3,thé"]);
       }
+      // A crash has cut one character, among many that are whole.
+      fs.writeFileSync(path, compress(Buffer.from("thé\ncafé\nthé").subarray(0, -1)));
+      assert.equal(await append(path, ["é"]), 1);
       for (const shift of ["", "a", "aa", "aaa"]) {
         fs.writeFileSync(path, compress(`${shift}${"😀".repeat(30_000)}${shift}`));
         assert.equal(await append(path, ["é"]), 1);
@@ -101,7 +128,7 @@ for (const [format, ending, compress] of FORMATS) {
       path += ending;
       const whole = Buffer.concat([compress("a\n"), compress("b\n")]);
       const half = compress(log(10_000));
-      for (const length of [1, 5, half.length >> 1, half.length - 1]) {
+      for (const length of [1, half.length >> 1, half.length - 1]) {
         // The first member has been checked by an earlier append, and then it has not.
         for (const isKnown of [true, false]) {
           fs.rmSync(path, { force: true });
@@ -115,6 +142,26 @@ for (const [format, ending, compress] of FORMATS) {
           assert.deepEqual(await linesOf(path), ["a", "b", "c"]);
         }
       }
+    }));
+
+  test(`${format}: no truncation is advised for damage, or for a member that is being written`, () =>
+    inFolder(async (path) => {
+      path += ending;
+      const [good, next] = [compress("a\n"), compress("b\n")];
+      fs.writeFileSync(path, Buffer.concat([good, Buffer.from("junk"), next]));
+      const message = RegExp(`from byte ${good.length} on .* -t`);
+      await assert.rejects(append(path, ["c"]), { code: `corrupt_${format}`, message });
+
+      fs.writeFileSync(path, Buffer.concat([good, next.subarray(0, 9)]));
+      let isWritten = false;
+      function finishingAtTheEnd(real, ...args) {
+        const length = real(...args);
+        if (length === 0 && !isWritten) setTimeout(() => fs.appendFileSync(path, next.subarray(9)));
+        isWritten ||= length === 0;
+        return length;
+      }
+      await replacingInFs("readSync", finishingAtTheEnd, () => append(path, ["c"]));
+      assert.deepEqual(await linesOf(path), ["a", "b", "c"]);
     }));
 
   test(`${format}: what has been checked or written is not read again`, () =>

@@ -5,12 +5,14 @@ import {
   copyFileSync,
   existsSync,
   mkdirSync,
+  readFileSync,
   renameSync as rename,
   symlinkSync,
   unlinkSync as unlink,
   writeFileSync as write,
 } from "node:fs";
 import { test } from "node:test";
+import { gzipSync } from "node:zlib";
 import { followFile } from "@chunkwise/core/fs";
 import { inFolder, openIn, seesDescriptors } from "../../support/folders.js";
 import { numberedLog } from "../../support/numbered_log.js";
@@ -115,6 +117,20 @@ test("without onReset, a gap is an error after the lines before it", () =>
     await log.gives("last");
     await assert.rejects(log.gives("c"), { code: "source_changed", message: /deleted.*onReset/ });
   }, { onReset: undefined }));
+
+test("a rotator that compresses at once leaves a gap from its second file on", async () => {
+  for (const [rotations, expected] of [[1, []], [2, ["<gap>"]]]) {
+    await afterOneLine(async (path, log) => {
+      for (let n = rotations; n > 0; n--) {
+        block(20);
+        write(`${path}.${n}.gz`, gzipSync(readFileSync(path)));
+        unlink(path);
+        write(path, `${n}\n`);
+      }
+      await log.gives(...expected, "<rotated>", "1");
+    });
+  }
+});
 
 test("a gap is reported behind a link too", () =>
   following(async (path, follow, folder) => {
