@@ -15,7 +15,7 @@ let immediate = (globalThis as Timers).setImmediate;
 
 /** Set once `immediate` has fired: it may have been a fake even then. */
 let immediateWorks = false;
-let tripsLeft = 200;
+let tripsLeft = 2000;
 let turnEnds = 0;
 let nextTurn: Promise<void> | undefined;
 const calls = { left: 0, between: 1, checkedAt: 0 };

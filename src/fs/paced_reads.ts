@@ -51,6 +51,8 @@ export class PacedReads {
     this.#quickReads = wasQuick ? this.#quickReads + 1 : 0;
     if (blocks && !wasQuick) this.#needed *= 4;
     else if (this.#quickReads >= this.#needed + FORGIVEN_AFTER) this.#needed = 1;
+    // On Deno, a read in the pool can end without a turn.
+    if (!blocks) await dueTurn();
     return length;
   }
 }

@@ -91,6 +91,17 @@ test("a timer fires between the reads of a consumer that takes its time", () =>
     assert(seen.size >= 12, `${seen.size} of 24 lines came after a tick`);
   }));
 
+test("the event loop gets turns also if slow reads in the pool end without one", async () => {
+  const reads = new PacedReads({ fd: -1 }, () => Promise.resolve(block(5) && 1));
+  await new Promise((resolve) => setImmediate(resolve));
+  for (let i = 0; i < 5; i++) {
+    let hasTurned = false;
+    setImmediate(() => hasTurned = true);
+    await reads.read(new Uint8Array(1), 0);
+    assert(hasTurned);
+  }
+});
+
 test("a timer can abort the reading of a file that has no end in sight", () =>
   inFolder(async (path) => {
     writeFileSync(path, "a\n".repeat(1000));
