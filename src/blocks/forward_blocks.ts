@@ -13,7 +13,7 @@ import type { Format } from "./format.ts";
 import { InputFeed } from "./input_feed.ts";
 import { hasNoRecords, type InspectedInput, inspectInput, inspectSeekable } from "./inspect.ts";
 import { openAndRecognise } from "./open_and_recognise.ts";
-import { ScanStarts } from "./scan_starts.ts";
+import { ScanStarts } from "./range_scanner.ts";
 
 /** Records are numbered only if the scan begins with the first. */
 const firstLine = ({ start }: Config): number => start === 0 ? 1 : 0;

@@ -14,14 +14,13 @@ import { CsvMatcher } from "../scan/csv_matcher.ts";
 import { declaredSeparator, SAMPLE_BYTES } from "../scan/csv_sample.ts";
 import { LineMatcher } from "../scan/line_matcher.ts";
 import { LOOKBEHIND } from "../scan/matcher.ts";
+import { KeptFeed } from "../sources/peekable_feed.ts";
 import { cutToLimit, errorFor, NoValue, splitterFault } from "../values/bad_records.ts";
 import { bytesOf } from "../values/read_values.ts";
 import { countLineEnds } from "../values/text_lines.ts";
 import { chooseAmong, type Reading } from "./close_separators.ts";
 import { type Dialect, fieldsOf, isBlankRow, namedWidth, withLinesNote } from "./fields.ts";
-import { type FirstRows, lookAtFirstRows } from "./first_rows.ts";
-import { KeptFeed } from "./kept_feed.ts";
-import { LateTable } from "./late_table.ts";
+import { type FirstRows, LateTable, lookAtFirstRows } from "./first_rows.ts";
 
 /** The first rows mostly settle the separator, so the sample is scanned in steps of this size. */
 const SAMPLE_STEP = 1024;

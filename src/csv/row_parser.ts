@@ -8,9 +8,9 @@ import { NoValue, SKIPPED, withOthers } from "../values/bad_records.ts";
 import { bytesOf, type Parser } from "../values/read_values.ts";
 import { Columns } from "./columns.ts";
 import { type Dialect, fieldsOf, isBlankRow, withLinesNote } from "./fields.ts";
+import { LateTable } from "./first_rows.ts";
 import { type FrontConfig, FrontReader } from "./front.ts";
 import { rowMatcher, type RowShape, splitRows } from "./kernel.ts";
-import { LateTable } from "./late_table.ts";
 import { arrayRows, compiledMaker, plainMaker, type RowMaker } from "./row_makers.ts";
 
 /** A row: an object, or an array if there are no names. */

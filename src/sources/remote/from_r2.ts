@@ -13,8 +13,8 @@ import {
   cancelBody,
   objectChanged,
   type RemoteObject,
+  RetryableError,
 } from "./remote_object.ts";
-import { RetryableError } from "./retries.ts";
 
 /**
  * Faults worth a retry: an internal error, a service that is unavailable, too many requests, and a

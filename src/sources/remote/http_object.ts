@@ -12,9 +12,9 @@ import {
   cancelBody,
   objectChanged,
   type RemoteObject,
+  RetryableError,
   unlessIdle,
 } from "./remote_object.ts";
-import { RetryableError } from "./retries.ts";
 
 const IGNORES_RANGE = "the server ignores the Range header";
 const COMPRESSES = "the server sends it with a Content-Encoding";

@@ -7,8 +7,7 @@ import { type ContentEncoding, parseContentEncoding } from "./content_encoding.t
 import { readReply, type Reply } from "./http_reply.ts";
 import type { HttpTarget } from "./http_target.ts";
 import { askForPackedBody } from "./packed_body.ts";
-import { awaitReply, cancelBody } from "./remote_object.ts";
-import { RetryableError } from "./retries.ts";
+import { awaitReply, cancelBody, RetryableError } from "./remote_object.ts";
 
 /** A target, and the checked options of `fromUrl`. */
 export interface HttpSettings extends HttpTarget {

@@ -8,9 +8,10 @@ import {
   FIRST_BYTES,
   objectChanged,
   type RemoteObject,
+  RetryableError,
   unlessIdle,
+  waitToRetry,
 } from "./remote_object.ts";
-import { RetryableError, waitToRetry } from "./retries.ts";
 
 /** The size of the second request of a feed. Each later one is twice as large. */
 const SECOND_RANGE = 128 * 1024;

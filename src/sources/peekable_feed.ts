@@ -1,5 +1,4 @@
-import type { Body } from "../blocks/forward_blocks.ts";
-import type { Feed } from "../sources/handle.ts";
+import type { Feed } from "./handle.ts";
 
 /** A feed that keeps its bytes from `offset` on, so that they can be read several times. */
 export class KeptFeed {
@@ -11,7 +10,7 @@ export class KeptFeed {
   /** The read that is under way, or that found the end or a failure, which later reads find too. */
   #reading: Promise<Uint8Array | undefined> | undefined;
 
-  constructor({ feed, offset }: Body) {
+  constructor({ feed, offset }: { feed: Feed; offset: number }) {
     this.#feed = feed;
     this.offset = this.#end = offset;
   }
