@@ -13,7 +13,7 @@ import type { Format } from "./format.ts";
 import { InputFeed } from "./input_feed.ts";
 import { hasNoRecords, type InspectedInput, inspectInput, inspectSeekable } from "./inspect.ts";
 import { openAndRecognise } from "./open_and_recognise.ts";
-import { ScanStarts } from "./range_scanner.ts";
+import { RangeScanner } from "./range_scanner.ts";
 
 /** Records are numbered only if the scan begins with the first. */
 const firstLine = ({ start }: Config): number => start === 0 ? 1 : 0;
@@ -77,7 +77,7 @@ export class ForwardBlocks implements Blocks {
       this.#blocks = new FeedBlocks(this.#feed, { ...config, end: 0 }, format, size);
       return size;
     }
-    const offset = await new ScanStarts(input).before(config.start);
+    const offset = await new RangeScanner(input).startBefore(config.start);
     await this.#feed.open(offset, config.end);
     this.#feed.setProgressRange(config.start, config.end);
     this.#blocks = new FeedBlocks(this.#feed, config, format, offset, firstLine(config));

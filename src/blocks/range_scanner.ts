@@ -10,11 +10,11 @@ import { hasNoRecords, type InspectedInput } from "./inspect.ts";
 /** Reads one range after another, in any order, from an input that stays open. */
 export class RangeScanner {
   readonly #input: InspectedInput;
-  readonly #starts: ScanStarts;
+  /** Places inside a long run, in order, so that reading backward need not cross it at each step. */
+  readonly #known: number[] = [];
 
   constructor(input: InspectedInput) {
     this.#input = input;
-    this.#starts = new ScanStarts(input);
   }
 
   /** Refuses a checkpoint that no longer lies between records, even if no scan will start there. */
@@ -36,7 +36,7 @@ export class RangeScanner {
   ): Promise<number | undefined> {
     const { handle, config, format } = this.#input;
     if (hasNoRecords(this.#input, start, end)) return undefined;
-    const offset = await this.#starts.before(start);
+    const offset = await this.startBefore(start);
     const resume = start === config.start ? config.resume : undefined;
     const { feed } = await feedFrom(handle, offset, until);
     const blocks = new FeedBlocks(feed, { ...config, start, end, resume }, format, offset);
@@ -49,24 +49,13 @@ export class RangeScanner {
       await blocks.close();
     }
   }
-}
 
-/**
- * Finds places from which a scan sees the same delimiters as a scan from the very start. Any place
- * will do, unless the delimiter overlaps itself: which `==` of `=====` end records depends on where
- * that run begins.
- */
-export class ScanStarts {
-  readonly #input: InspectedInput;
-  /** Places inside a long run, in order, so that reading backward need not cross it at each step. */
-  readonly #known: number[] = [];
-
-  constructor(input: InspectedInput) {
-    this.#input = input;
-  }
-
-  /** A place early enough to find a record that starts at `position`, which is within the size. */
-  async before(position: number): Promise<number> {
+  /**
+   * A place early enough to find a record that starts at `position`, which is within the size. A scan
+   * from there sees the same delimiters as a scan from the very start. Any place will do, unless the
+   * delimiter overlaps itself: which `==` of `=====` end records depends on where that run begins.
+   */
+  async startBefore(position: number): Promise<number> {
     const { format } = this.#input;
     const { bom, delimiter, width } = format;
     const latest = position - position % width - longestMatch(format);
