@@ -2,6 +2,7 @@ import { concat, EMPTY } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { compressionOf, notText } from "../compress/signatures.ts";
 import type { Feed } from "../sources/handle.ts";
+import { PeekableFeed } from "../sources/peekable_feed.ts";
 import { plainTextLength, RECOGNITION_BYTES } from "../text/recognise.ts";
 import type { Config } from "./config.ts";
 import {
@@ -28,12 +29,13 @@ export async function openAndRecognise(inputFeed: InputFeed, config: Config): Pr
   if (decompress) inputFeed.decompress(decompress);
   let layers = decompress ? 1 : 0;
   while (config.isText) {
-    const peek = inputFeed.feed = new PeekableFeed(inputFeed.feed);
+    const peek = new PeekableFeed(inputFeed.feed);
     let compression;
     do {
       await peek.more();
       compression = decompress !== false && compressionOf(peek.head, peek.ended);
     } while (compression === undefined);
+    inputFeed.feed = peek.rest();
     if (!compression) break;
     if (++layers > MOST_LAYERS) throw notText("compressed three times or more");
     inputFeed.decompress(compression);
@@ -42,16 +44,16 @@ export async function openAndRecognise(inputFeed: InputFeed, config: Config): Pr
   if (!config.isText) return recogniseFormat(EMPTY, true, config)!;
   if (inputFeed.gaveStrings) config = { ...config, encoding: "utf-8" };
 
-  inputFeed.feed = refusingUnlessText(inputFeed.feed, config);
-
-  const peek = inputFeed.feed = new PeekableFeed(inputFeed.feed);
+  const isUnpacked = layers > 0;
+  const peek = new PeekableFeed(refusingUnlessText(inputFeed.feed, config));
   for (;;) {
     // Short input is refused before its first line is, which would blame the encoding.
     if (peek.ended) refuseUnlessText(peek.head, true, config);
     const format = recogniseFormat(peek.head, peek.ended, config);
-    peek.taken = format?.bom ?? 0;
-    const isUnpacked = layers > 0;
-    if (format) return { ...format, isUnpacked };
+    if (format) {
+      inputFeed.feed = peek.rest(format.bom);
+      return { ...format, isUnpacked };
+    }
     const mayAssume = inputFeed.streamed && !peek.head.includes(0);
     if (mayAssume && plainLength(peek, config) > 0) {
       inputFeed.feed = assumingUtf8(peek, config);
@@ -87,14 +89,16 @@ function plainLength({ head }: PeekableFeed, config: Config): number {
  */
 function assumingUtf8(peek: PeekableFeed, config: Config): Feed {
   let recognised: string | undefined;
+  let taken = 0;
+  let rest: Feed | undefined;
   return {
     async next() {
       while (!(recognised ??= recogniseFormat(peek.head, peek.ended, config)?.encoding.name)) {
         const length = plainLength(peek, config);
-        if (length > peek.taken) return peek.take(length);
+        if (length > taken) return peek.head.subarray(taken, taken = length);
         await peek.more();
       }
-      if (recognised === "utf-8") return peek.next();
+      if (recognised === "utf-8") return (rest ??= peek.rest(taken)).next();
       const offset = peek.head.indexOf(0);
       const what = `The stream began like UTF-8, but from byte ${offset} on it looks like ` +
         `${recognised} without a BOM.`;
@@ -102,50 +106,6 @@ function assumingUtf8(peek: PeekableFeed, config: Config): Feed {
       const advice = { text, options: { encoding: [recognised, "utf-8"] } };
       throw new ChunkwiseError("invalid_encoding", what, { offset, advice });
     },
-    close: (reason) => peek.close(reason),
+    close: peek.close,
   };
-}
-
-/** A feed whose first bytes can be looked at before they are passed on. */
-class PeekableFeed implements Feed {
-  /** The bytes that have been looked at so far. */
-  head = EMPTY;
-  /** Whether the feed has ended or failed. `next` throws a failure after the bytes before it. */
-  ended = false;
-  /** How many bytes of `head` have been passed on or dropped. */
-  taken = 0;
-  readonly #feed: Feed;
-  #failure: { error: unknown } | undefined;
-
-  constructor(feed: Feed) {
-    this.#feed = feed;
-  }
-
-  /** Adds a chunk to `head`. */
-  async more(): Promise<void> {
-    const head = this.head = this.head.slice();
-    try {
-      const chunk = await this.#feed.next();
-      if (chunk) this.head = head.length > 0 ? concat([head, chunk]) : chunk;
-      else this.ended = true;
-    } catch (error) {
-      this.#failure = { error };
-      this.ended = true;
-    }
-  }
-
-  /** Passes on `head` up to an index. */
-  take(to: number): Uint8Array {
-    return this.head.subarray(this.taken, this.taken = to);
-  }
-
-  next(): Promise<Uint8Array | undefined> {
-    if (this.taken < this.head.length) return Promise.resolve(this.take(this.head.length));
-    if (this.#failure) return Promise.reject(this.#failure.error);
-    return this.ended ? Promise.resolve(undefined) : this.#feed.next();
-  }
-
-  close(reason?: unknown): Promise<void> {
-    return this.#feed.close(reason);
-  }
 }

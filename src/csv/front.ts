@@ -14,7 +14,7 @@ import { CsvMatcher } from "../scan/csv_matcher.ts";
 import { declaredSeparator, SAMPLE_BYTES } from "../scan/csv_sample.ts";
 import { LineMatcher } from "../scan/line_matcher.ts";
 import { LOOKBEHIND } from "../scan/matcher.ts";
-import { KeptFeed } from "../sources/peekable_feed.ts";
+import { PeekableFeed } from "../sources/peekable_feed.ts";
 import { cutToLimit, errorFor, NoValue, splitterFault } from "../values/bad_records.ts";
 import { bytesOf } from "../values/read_values.ts";
 import { countLineEnds } from "../values/text_lines.ts";
@@ -56,7 +56,7 @@ export interface FrontConfig extends Omit<Dialect, "separator"> {
 
 /** Reads the front of one input. */
 export class FrontReader {
-  readonly #kept: KeptFeed;
+  readonly #kept: PeekableFeed;
   readonly #config: Config;
   readonly #options: FrontConfig;
   #format: Format;
@@ -64,7 +64,7 @@ export class FrontReader {
   #linesInRange = 0;
 
   constructor(body: Body, config: Config, options: FrontConfig) {
-    this.#kept = new KeptFeed(body);
+    this.#kept = new PeekableFeed(body.feed, body.offset);
     this.#format = body.format;
     this.#config = config;
     this.#options = options;
@@ -83,7 +83,7 @@ export class FrontReader {
     if (firstRows.title) throw errorFor(firstRows.title, "header", header!.where, format);
     const isOneColumn = (header?.fields.length ?? 1) === 1 && (firstRows.width ?? 1) === 1;
     const lateTable = known === undefined && isOneColumn ? await this.#watchUpToRange() : undefined;
-    const body = { feed: this.#kept.read(false), format, offset: this.#kept.offset };
+    const body = { feed: this.#kept.rest(), format, offset: this.#kept.offset };
     return { body, dialect, header, firstRows, lateTable, linesInRange: this.#linesInRange };
   }
 
@@ -159,12 +159,7 @@ export class FrontReader {
       unterminated: "keep",
       onPassed: ignore,
     };
-    const blocks = new FeedBlocks(
-      this.#kept.read(true, mostKept),
-      whole,
-      format,
-      this.#kept.offset,
-    );
+    const blocks = new FeedBlocks(this.#kept.peek(mostKept), whole, format, this.#kept.offset);
     for (let block; (block = await blocks.next());) {
       if (block.fault) block = cutToLimit(block, whole, format);
       for (let i = 0; i < block.count; i++) yield sliceBlock(block, i, i + 1);
@@ -222,7 +217,7 @@ export class FrontReader {
       0,
       columns?.length,
     );
-    const feed = this.#kept.read();
+    const feed = this.#kept.peek();
     const sample = new Uint8Array(SAMPLE_BYTES + 2 * LOOKBEHIND);
     for (let length = 0, scanned = 0; !matcher.separators;) {
       // If the input has failed, that is reported after the rows before it.

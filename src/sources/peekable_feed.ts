@@ -1,39 +1,45 @@
+import { concat, EMPTY } from "../base/bytes.ts";
 import type { Feed } from "./handle.ts";
 
-/** A feed that keeps its bytes from `offset` on, so that they can be read several times. */
-export class KeptFeed {
+/** Looks ahead in a feed. It keeps the bytes that it has seen, and `rest` gives them back. */
+export class PeekableFeed {
+  /** The offset in the input of the first byte that is kept. */
   offset: number;
-  /** Where the bytes that have been kept end. */
+  /** The offset after the last. */
   #end: number;
   readonly #feed: Feed;
   #chunks: Uint8Array[] = [];
-  /** The read that is under way, or that found the end or a failure, which later reads find too. */
-  #reading: Promise<Uint8Array | undefined> | undefined;
+  /** The read that found the end or a failure, which later reads find too. */
+  #lastRead: Promise<Uint8Array | undefined> | undefined;
 
-  constructor({ feed, offset }: { feed: Feed; offset: number }) {
+  /** The feed begins at `offset`. */
+  constructor(feed: Feed, offset = 0) {
     this.#feed = feed;
     this.offset = this.#end = offset;
   }
 
-  /**
-   * The bytes from `offset` on. With `keeps` false, they cannot be read again. The feed fails if it is
-   * asked for more while it keeps `mostKept` bytes.
-   */
-  read(keeps = true, mostKept = Infinity): Feed {
-    const again = keeps ? this.#chunks.toReversed() : this.#chunks.splice(0).reverse();
-    return {
-      next: async () => again.pop() ?? await this.#readMore(keeps, mostKept),
-      close: (reason) => this.#feed.close(reason),
-    };
+  /** Whether the feed has ended or failed. A failure is thrown after the bytes before it. */
+  get ended(): boolean {
+    return this.#lastRead !== undefined;
   }
 
-  async #readMore(keeps: boolean, mostKept: number): Promise<Uint8Array | undefined> {
-    if (this.#end - this.offset >= mostKept) throw new RangeError("No more bytes can be kept.");
-    const chunk = await (this.#reading ??= this.#feed.next());
-    if (!chunk) return undefined;
-    this.#reading = undefined;
-    this.#end += chunk.length;
-    return keeps ? this.#chunks[this.#chunks.push(chunk.slice()) - 1] : chunk;
+  /** The bytes that are kept, in one piece. */
+  get head(): Uint8Array {
+    if (this.#chunks.length > 1) this.#chunks = [concat(this.#chunks)];
+    return this.#chunks[0] ?? EMPTY;
+  }
+
+  /** Keeps one more chunk and gives it, unless the feed has `ended`. It never rejects. */
+  async more(): Promise<Uint8Array | undefined> {
+    if (this.ended) return undefined;
+    // The latest chunk is only lent.
+    if (this.#chunks.length > 0) this.#chunks.push(this.#chunks.pop()!.slice());
+    const read = this.#feed.next();
+    const chunk = await read.catch(() => undefined);
+    if (chunk) this.#chunks.push(chunk);
+    else this.#lastRead = read;
+    this.#end += chunk?.length ?? 0;
+    return chunk;
   }
 
   /** Lets go of the bytes before an offset. */
@@ -46,4 +52,28 @@ export class KeptFeed {
     if (this.offset < offset) this.#chunks[0] = this.#chunks[0]!.subarray(offset - this.offset);
     this.offset = Math.max(this.offset, offset);
   }
+
+  /**
+   * The bytes from `offset` on, which stay kept. Closing it leaves the feed open. Once `mostKept` bytes
+   * are kept it fails, since to end would pass for the end of the input.
+   */
+  peek(mostKept = Infinity): Feed {
+    const kept = this.#chunks.toReversed();
+    const readOn = async () => {
+      if (this.#end - this.offset < mostKept) return await this.more() ?? this.#lastRead;
+      throw new RangeError(`Cannot look further ahead than ${mostKept} bytes.`);
+    };
+    return { next: async () => kept.pop() ?? await readOn(), close: () => Promise.resolve() };
+  }
+
+  /** The bytes from an offset on, once the looking is over. */
+  rest(from = this.offset): Feed {
+    this.dropBefore(from);
+    const kept = this.#chunks.splice(0).reverse();
+    const readOn = () => this.#lastRead ?? this.#feed.next();
+    const next = () => kept.length > 0 ? Promise.resolve(kept.pop()) : readOn();
+    return { next, close: this.close };
+  }
+
+  readonly close = (reason?: unknown): Promise<void> => this.#feed.close(reason);
 }

@@ -1,6 +1,9 @@
 import type { ChunkwiseError } from "../../../mod.ts";
 import type { ReadCsvOptions } from "../../csv/mod.ts";
 import { readJsonArray, readJsonLines, type ValueOptions } from "../../json/mod.ts";
+import type { Feed } from "../../sources/handle.ts";
+import { PeekableFeed } from "../../sources/peekable_feed.ts";
+import { streamFeed } from "../../sources/stream_feed.ts";
 import { type Arguments, type Command, valuesOf } from "../arguments.ts";
 import type { CommandInput } from "../command_input.ts";
 import type { CommonFlags } from "../common_flags.ts";
@@ -8,8 +11,7 @@ import { codeOf, explain } from "../explain.ts";
 import { choice, wholeNumber } from "../flag_values.ts";
 import { csvAsJson, doubtAbout, headerOf } from "../jsonl/csv_rows.ts";
 import { compact, MemberPicker } from "../jsonl/json_text.ts";
-import { PeekableInput } from "../jsonl/peekable_input.ts";
-import { type Format, recogniseFormat } from "../jsonl/recognise_format.ts";
+import { type Format, MOST_PEEKED_BYTES, recogniseFormat } from "../jsonl/recognise_format.ts";
 import { deliverLines } from "../result_lines.ts";
 import type { Session } from "../session.ts";
 import { unpackedChunks } from "../unpacked_bytes.ts";
@@ -82,6 +84,15 @@ function conversionFor(given: Arguments, { options, hasDelimiter }: CommonFlags)
   };
 }
 
+/** A feed as an input for a reader. */
+async function* chunksOf(feed: Feed): AsyncIterable<Uint8Array> {
+  try {
+    for (let chunk; (chunk = await feed.next());) yield chunk;
+  } finally {
+    await feed.close();
+  }
+}
+
 /** The records of one input, as compact JSON. */
 async function* convert(
   source: CommandInput,
@@ -90,9 +101,8 @@ async function* convert(
 ): AsyncIterable<string[]> {
   const note = (message: string): Promise<void> => session.note(message, source.operand);
   const { encoding, invalid, maxRecordBytes } = source.options;
-  const input = new PeekableInput(unpackedChunks(source));
+  const input = new PeekableFeed(streamFeed(unpackedChunks(source)));
   const format = given ?? await recogniseFormat(input, encoding);
-  const chunks = input.read();
   let [good, bad] = [0, 0];
   const options: ValueOptions = {
     encoding,
@@ -118,12 +128,12 @@ async function* convert(
   let doubt: string | undefined;
   let batches: AsyncIterable<string[]>;
   if (format === "csv") {
-    const header = await headerOf(input, { ...options, ...csv });
+    const header = await headerOf(chunksOf(input.peek(MOST_PEEKED_BYTES)), { ...options, ...csv });
     doubt = given ? undefined : doubtAbout(header);
-    batches = csvAsJson(chunks, header, { ...options, ...csv, pick });
+    batches = csvAsJson(chunksOf(input.rest()), header, { ...options, ...csv, pick });
   } else if (format === "json") {
-    batches = readJsonArray(chunks, { ...options, path, parse }).batches();
-  } else batches = readJsonLines(chunks, { ...options, parse }).batches();
+    batches = readJsonArray(chunksOf(input.rest()), { ...options, path, parse }).batches();
+  } else batches = readJsonLines(chunksOf(input.rest()), { ...options, parse }).batches();
   try {
     for await (const lines of batches) {
       if (doubt && good === 0) await note(doubt);

@@ -1,12 +1,12 @@
 // The rows of CSV as lines of JSON.
 import { readCsv, type ReadCsvOptions } from "../../csv/mod.ts";
-import type { PeekableInput } from "./peekable_input.ts";
+import type { Input } from "../../sources/input.ts";
 
 /** The fields of the header, or none if it is too far in or faulty. Its faults are met again later. */
-export async function headerOf(input: PeekableInput, options: ReadCsvOptions): Promise<string[]> {
+export async function headerOf(front: Input, options: ReadCsvOptions): Promise<string[]> {
   const asArrays = { ...options, header: false, pick: undefined, onError: undefined } as const;
   // A line of spaces is a row among arrays, but is passed over before a header.
-  const rows = readCsv(input.peek(), asArrays).filter((row) => /[^ \t]/.test(row.join()));
+  const rows = readCsv(front, asArrays).filter((row) => /[^ \t]/.test(row.join()));
   return await rows.take(1).toArray().then(([row]) => row ?? [], () => []);
 }
 
@@ -39,7 +39,7 @@ async function keysInOrder(row: object, columns: string[]): Promise<string[] | u
 
 /** Each row as JSON, with its members in the order of `pick`, or else of the header. */
 export async function* csvAsJson(
-  chunks: AsyncIterable<Uint8Array>,
+  chunks: Input,
   header: string[],
   options: ReadCsvOptions,
 ): AsyncIterable<string[]> {

@@ -1,7 +1,9 @@
 // Tells CSV, a JSON document and JSON Lines apart by their first two lines of text.
 import { readLines } from "../../../mod.ts";
-import { Buffer } from "../node.ts";
-import { MOST_PEEKED_BYTES, type PeekableInput } from "./peekable_input.ts";
+import type { PeekableFeed } from "../../sources/peekable_feed.ts";
+
+/** No more than about this much of an input is held to look at it. */
+export const MOST_PEEKED_BYTES = 1024 * 1024;
 
 /** What jsonl reads. `json` is one document that is, or holds, an array. */
 export type Format = "csv" | "json" | "jsonl";
@@ -49,18 +51,15 @@ const bare = (line: string): string => line.trim().replaceAll("\x1e", "");
 
 /** Peeks at as little of an input as shows its format. */
 export async function recogniseFormat(
-  input: PeekableInput,
+  input: PeekableFeed,
   encoding: string | undefined,
 ): Promise<Format> {
-  let front: Uint8Array = new Uint8Array(0);
   let lines: string[] = [];
-  for await (const chunk of input.peek()) {
-    front = Buffer.concat([front, chunk]);
-    lines = await firstLines(front, encoding);
+  for (const ahead = input.peek(); input.head.length < MOST_PEEKED_BYTES && await ahead.next();) {
+    lines = await firstLines(input.head, encoding);
     const whole = lines.filter((line) => /[\r\n]$/.test(line));
     // The first line of a live stream of objects must not wait for the second.
     if (whole.length >= 2 || whole.length === 1 && isObject(bare(whole[0]!))) break;
-    if (front.length >= MOST_PEEKED_BYTES) break;
   }
   const [first, second] = lines.map(bare);
   return first === undefined ? "jsonl" : formatOf(first, second);

@@ -1,6 +1,6 @@
-import { concat, EMPTY } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import type { Handle } from "../../sources/handle.ts";
+import { PeekableFeed } from "../../sources/peekable_feed.ts";
 import { feedFrom } from "../../sources/range_feed.ts";
 import { piecesOf } from "../decompress.ts";
 import { compressionOf, refuseCompressed } from "../signatures.ts";
@@ -46,19 +46,16 @@ export async function buildIndex(handle: Handle, config: BuildConfig): Promise<I
     return chunk;
   }
 
-  let head = EMPTY;
+  const front = new PeekableFeed({ next: read, close: () => feed.close() });
+  const ahead = front.peek();
   let format;
-  while ((format = compressionOf(head, hasEnded)) === undefined) {
-    head = concat([head, await read() ?? EMPTY]);
-  }
+  while ((format = compressionOf(front.head, front.ended)) === undefined) await ahead.next();
   if (!format) {
-    refuseCompressed(head);
+    refuseCompressed(front.head);
     const what = "The input is neither gzip nor zstd. If it is not compressed, it needs no index.";
     throw new ChunkwiseError("unsupported", what, { offset: 0 });
   }
-  const held = [head];
-  const pull = () => held.length > 0 ? Promise.resolve(held.pop()) : read();
-  const input = new StretchCutter(pull, format, config.spacing, signal);
+  const input = new StretchCutter(front.rest().next, format, config.spacing, signal);
   const hasTrailing = format === "gzip"
     ? await cutGzip(input)
     : await cutZstd(input, config.maxWindowBytes);
