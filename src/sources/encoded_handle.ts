@@ -1,7 +1,10 @@
 // What `fromUrl` and a `Response` have in common: a body that may come with a Content-Encoding.
-import { hasAt } from "../base/bytes.ts";
+import { EMPTY, hasAt } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Feed, Handle } from "./handle.ts";
+
+/** How gzip and zstd begin. */
+export const SIGNATURES = { gzip: [0x1f, 0x8b], zstd: [0x28, 0xb5, 0x2f, 0xfd] };
 
 /** The members of a reader's options that decide what becomes of a Content-Encoding. */
 export interface DecodeOptions {
@@ -49,4 +52,24 @@ export function stillPacked(coding: string): ChunkwiseError {
   const text = "Pass a function that unpacks it as `decompress`.";
   const advice = { text, options: { decompress: [] } };
   return new ChunkwiseError("unsupported", what, { offset: 0, advice });
+}
+
+/** The feed that `choose` makes of the whole of `feed`, once it has seen the first chunk. */
+export function chooseByFirstChunk(
+  feed: Feed,
+  choose: (first: Uint8Array, whole: Feed) => Feed,
+): Feed {
+  let chosen: Feed | undefined;
+  const close = (reason: unknown) => feed.close(reason);
+  async function begin(): Promise<Uint8Array | undefined> {
+    const first = await feed.next();
+    const held = [first];
+    const next = () => held.length > 0 ? Promise.resolve(held.pop()) : feed.next();
+    chosen = choose(first ?? EMPTY, { next, close });
+    return chosen.next();
+  }
+  return {
+    next: () => chosen ? chosen.next() : begin(),
+    close: (reason) => (chosen ?? feed).close(reason),
+  };
 }

@@ -1,9 +1,15 @@
 // Undoes a Content-Encoding that `fetch` has left, so that a body is the same on every runtime.
-import { EMPTY } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { builtinModule, decompressionStream, RUNTIME } from "../../base/runtime.ts";
 import { ignore } from "../../base/waiting.ts";
-import { type DecodeOptions, looksPacked, stillPacked, type Unpack } from "../encoded_handle.ts";
+import {
+  chooseByFirstChunk,
+  type DecodeOptions,
+  looksPacked,
+  SIGNATURES,
+  stillPacked,
+  type Unpack,
+} from "../encoded_handle.ts";
 import type { Feed } from "../handle.ts";
 import { streamFeed } from "../stream_feed.ts";
 import type { RemoteObject } from "./remote_object.ts";
@@ -41,8 +47,6 @@ export function unpackOnce(
     return wasEncoding && !beginsWith(first, SIGNATURES[format]) ? whole : unpack(whole);
   });
 }
-
-const SIGNATURES = { gzip: [0x1f, 0x8b], zstd: [0x28, 0xb5, 0x2f, 0xfd] };
 
 function undoCoding(name: string, feed: Feed, coding: string, unpack: Unpack): Feed {
   return chooseByFirstChunk(feed, (first, whole) => {
@@ -110,24 +114,4 @@ function decodeWithZlib(packed: Feed, format: string): Feed | undefined {
 /** Whether a chunk agrees with a signature, as far as the chunk goes. */
 function beginsWith(chunk: Uint8Array, signature: number[]): boolean {
   return chunk.length > 0 && signature.every((byte, at) => (chunk[at] ?? byte) === byte);
-}
-
-/** The feed that `choose` makes of the whole of `feed`, once it has seen the first chunk. */
-function chooseByFirstChunk(
-  feed: Feed,
-  choose: (first: Uint8Array, whole: Feed) => Feed,
-): Feed {
-  let chosen: Feed | undefined;
-  const close = (reason: unknown) => feed.close(reason);
-  async function begin(): Promise<Uint8Array | undefined> {
-    const first = await feed.next();
-    const held = [first];
-    const next = () => held.length > 0 ? Promise.resolve(held.pop()) : feed.next();
-    chosen = choose(first ?? EMPTY, { next, close });
-    return chosen.next();
-  }
-  return {
-    next: () => chosen ? chosen.next() : begin(),
-    close: (reason) => (chosen ?? feed).close(reason),
-  };
 }
