@@ -1,6 +1,11 @@
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { RUNTIME } from "../base/runtime.ts";
-import { type EncodedHandle, looksPacked, stillPacked } from "./encoded_handle.ts";
+import {
+  chooseByFirstChunk,
+  type EncodedHandle,
+  looksPacked,
+  stillPacked,
+} from "./encoded_handle.ts";
 import { readErrorPage } from "./error_page.ts";
 import { notSeekable } from "./handle.ts";
 import { bodyFeed } from "./stream_feed.ts";
@@ -37,17 +42,10 @@ export function bodyHandle(message: Request | Response): EncodedHandle {
       const mayBeLeft = !fetched || decodesFew || encoding !== coding;
       if (!coding || !mayBeLeft || decompress !== undefined) return body;
       const isLeft = fetched && decodesFew && coding !== "br";
-      let count = 0;
-      return {
-        async next() {
-          const chunk = await body.next();
-          if (chunk && count++ === 0 && (isLeft || isText && looksPacked(chunk))) {
-            throw stillPacked(coding);
-          }
-          return chunk;
-        },
-        close: body.close,
-      };
+      return chooseByFirstChunk(body, (first, whole) => {
+        if (first.length > 0 && (isLeft || isText && looksPacked(first))) throw stillPacked(coding);
+        return whole;
+      });
     },
   };
 }

@@ -2,6 +2,7 @@
 import { EMPTY, hasAt } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Feed, Handle } from "./handle.ts";
+import { PeekableFeed } from "./peekable_feed.ts";
 
 /** How gzip and zstd begin. */
 export const SIGNATURES = { gzip: [0x1f, 0x8b], zstd: [0x28, 0xb5, 0x2f, 0xfd] };
@@ -38,7 +39,7 @@ export interface EncodedHandle extends Handle {
  * What begins with a UTF-16 BOM, or as gzip or zstd, does not count.
  */
 export function looksPacked(first: Uint8Array): boolean {
-  const isKnown = hasAt(first, 0, [0x1f, 0x8b]) || hasAt(first, 0, [0x28, 0xb5, 0x2f, 0xfd]);
+  const isKnown = hasAt(first, 0, SIGNATURES.gzip) || hasAt(first, 0, SIGNATURES.zstd);
   // Hive separates fields with the codes 1 to 3, but a very short packed body may have no others.
   const lowest = first.length < 128 ? 1 : 4;
   return first[0]! < 0xfe && !isKnown &&
@@ -60,12 +61,9 @@ export function chooseByFirstChunk(
   choose: (first: Uint8Array, whole: Feed) => Feed,
 ): Feed {
   let chosen: Feed | undefined;
-  const close = (reason: unknown) => feed.close(reason);
   async function begin(): Promise<Uint8Array | undefined> {
-    const first = await feed.next();
-    const held = [first];
-    const next = () => held.length > 0 ? Promise.resolve(held.pop()) : feed.next();
-    chosen = choose(first ?? EMPTY, { next, close });
+    const front = new PeekableFeed(feed);
+    chosen = choose(await front.peek().next() ?? EMPTY, front.rest());
     return chosen.next();
   }
   return {
