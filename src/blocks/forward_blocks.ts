@@ -35,7 +35,6 @@ export interface Hooks {
 
 /** The blocks of any input, first to last. It seeks to the start of a range where it can. */
 export class ForwardBlocks implements Blocks {
-  readonly #handle: Handle;
   readonly #config: Config;
   readonly #feed: InputFeed;
   readonly #readFront: Hooks["readFront"];
@@ -43,7 +42,6 @@ export class ForwardBlocks implements Blocks {
 
   constructor(handle: Handle, config: Config, { onChunk, readFront }: Hooks = {}) {
     this.#readFront = readFront;
-    this.#handle = handle;
     this.#config = config;
     this.#feed = new InputFeed(handle, config, onChunk);
   }
@@ -88,11 +86,14 @@ export class ForwardBlocks implements Blocks {
     const config = this.#config;
     const { resume } = config;
     const inspect = resume && !isCompressed(resume) ? inspectSeekable : inspectInput;
-    const input = (config.start > 0 || resume) && await inspect(this.#handle, config);
+    const input = (config.start > 0 || resume) && await inspect(this.#feed.handle, config);
     if (!input && resume) return await this.#resumeCompressed(resume);
     if (input && !this.#readFront) return void await this.seek(input);
     if (input) {
-      const feed = new InputFeed(borrowHandle(this.#handle), { ...config, onProgress: undefined });
+      const feed = new InputFeed(borrowHandle(this.#feed.handle), {
+        ...config,
+        onProgress: undefined,
+      });
       const { format, offset } = await this.#openFront(feed, input.config);
       const start = Math.max(input.config.start, offset > format.bom ? offset : 0);
       return void await this.seek({ ...input, format, config: { ...input.config, start } });
@@ -102,7 +103,7 @@ export class ForwardBlocks implements Blocks {
 
   /** With no index, compressed input is unpacked from the front, and the splitter skips to `start`. */
   async #resumeCompressed(resume: Checkpoint): Promise<void> {
-    if (!await belongsToCompressed(resume, this.#handle)) throw foreignCheckpoint(resume);
+    if (!await belongsToCompressed(resume, this.#feed.handle)) throw foreignCheckpoint(resume);
     const body = await this.#openFront(this.#feed, { ...this.#config, start: resume.offset });
     let reached = body.offset;
     const feed: Feed = {
@@ -125,7 +126,7 @@ export class ForwardBlocks implements Blocks {
 
   async #openFront(feed: InputFeed, config: Config): Promise<Body> {
     const format = await openAndRecognise(feed, config);
-    if (this.#handle.lacksDelimiters) {
+    if (this.#feed.handle.lacksDelimiters) {
       throw new TypeError(
         "`input` gives records without their delimiters, which would be read as one. Read those " +
           'with `disposition: "suffix"`, or work on them with map or forEach.',

@@ -16,6 +16,8 @@ const TURN_MS = 100;
 
 /** The feed of a forward reader: a handle's bytes, counted for progress, perhaps decompressed. */
 export class InputFeed implements Feed {
+  readonly handle: EncodedHandle;
+  readonly options: InputOptions;
   /** The last stage so far. Whoever adds a stage puts it here, so that it gets closed. */
   feed!: Feed;
   /** Whether the bytes come from a stream, where a read may wait for a long time. */
@@ -23,8 +25,6 @@ export class InputFeed implements Feed {
   /** Set at the end if other data followed the gzip or zstd: the error to throw after the last record. */
   faultAtEnd: ChunkwiseError | undefined;
   #trailingData: ChunkwiseError | undefined;
-  readonly #handle: EncodedHandle;
-  readonly #options: InputOptions;
   readonly #onChunk: ((chunk: Uint8Array) => void) | undefined;
   #turnEnds: number | undefined;
   #position = 0;
@@ -34,25 +34,15 @@ export class InputFeed implements Feed {
   #closed = false;
 
   constructor(handle: Handle, options: InputOptions, onChunk?: (chunk: Uint8Array) => void) {
-    this.#handle = handle;
-    this.#options = options;
+    this.handle = handle;
+    this.options = options;
     this.#onChunk = onChunk;
-  }
-
-  /** As {@linkcode Handle.gaveStrings}. */
-  get gaveStrings(): boolean {
-    return this.#handle.gaveStrings ?? false;
-  }
-
-  /** As {@linkcode Handle.preserveBytes}. Call it after `open`, when a promised input has come. */
-  preserveBytes(): void {
-    this.#handle.preserveBytes?.();
   }
 
   /** Starts at `offset`, or starts again there. See {@linkcode Handle.stream}. */
   async open(offset: number, until: number): Promise<void> {
     await this.feed?.close();
-    const { feed, streamed } = await feedFrom(this.#handle, offset, until);
+    const { feed, streamed } = await feedFrom(this.handle, offset, until);
     this.streamed = streamed;
     this.#position = offset;
     this.feed = {
@@ -65,7 +55,7 @@ export class InputFeed implements Feed {
       },
       close: (reason) => feed.close(reason),
     };
-    this.feed = this.#handle.undoEncoding?.(this.feed, this.#options, this.#unpack) ?? this.feed;
+    this.feed = this.handle.undoEncoding?.(this.feed, this.options, this.#unpack) ?? this.feed;
   }
 
   /** Makes progress count the bytes `[start, end)` only. */
@@ -78,17 +68,17 @@ export class InputFeed implements Feed {
   decompress(how: Compression | Decompressor<Input>): void {
     if (this.#closed) throw closedError();
     const unpack = (feed: Feed): Feed => this.#unpack(feed, how);
-    this.feed = typeof how === "string" && this.#handle.unpackOnce?.(this.feed, how, unpack) ||
+    this.feed = typeof how === "string" && this.handle.unpackOnce?.(this.feed, how, unpack) ||
       unpack(this.feed);
   }
 
   readonly #unpack = (feed: Feed, how: Compression | Decompressor<Input>): Feed =>
     decompressed(feed, how, (error) => {
-      if (this.#options.trailing !== "ignore") this.#trailingData ??= error;
-    }, this.#options.maxWindowBytes);
+      if (this.options.trailing !== "ignore") this.#trailingData ??= error;
+    }, this.options.maxWindowBytes);
 
   async next(): Promise<Uint8Array | undefined> {
-    const { signal, onProgress } = this.#options;
+    const { signal, onProgress } = this.options;
     if (signal && performance.now() > (this.#turnEnds ??= performance.now() + TURN_MS)) {
       await sleep(0, signal);
       this.#turnEnds = undefined;
@@ -97,7 +87,7 @@ export class InputFeed implements Feed {
     if (onProgress && this.#position !== this.#reported) {
       const within = (offset: number): number =>
         Math.max(0, Math.min(offset, this.#end) - this.#start);
-      const { total } = this.#handle;
+      const { total } = this.handle;
       this.#reported = this.#position;
       onProgress({
         bytesRead: within(this.#position),
@@ -111,6 +101,6 @@ export class InputFeed implements Feed {
 
   async close(reason?: unknown): Promise<void> {
     this.#closed = true;
-    await Promise.all([this.feed?.close(reason), this.#handle.close(reason)]);
+    await Promise.all([this.feed?.close(reason), this.handle.close(reason)]);
   }
 }

@@ -25,7 +25,8 @@ export async function openAndRecognise(inputFeed: InputFeed, config: Config): Pr
   const { decompress } = config;
   // `end` counts decompressed bytes. Here it only limits reading ahead, so compressed input still works.
   await inputFeed.open(0, decompress ? Infinity : config.end);
-  if (config.preserves) inputFeed.preserveBytes();
+  // Only now has a promised input come.
+  if (config.preserves) inputFeed.handle.preserveBytes?.();
   if (decompress) inputFeed.decompress(decompress);
   let layers = decompress ? 1 : 0;
   while (config.isText) {
@@ -42,7 +43,7 @@ export async function openAndRecognise(inputFeed: InputFeed, config: Config): Pr
   }
   if (layers === 0) inputFeed.setProgressRange(0, config.end);
   if (!config.isText) return recogniseFormat(EMPTY, true, config)!;
-  if (inputFeed.gaveStrings) config = { ...config, encoding: "utf-8" };
+  if (inputFeed.handle.gaveStrings) config = { ...config, encoding: "utf-8" };
 
   const isUnpacked = layers > 0;
   const peek = new PeekableFeed(refusingUnlessText(inputFeed.feed, config));

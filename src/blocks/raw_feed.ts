@@ -1,36 +1,25 @@
-import type { ChunkwiseError } from "../base/chunkwise_error.ts";
-import type { Feed, Handle } from "../sources/handle.ts";
+import type { Handle } from "../sources/handle.ts";
 import { InputFeed } from "./input_feed.ts";
 import type { InputOptions } from "./options.ts";
 
 /** The bytes of an input up to `end`, as they are or decompressed, with a way to pass over some. */
-export class RawFeed implements Feed {
+export class RawFeed extends InputFeed {
   /** The offset of the next byte that `next` gives. */
   offset: number;
-  readonly #handle: Handle;
-  readonly #inputFeed: InputFeed;
-  readonly #decompress: InputOptions["decompress"];
   readonly #start: number;
   readonly #end: number;
-  /** The offset of the input feed's next byte, once it is open. */
+  /** The offset of the next byte of `InputFeed.next`, once the input is open. */
   #position: number | undefined;
 
   constructor(handle: Handle, options: InputOptions, start: number, end: number) {
-    this.#handle = handle;
-    this.#inputFeed = new InputFeed(handle, options);
-    this.#decompress = options.decompress;
+    super(handle, options);
     this.offset = this.#start = start;
     this.#end = end;
   }
 
-  /** As {@linkcode InputFeed.faultAtEnd}. */
-  get faultAtEnd(): ChunkwiseError | undefined {
-    return this.#inputFeed.faultAtEnd;
-  }
-
   /** The size of the input, if it can be read by position. */
   async #size(): Promise<number | undefined> {
-    return this.#decompress ? undefined : await this.#handle.size();
+    return this.options.decompress ? undefined : await this.handle.size();
   }
 
   /** Moves `offset` forward, at most to the end, and gives it; or `undefined` if it cannot seek. */
@@ -41,10 +30,10 @@ export class RawFeed implements Feed {
     return this.offset = Math.max(this.offset, Math.min(offset, size, this.#end));
   }
 
-  async next(): Promise<Uint8Array | undefined> {
+  override async next(): Promise<Uint8Array | undefined> {
     while (this.offset < this.#end) {
       const position: number | undefined = this.#position ??= await this.#open();
-      const chunk = position === undefined ? undefined : await this.#inputFeed.next();
+      const chunk = position === undefined ? undefined : await super.next();
       if (position === undefined || !chunk) break;
       this.#position = position + chunk.length;
       const wanted = chunk.subarray(this.offset - position, this.#end - position);
@@ -56,16 +45,13 @@ export class RawFeed implements Feed {
 
   /** Opens the input as near to `offset` as it can; or not at all, if that lies past the end. */
   async #open(): Promise<number | undefined> {
+    const { decompress } = this.options;
     const size = this.offset > 0 ? await this.#size() : undefined;
     if (size !== undefined && this.offset >= size) return undefined;
     const position = size === undefined ? 0 : this.offset;
-    await this.#inputFeed.open(position, this.#decompress ? Infinity : this.#end);
-    if (this.#decompress) this.#inputFeed.decompress(this.#decompress);
-    else this.#inputFeed.setProgressRange(position > 0 ? this.#start : 0, this.#end);
+    await this.open(position, decompress ? Infinity : this.#end);
+    if (decompress) this.decompress(decompress);
+    else this.setProgressRange(position > 0 ? this.#start : 0, this.#end);
     return position;
-  }
-
-  close(reason?: unknown): Promise<void> {
-    return this.#inputFeed.close(reason);
   }
 }
