@@ -45,11 +45,12 @@ export interface Front {
   linesInRange: number;
 }
 
-/** The options that say what the front is. */
-export interface FrontConfig extends Omit<Dialect, "separator"> {
+/** The options of `readCsv` that say what a row is, checked and with their defaults. */
+export interface RowConfig extends Omit<Dialect, "separator"> {
   separator: string | undefined;
   header: boolean;
   columns: string[] | undefined;
+  pick: string[] | undefined;
   skip: number;
   keepsBlank: boolean;
 }
@@ -58,12 +59,12 @@ export interface FrontConfig extends Omit<Dialect, "separator"> {
 export class FrontReader {
   readonly #kept: PeekableFeed;
   readonly #config: Config;
-  readonly #options: FrontConfig;
+  readonly #options: RowConfig;
   #format: Format;
   #lines = 0;
   #linesInRange = 0;
 
-  constructor(body: Body, config: Config, options: FrontConfig) {
+  constructor(body: Body, config: Config, options: RowConfig) {
     this.#kept = new PeekableFeed(body.feed, body.offset);
     this.#format = body.format;
     this.#config = config;

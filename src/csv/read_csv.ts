@@ -20,7 +20,8 @@ import {
   type ValueOptions,
 } from "../values/read_values.ts";
 import { uniqueNames } from "./columns.ts";
-import { type RowConfig, RowParser } from "./row_parser.ts";
+import type { RowConfig } from "./front.ts";
+import { RowParser } from "./row_parser.ts";
 
 /** The options of {@linkcode readCsv}. */
 export interface ReadCsvOptions extends ValueOptions, RangeOptions {

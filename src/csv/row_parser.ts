@@ -9,17 +9,12 @@ import { bytesOf, type Parser } from "../values/read_values.ts";
 import { Columns } from "./columns.ts";
 import { type Dialect, fieldsOf, isBlankRow, withLinesNote } from "./fields.ts";
 import { LateTable } from "./first_rows.ts";
-import { type FrontConfig, FrontReader } from "./front.ts";
+import { FrontReader, type RowConfig } from "./front.ts";
 import { rowMatcher, type RowShape, splitRows } from "./kernel.ts";
 import { arrayRows, compiledMaker, plainMaker, type RowMaker } from "./row_makers.ts";
 
 /** A row: an object, or an array if there are no names. */
 export type Row = Record<string, string> | string[];
-
-/** The options of `readCsv` that say what a row is, checked and with their defaults. */
-export interface RowConfig extends FrontConfig {
-  pick: string[] | undefined;
-}
 
 /** Several times as fast as `replaceAll` on text this short. */
 function undoubled(text: string, quote: string): string {

@@ -1,5 +1,6 @@
-import type { Advice } from "../base/chunkwise_error.ts";
 import { describe } from "../base/checks.ts";
+import type { Advice } from "../base/chunkwise_error.ts";
+import type { Fault } from "../values/bad_records.ts";
 
 /** The most keys that an error lists, and the most bytes of one that are kept for that. */
 const MOST_KEYS = 50;
@@ -114,10 +115,7 @@ export class PathFinder {
 }
 
 /** Why a document cannot be read, and what may help. */
-export interface Reason {
-  why: string;
-  advice?: Advice | undefined;
-}
+export type Reason = Pick<Fault, "why" | "advice">;
 
 /** For input that may not be one document. */
 export const READ_AS_LINES: Advice = {

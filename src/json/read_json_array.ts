@@ -57,12 +57,7 @@ export function readJsonArray(input: TextInput, options?: JsonArrayOptions): Rec
   // The matcher cuts the elements. `delimiter` only lets a comma end the wait for bytes that show the
   // encoding, since a live stream may have no line end.
   const config = configFor("strings", { ...given, delimiter: ",", allowCR: false });
-  const parser = new ElementParser(
-    config,
-    checkNames("path", given.path) ?? [],
-    new RecordParser(given),
-  );
-  return readValues(input, config, given, parser);
+  return readValues(input, config, given, new ElementParser(config, given));
 }
 
 const HIDES_OTHERS: Fault = {
@@ -85,11 +80,11 @@ class ElementParser implements Parser<unknown> {
   /** Where the latest block ends. */
   #reached = 0;
 
-  constructor(config: Config, path: string[], records: RecordParser) {
+  constructor(config: Config, options: JsonArrayOptions) {
     this.#config = config;
-    this.#path = path;
-    this.#records = records;
-    this.picks = records.picks;
+    this.#path = checkNames("path", options.path) ?? [];
+    this.#records = new RecordParser(options);
+    this.picks = this.#records.picks;
   }
 
   matcherFor(format: ScanFormat): Matcher {

@@ -63,12 +63,11 @@ export interface Parser<T> extends Pick<Config, "matcherFor">, Pick<Hooks, "read
 export function readValues<T>(
   input: TextInput,
   config: Config,
-  { onError }: ValueOptions,
+  options: ValueOptions,
   parser: Parser<T>,
 ): Records<T> {
-  const numbering: Numbering = {};
-  const stage = new ValueStage(input, config, checkFunction("onError", onError), parser, numbering);
-  return createRecords(stage, config.signal, "lines", numbering);
+  const stage = new ValueStage(input, config, options, parser);
+  return createRecords(stage, config.signal, "lines", stage.numbering);
 }
 
 /** A block whose outcomes from `at` on are still to be handed on. */
@@ -81,11 +80,11 @@ interface ParsedBlock<T> {
 }
 
 class ValueStage<T> implements Puller<ReadyValues<T>> {
+  readonly numbering: Numbering = {};
   readonly #blocks: ForwardBlocks;
   readonly #config: Config;
   readonly #onError: ValueOptions["onError"];
   readonly #parser: Parser<T>;
-  readonly #numbering: Numbering;
   readonly #passed = new PassedLines();
   #parsed: ParsedBlock<T> | undefined;
   /** The records of the latest block that were too many to be parsed with those before them. */
@@ -95,17 +94,10 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
   /** The latest block, if its record was too large. The rest of that may show that it hid others. */
   #tooLarge: ParsedBlock<T> | undefined;
 
-  constructor(
-    input: TextInput,
-    config: Config,
-    onError: ValueOptions["onError"],
-    parser: Parser<T>,
-    numbering: Numbering,
-  ) {
+  constructor(input: TextInput, config: Config, { onError }: ValueOptions, parser: Parser<T>) {
     this.#config = config;
-    this.#onError = onError;
+    this.#onError = checkFunction("onError", onError);
     this.#parser = parser;
-    this.#numbering = numbering;
     this.#blocks = new ForwardBlocks(openHandle(input, true), {
       ...config,
       // Whole objects take far more room than their text, and on Node each one that is alive slows the
@@ -222,7 +214,7 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
 
   #errorAt({ block, linesBefore }: ParsedBlock<T>, i: number, fault: Fault): ChunkwiseError {
     const { start, resume } = this.#config;
-    const first = this.#numbering.first ?? ((resume?.offset ?? start) === 0 ? 1 : undefined);
+    const first = this.numbering.first ?? ((resume?.offset ?? start) === 0 ? 1 : undefined);
     const indent = this.#indentOf(block, i);
     return errorFor(fault, this.#parser.noun, {
       offset: spanStart(block, i) + indent,
