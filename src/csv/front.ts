@@ -10,10 +10,10 @@ import { checkCsv } from "../blocks/csv_config.ts";
 import { type Format, formatFor } from "../blocks/format.ts";
 import type { Body } from "../blocks/forward_blocks.ts";
 import { type Block, recordBytes, sliceBlock } from "../scan/block.ts";
-import { CsvMatcher } from "../scan/csv_matcher.ts";
+import type { CsvMatcher } from "../scan/csv_matcher.ts";
 import { declaredSeparator, SAMPLE_BYTES } from "../scan/csv_sample.ts";
-import { LineMatcher } from "../scan/line_matcher.ts";
 import { LOOKBEHIND } from "../scan/matcher.ts";
+import { createMatcher } from "../scan/splitter.ts";
 import { PeekableFeed } from "../sources/peekable_feed.ts";
 import { cutToLimit, errorFor, NoValue, splitterFault } from "../values/bad_records.ts";
 import { bytesOf } from "../values/read_values.ts";
@@ -209,15 +209,8 @@ export class FrontReader {
     const csv = checkCsv({ quote: quote ?? "\0", escape, trim: this.#options.trim }, undefined);
     const { encoding, bom, width } = this.#format;
     const format = formatFor(encoding.name, bom, { ...this.#config, csv });
-    const matcher = new CsvMatcher(
-      new LineMatcher(format),
-      {
-        ...format,
-        csv: { ...format.csv!, choosesAfter: header ? 2 : 1 },
-      },
-      0,
-      columns?.length,
-    );
+    format.csv!.earlyChoice = { rows: header ? 2 : 1, leastFields: columns?.length ?? 1 };
+    const matcher = createMatcher(format) as CsvMatcher;
     const feed = this.#kept.peek();
     const sample = new Uint8Array(SAMPLE_BYTES + 2 * LOOKBEHIND);
     for (let length = 0, scanned = 0; !matcher.separators;) {

@@ -50,8 +50,11 @@ export interface CsvFormat {
   separators: string[];
   /** Whether the first rows are still to choose among `separators`. The scan must begin with them. */
   recognises: boolean;
-  /** Makes recognition choose one separator, as soon as that is clear after this many rows. */
-  choosesAfter?: number;
+  /**
+   * Makes recognition choose one separator, as soon as that is clear after `rows` rows. A good row is
+   * known to have at least `leastFields`.
+   */
+  earlyChoice?: { rows: number; leastFields: number };
   encode(char: string): Uint8Array;
   decode(bytes: Uint8Array): string;
 }

@@ -12,7 +12,7 @@ import { PatternMatcher } from "./pattern_matcher.ts";
  */
 export class CsvMatcher implements Matcher {
   unclear: Matcher["unclear"];
-  /** With `choosesAfter`: the leading separators, if several were close when the sample ended. */
+  /** With `earlyChoice`: the leading separators, if several were close when the sample ended. */
   closeSeparators: string[] = [];
   readonly #format: ScanFormat;
   readonly #delimiters: Matcher;
@@ -25,18 +25,15 @@ export class CsvMatcher implements Matcher {
   #firstRecord: number;
   #end = 0;
 
-  /**
-   * The first record starts after `lead` bytes, even if a quote among those is still open. With
-   * `choosesAfter`, a good row is known to have at least `leastFields`.
-   */
-  constructor(delimiters: Matcher, format: ScanFormat, lead: number, leastFields = 1) {
+  /** The first record starts after `lead` bytes, even if a quote among those is still open. */
+  constructor(delimiters: Matcher, format: ScanFormat, lead: number) {
     const { quote, escape, separators, recognises } = format.csv!;
     const quotes = new PatternMatcher(quote, format.width);
     this.#format = format;
     this.#delimiters = delimiters;
     this.#quotes = escape ? new UnescapedQuotes(quotes, escape, format.width) : quotes;
     this.#states = this.#fitting = separators.map((separator) => new QuoteState(separator, format));
-    this.#sample = recognises ? new CsvSample(this.#states, format, leastFields) : undefined;
+    this.#sample = recognises ? new CsvSample(this.#states, format) : undefined;
     this.#firstRecord = lead;
   }
 
@@ -137,9 +134,7 @@ export class CsvMatcher implements Matcher {
     const declared = sample.declared();
     if (declared) this.#choose([new QuoteState(declared, this.#format)]);
     else sample.endRow(end, false);
-    if (this.#sample?.isClearAfter(this.#format.csv!.choosesAfter ?? Infinity)) {
-      this.#choose(sample.best());
-    }
+    if (this.#sample?.canChooseEarly()) this.#choose(sample.best());
   }
 
   /** Ends the sample in the current row. */
@@ -147,7 +142,7 @@ export class CsvMatcher implements Matcher {
     const sample = this.#sample!;
     sample.endRow(0, cut);
     const leaders = sample.leaders();
-    if (!this.#format.csv!.choosesAfter) return this.#choose(leaders);
+    if (!this.#format.csv!.earlyChoice) return this.#choose(leaders);
     if (leaders.length > 1 && sample.hasSeparator) {
       this.closeSeparators = leaders.map((state) => state.separator);
     }

@@ -31,7 +31,6 @@ export class CsvSample {
   limit = SAMPLE_BYTES;
   readonly #format: ScanFormat;
   readonly #scores: Score[];
-  readonly #leastFields: number;
   /** The scores by the code of their separator. */
   readonly #byUnit = new Array<Score | undefined>(128);
   /** How many rows that were not blank have been scored, and whether the current one has text. */
@@ -42,8 +41,7 @@ export class CsvSample {
   /** The first bytes of the first row, until that ends. */
   #first: number[] | undefined = [];
 
-  constructor(states: QuoteState[], format: ScanFormat, leastFields: number) {
-    this.#leastFields = leastFields;
+  constructor(states: QuoteState[], format: ScanFormat) {
     this.#format = format;
     this.#scores = states.map((state) => (
       { state, points: 0, count: 0, previous: 0 }
@@ -118,17 +116,18 @@ export class CsvSample {
   }
 
   /**
-   * For a reader that needs the separator at once: whether `rows` rows have been seen, and have left
-   * no two separators close.
+   * For a reader that needs the separator at once: whether the rows of its `earlyChoice` have been
+   * seen, and have left no two separators close.
    */
-  isClearAfter(rows: number): boolean {
+  canChooseEarly(): boolean {
+    const { rows = Infinity, leastFields = 1 } = this.#format.csv!.earlyChoice ?? {};
     if (this.#rows < rows) return false;
-    if (!this.hasSeparator) return this.#leastFields === 1;
+    if (!this.hasSeparator) return leastFields === 1;
     const [leader, ...close] = this.leaders();
     const { inFirstRow, previous } = this.#scores.find(({ state }) => state === leader)!;
     // One that the header lacks, or that gives too few fields, may come from a bad row. A few more
     // rows show that.
-    const isLikely = inFirstRow && previous + 1 >= this.#leastFields;
+    const isLikely = inFirstRow && previous + 1 >= leastFields;
     return close.length === 0 && (isLikely || this.#rows >= rows + 4);
   }
 
