@@ -32,3 +32,16 @@ let shared: Matches | undefined;
 export function sharedMatchBuffer(): Matches {
   return shared ??= new Int32Array(2 * SCAN_WINDOW + 4);
 }
+
+/** Shows `visit` the line ends in bytes, some at a time. The matcher keeps a CRLF whole across calls. */
+export function scanAll(
+  matcher: Matcher,
+  bytes: Uint8Array,
+  last: boolean,
+  visit: (ends: Matches) => void,
+): void {
+  for (let from = 0, to = 0; to < bytes.length; from = to) {
+    to = Math.min(from + SCAN_WINDOW, bytes.length);
+    visit(matcher.scan(bytes, from, to, last && to === bytes.length));
+  }
+}

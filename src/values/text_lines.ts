@@ -1,22 +1,7 @@
 import { firstTrue } from "../base/bytes.ts";
-import { SCAN_WINDOW } from "../scan/block.ts";
 import type { ScanFormat } from "../scan/config.ts";
-import type { Matches } from "../scan/kernel.ts";
 import { LineMatcher } from "../scan/line_matcher.ts";
-import type { Matcher } from "../scan/matcher.ts";
-
-/** Shows `visit` the line ends in bytes, some at a time. The matcher keeps a CRLF whole across calls. */
-function scanAll(
-  matcher: Matcher,
-  bytes: Uint8Array,
-  last: boolean,
-  visit: (ends: Matches) => void,
-): void {
-  for (let from = 0, to = 0; to < bytes.length; from = to) {
-    to = Math.min(from + SCAN_WINDOW, bytes.length);
-    visit(matcher.scan(bytes, from, to, last && to === bytes.length));
-  }
-}
+import { type Matcher, scanAll } from "../scan/matcher.ts";
 
 /** The number of line ends in whole records. */
 export function countLineEnds(bytes: Uint8Array, format: ScanFormat): number {
