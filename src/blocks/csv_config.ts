@@ -3,9 +3,10 @@ import { isBytes } from "../base/bytes.ts";
 import { checkBoolean, checkOptions, misspelt, wrongType } from "../base/checks.ts";
 import { withAdvice } from "../base/chunkwise_error.ts";
 import type { CsvFormat, ScanFormat } from "../scan/config.ts";
+import type { CsvMatcher } from "../scan/csv_matcher.ts";
 import { SAMPLE_BYTES } from "../scan/csv_sample.ts";
-import { longestMatch, LOOKBEHIND } from "../scan/matcher.ts";
-import { recogniseSeparators } from "../scan/splitter.ts";
+import { longestMatch, LOOKBEHIND, scanAll } from "../scan/matcher.ts";
+import { createMatcher } from "../scan/splitter.ts";
 import { type Handle, readRange } from "../sources/handle.ts";
 import type { Encoding } from "../text/encoding.ts";
 import type { CsvOptions, RecordOptions } from "./options.ts";
@@ -92,6 +93,9 @@ export async function withSeparator<F extends ScanFormat>(
   if (!csv?.recognises) return format;
   const end = Math.min(size, bom + SAMPLE_BYTES + longestMatch(format) + LOOKBEHIND);
   const front = await readRange(handle, bom, end);
-  const separators = recogniseSeparators(front, !(handle.grows && end === size), format);
+  const wholeUnits = front.subarray(0, front.length - front.length % format.width);
+  const matcher = createMatcher(format) as CsvMatcher;
+  scanAll(matcher, wholeUnits, !(handle.grows && end === size));
+  const { separators } = matcher;
   return separators ? { ...format, csv: { ...csv, separators, recognises: false } } : format;
 }

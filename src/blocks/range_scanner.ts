@@ -1,5 +1,5 @@
 import { type Block, SCAN_WINDOW } from "../scan/block.ts";
-import { longestMatch } from "../scan/matcher.ts";
+import { longestMatch, scanAll } from "../scan/matcher.ts";
 import { overlapsItself, PatternMatcher } from "../scan/pattern_matcher.ts";
 import { readRange } from "../sources/handle.ts";
 import { feedFrom, FULL_READ, rangeFeed } from "../sources/range_feed.ts";
@@ -83,14 +83,12 @@ export class RangeScanner {
     const offset = Math.max(bom, from - delimiter.length);
     const end = Math.min(size - size % width, to + delimiter.length);
     const bytes = await readRange(handle, offset, end);
-    const matcher = new PatternMatcher(delimiter, width, true);
     let gap = from - offset;
-    for (let at = 0; at < bytes.length; at += SCAN_WINDOW) {
-      const matches = matcher.scan(bytes, at, Math.min(at + SCAN_WINDOW, bytes.length), false);
+    scanAll(new PatternMatcher(delimiter, width, true), bytes, false, (matches) => {
       for (let i = 0; i < matches.length && matches[i]! < gap; i += 2) {
         gap = Math.max(gap, matches[i + 1]!);
       }
-    }
+    });
     return offset + gap <= to ? offset + gap : undefined;
   }
 

@@ -33,15 +33,16 @@ export function sharedMatchBuffer(): Matches {
   return shared ??= new Int32Array(2 * SCAN_WINDOW + 4);
 }
 
-/** Shows `visit` the line ends in bytes, some at a time. The matcher keeps a CRLF whole across calls. */
+/** Scans bytes of any length, an empty end too, and shows `visit` the matches of each window. */
 export function scanAll(
   matcher: Matcher,
   bytes: Uint8Array,
   last: boolean,
-  visit: (ends: Matches) => void,
+  visit?: (matches: Matches) => void,
 ): void {
-  for (let from = 0, to = 0; to < bytes.length; from = to) {
-    to = Math.min(from + SCAN_WINDOW, bytes.length);
-    visit(matcher.scan(bytes, from, to, last && to === bytes.length));
+  for (let from = 0; from === 0 || from < bytes.length; from += SCAN_WINDOW) {
+    const to = Math.min(from + SCAN_WINDOW, bytes.length);
+    const matches = matcher.scan(bytes, from, to, last && to === bytes.length);
+    visit?.(matches);
   }
 }

@@ -25,26 +25,6 @@ export function createMatcher(format: ScanFormat, lead = 0): Matcher {
   return format.csv ? new CsvMatcher(matcher, format, lead) : matcher;
 }
 
-/**
- * What the first bytes of CSV after its BOM leave of its possible separators; `undefined` if that
- * depends on bytes still to come. `last` says that there are none, or none that matter.
- */
-export function recogniseSeparators(
-  front: Uint8Array,
-  last: boolean,
-  format: ScanFormat,
-): string[] | undefined {
-  const matcher = createMatcher(format) as CsvMatcher;
-  const end = front.length - front.length % format.width;
-  let from = 0;
-  do {
-    const to = Math.min(from + SCAN_WINDOW, end);
-    matcher.scan(front, from, to, last && to === end);
-    from = to;
-  } while (from < end && !matcher.separators);
-  return matcher.separators;
-}
-
 /** How far a scan reaches past the end of the range, in the hope of finishing its last record. */
 const OVERSHOOT = 512;
 /**
