@@ -1,4 +1,4 @@
-import { decodeBytes, decodeRecord, decodeWhole } from "../blocks/decode.ts";
+import { decodeBytes, decodeWhole, toLines } from "../blocks/decode.ts";
 import type { Format } from "../blocks/format.ts";
 import { type Block, recordBytes } from "../scan/block.ts";
 
@@ -91,24 +91,11 @@ export class BlockLines {
 
   #decodeEach(): DecodedLines {
     const { block, format } = this;
-    const texts: string[] = [];
-    const marks = [0];
-    let failure: DecodedLines["failure"];
-    try {
-      for (let line = 0, end = 0; line < block.count; line++) {
-        // This raises what a reader of lines would.
-        const value = decodeRecord(block, line, format);
-        const body = format.keepDelimiter ? this.#decodeBody(line) : value;
-        texts.push(body);
-        marks.push(end += body.length, end);
-      }
-    } catch (error) {
-      failure = { error };
-    }
-    return {
-      text: texts.join(""),
-      positions: new LinePositions(Int32Array.from(marks), false, 0),
-      failure,
-    };
+    // This fails where a reader of lines would. With `copy`, it does not try the whole block again.
+    const { values, failure } = toLines(block, { ...format, copy: true }, false);
+    const texts = format.keepDelimiter ? values.map((_, line) => this.#decodeBody(line)) : values;
+    const marks = new Int32Array(2 * texts.length + 1);
+    texts.forEach(({ length }, i) => marks[2 * i + 1] = marks[2 * i + 2] = marks[2 * i]! + length);
+    return { text: texts.join(""), positions: new LinePositions(marks, false, 0), failure };
   }
 }
