@@ -4,7 +4,7 @@ import { errorFor, NoValue } from "../values/bad_records.ts";
 import { hasWidth, isBlankRow, namedWidth } from "./fields.ts";
 import type { Front } from "./front.ts";
 import type { RowShape } from "./kernel.ts";
-import { type Member, objectMaker } from "./row_makers.ts";
+import { type Member, rowTemplate } from "./row_makers.ts";
 
 /** Gives each repeated name a number: `a`, `a_2`, `a_3`. It takes none that another column has. */
 export function uniqueNames(names: string[]): string[] {
@@ -61,9 +61,9 @@ export class Columns {
       const advice = { text: "Correct `pick`.", options: { pick: [] } };
       throw errorFor({ code: "invalid_csv", why, advice }, "header", header!.where, body.format);
     }
-    // A wide row is quicker to grow than to copy, but assignment cannot add a key like `__proto__`.
-    const grows = !pick && named > 1000 && !this.#names.some((name) => name in Object.prototype);
-    this.#template = grows ? {} : objectMaker(this.members)(() => "");
+    // Assignment cannot add a key like `__proto__`.
+    const mayGrow = !pick && !this.#names.some((name) => name in Object.prototype);
+    this.#template = rowTemplate(this.members, mayGrow);
     this.#picks = pick !== undefined;
   }
 

@@ -16,27 +16,34 @@ const MOST_COMPILED = 1000;
 
 let mayCompile = true;
 
-/** Gives a function that makes one row from its fields. Any key will do, `__proto__` too. */
-export function objectMaker(
-  members: Member[],
-): (fieldAt: (field: number) => string) => Record<string, string> {
-  const empty = Object.fromEntries(members.map(([key]) => [key, ""]));
-  return (fieldAt) => {
-    const row = { ...empty };
-    for (let i = 0; i < members.length; i++) row[members[i]![0]] = fieldAt(members[i]![1]);
-    return row;
-  };
+/** A row with no text, which others begin as copies of. Any key will do, `__proto__` too. */
+function emptyRow(members: Member[]): Record<string, string> {
+  return Object.fromEntries(members.map(([key]) => [key, ""]));
+}
+
+/** What a row that is made field by field begins as a copy of. */
+export function rowTemplate(members: Member[], mayGrow: boolean): Record<string, string> {
+  // A wide row is quicker to grow than to copy.
+  return mayGrow && members.length > MOST_COMPILED ? {} : { ...emptyRow(members) };
+}
+
+/** Whether the keys are too long for a `RowMaker`, whose code holds several copies of them. */
+export function hasLongKeys(members: Member[]): boolean {
+  return members.reduce((sum, [key]) => sum + key.length, 0) > 2 ** 20;
 }
 
 /** The plain twin of {@linkcode compiledMaker}. */
 export function plainMaker(members: Member[]): RowMaker {
-  const make = objectMaker(members);
+  const empty = emptyRow(members);
   return (text, fields, count) => {
-    let at = 1;
-    const fieldAt = (field: number): string =>
-      text.substring(fields[at + 2 * field]!, fields[at + 2 * field + 1]!);
     const rows = new Array<Record<string, string>>(count);
-    for (let i = 0; i < count; i++, at += 2 * members.length) rows[i] = make(fieldAt);
+    for (let i = 0, at = 1; i < count; i++, at += 2 * members.length) {
+      const row = rows[i] = { ...empty };
+      for (let j = 0; j < members.length; j++) {
+        const start = at + 2 * members[j]![1];
+        row[members[j]![0]] = text.substring(fields[start]!, fields[start + 1]!);
+      }
+    }
     return rows;
   };
 }

@@ -11,7 +11,7 @@ import { type Dialect, fieldsOf, isBlankRow, withLinesNote } from "./fields.ts";
 import { LateTable } from "./first_rows.ts";
 import { FrontReader, type RowConfig } from "./front.ts";
 import { rowMatcher, type RowShape, splitRows } from "./kernel.ts";
-import { arrayRows, compiledMaker, plainMaker, type RowMaker } from "./row_makers.ts";
+import { arrayRows, compiledMaker, hasLongKeys, plainMaker, type RowMaker } from "./row_makers.ts";
 
 /** A row: an object, or an array if there are no names. */
 export type Row = Record<string, string> | string[];
@@ -63,13 +63,11 @@ export class RowParser implements Parser<Row> {
     this.#doubtsHeader = !!front.header && !columns &&
       (beginsBadly || front.header.fields.length === 1);
     if (front.header || columns) {
-      const { shape, keysByField } = this.#columns = new Columns(front, columns, pick);
+      const { shape, members } = this.#columns = new Columns(front, columns, pick);
       // An empty line that is kept has every column, so a block of them would be far too large.
       if (keepsBlank) this.mostRecords = Math.ceil(SCAN_WINDOW / shape.wanted.length);
-      // The code that is compiled for the kernel's rows holds several copies of their keys.
-      const hasLongKeys = keysByField.reduce((sum, key) => sum + key.length, 0) > 2 ** 20;
       // A column with no name may be picked, though the first row does not reach it.
-      if ((shape.wanted.at(-1) ?? 0) < shape.width && !hasLongKeys) this.#shape = shape;
+      if ((shape.wanted.at(-1) ?? 0) < shape.width && !hasLongKeys(members)) this.#shape = shape;
     } else if (width) {
       this.#shape = { width, named: width, wanted: [...Array(width).keys()] };
     }
