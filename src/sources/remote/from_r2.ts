@@ -126,10 +126,6 @@ class R2Object implements RemoteObject {
     return { body, start, end: Math.min(end, size) };
   }
 
-  brokenBodyError(cause: unknown): unknown {
-    return cause;
-  }
-
   /** Notes the ETag of the first reply, refuses a later one with another, and gives the size. */
   #checkVersion(object: R2ObjectLike | null, offset: number): number {
     if (!object) {

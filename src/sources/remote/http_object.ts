@@ -109,12 +109,6 @@ export class HttpObject implements RemoteObject {
     return networkError(this.#settings, cause, offset);
   }
 
-  #request(range: string | undefined, signal: AbortSignal, mirror?: string): Promise<Reply> {
-    return mirror
-      ? requestFromMirror(this.#settings, mirror, range, signal)
-      : request(this.#settings, range, signal);
-  }
-
   /** A reply that holds the byte at `start`, or shows that the object ends there. */
   async #requestRange(
     start: number,
@@ -127,7 +121,7 @@ export class HttpObject implements RemoteObject {
     const range = `${start}-${end < Infinity ? end - 1 : ""}`;
     let reply: Reply;
     try {
-      reply = await this.#request(range, signal, mirror);
+      reply = await requestFromMirror(this.#settings, mirror, range, signal);
     } catch (error) {
       // Chromium reports a range that comes with a Content-Encoding as a failure of the network.
       const isNetwork = error instanceof RetryableError && !(error.error as ChunkwiseError).status;
@@ -169,7 +163,7 @@ export class HttpObject implements RemoteObject {
   }
 
   async #requestWhole(signal: AbortSignal, mirror?: string): Promise<Reply> {
-    const reply = await this.#request(undefined, signal, mirror);
+    const reply = await requestFromMirror(this.#settings, mirror, undefined, signal);
     if (!reply.partial || reply.size === 0) return reply;
     if (reply.range?.start === 0 && !reply.encoded) return reply;
     cancelBody(reply);

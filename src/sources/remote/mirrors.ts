@@ -14,13 +14,14 @@ export function isSameMirror(one: string, other: string): boolean {
   return one.split("?")[0] === other.split("?")[0];
 }
 
-/** As {@linkcode request}, from the mirror at `url`. It throws if that one cannot be had. */
+/** As {@linkcode request}, from the mirror at `url` if that is given. It throws if it cannot be had. */
 export async function requestFromMirror(
   settings: HttpSettings,
-  url: string,
+  url: string | undefined,
   range: string | undefined,
   signal: AbortSignal,
 ): Promise<Reply> {
+  if (!url) return await request(settings, range, signal);
   // A caller's `fetch` may add credentials to any URL, so it only ever gets the caller's own.
   if (!settings.fetch) {
     const headers = new Headers(settings.headers);

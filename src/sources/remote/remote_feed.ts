@@ -1,6 +1,7 @@
 import { concat } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { crc32 } from "../../base/crc32.ts";
+import { sleep } from "../../base/waiting.ts";
 import type { Feed } from "../handle.ts";
 import { bodyFeed } from "../stream_feed.ts";
 import {
@@ -10,19 +11,20 @@ import {
   type RemoteObject,
   RetryableError,
   unlessIdle,
-  waitToRetry,
 } from "./remote_object.ts";
 
 /** The size of the second request of a feed. Each later one is twice as large. */
 const SECOND_RANGE = 128 * 1024;
 
+/** The wait before a retry is twice as long after each failure in a row, up to the longest. */
+const FIRST_WAIT_MS = 250;
+const LONGEST_WAIT_MS = 60_000;
+
 /** A reply that is being read. */
-interface OpenReply {
+interface OpenReply extends Pick<BodyRange, "end" | "idleMs"> {
   feed: Feed;
   /** The offset of its next byte. */
   at: number;
-  end: BodyRange["end"];
-  idleMs: BodyRange["idleMs"];
   /** The CRC-32 of its bytes that were delivered before, if they have to be compared. */
   checksum: number | undefined;
 }
@@ -54,14 +56,12 @@ export class RemoteFeed implements Feed {
     if (start === 0 && remote.retries > 0) this.#checksum = 0;
   }
 
-  /** Makes the first request, and reads none of its body. */
-  async open(): Promise<void> {
+  /** Makes the first request, and reads none of its body. If need be, it asks for the size too. */
+  async findSize(): Promise<void> {
+    const remote = this.#remote;
     await this.#withRetries(() => this.#request());
-  }
-
-  /** Calls {@linkcode RemoteObject.findSize}, with retries. */
-  findSize(): Promise<void> {
-    return this.#withRetries(async () => await this.#remote.findSize?.(this.#attempt.signal));
+    if (remote.size !== undefined || remote.whyNotSeekable) return;
+    await this.#withRetries(async () => await remote.findSize?.(this.#attempt.signal));
   }
 
   async next(): Promise<Uint8Array | undefined> {
@@ -112,7 +112,12 @@ export class RemoteFeed implements Feed {
         signal.throwIfAborted();
         this.#attempt.abort();
         this.#attempt = new AbortController();
-        await waitToRetry(error, this.#failures++, this.#remote.retries, signal);
+        const failures = this.#failures++;
+        if (!(error instanceof RetryableError)) throw error;
+        if (failures >= this.#remote.retries) throw error.error;
+        // The random share keeps clients that failed together from coming back together.
+        const backOff = FIRST_WAIT_MS * 2 ** failures * (1 - Math.random() / 2);
+        await sleep(Math.min(error.waitMs ?? backOff, LONGEST_WAIT_MS), signal);
       }
     }
   }
@@ -188,7 +193,7 @@ export class RemoteFeed implements Feed {
   }
 
   #brokenBodyError(cause: unknown): RetryableError {
-    return new RetryableError(this.#remote.brokenBodyError(cause, this.#position));
+    return new RetryableError(this.#remote.brokenBodyError?.(cause, this.#position) ?? cause);
   }
 
   #changedError(how: string): ChunkwiseError {

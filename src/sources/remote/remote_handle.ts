@@ -30,8 +30,7 @@ export function remoteHandle(remote: RemoteObject): EncodedHandle {
   // It asks for the first bytes, since HEAD fails on a presigned URL, or gives a compressed size.
   async function findSize(): Promise<number | undefined> {
     const feed = open(0, FIRST_BYTES);
-    await feed.open();
-    if (remote.size === undefined && !remote.whyNotSeekable) await feed.findSize();
+    await feed.findSize();
     if (remote.size === undefined || remote.whyNotSeekable) {
       wholeObjectFeed = feed;
       return undefined;

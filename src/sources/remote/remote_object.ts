@@ -1,5 +1,5 @@
 import { type Advice, ChunkwiseError } from "../../base/chunkwise_error.ts";
-import { abortable, ignore, sleep } from "../../base/waiting.ts";
+import { abortable, ignore } from "../../base/waiting.ts";
 import type { ContentEncoding } from "./content_encoding.ts";
 
 /** How many of an object's first bytes are fetched with its size, and kept. */
@@ -42,8 +42,8 @@ export interface RemoteObject {
   findSize?(signal: AbortSignal): Promise<void>;
   /** Is told of each chunk that is delivered. */
   delivered?(chunk: Uint8Array, offset: number): void;
-  /** The error to raise for a body that broke off at `offset`. */
-  brokenBodyError(cause: unknown, offset: number): unknown;
+  /** The error to raise for a body that broke off at `offset`, if not its `cause`. */
+  brokenBodyError?(cause: unknown, offset: number): unknown;
 }
 
 /** The error for an object that is no longer the one that the operation began on. */
@@ -97,9 +97,6 @@ export async function awaitReply<T extends { body?: unknown } | null>(
   }
 }
 
-const FIRST_WAIT_MS = 250;
-const LONGEST_WAIT_MS = 60_000;
-
 /** Wraps a failure that is worth another try, such as a dropped connection or status 503. */
 export class RetryableError {
   /** What to throw when the retries have run out. */
@@ -111,21 +108,4 @@ export class RetryableError {
     this.error = error;
     this.waitMs = waitMs;
   }
-}
-
-/**
- * Waits before the next try, twice as long after each of the `failures` before this one. It throws
- * instead if the error is not retryable, or if all `retries` have been used.
- */
-export async function waitToRetry(
-  error: unknown,
-  failures: number,
-  retries: number,
-  signal: AbortSignal,
-): Promise<void> {
-  if (!(error instanceof RetryableError)) throw error;
-  if (failures >= retries) throw error.error;
-  // The random share keeps clients that failed together from coming back together.
-  const backOff = FIRST_WAIT_MS * 2 ** failures * (1 - Math.random() / 2);
-  await sleep(Math.min(error.waitMs ?? backOff, LONGEST_WAIT_MS), signal);
 }
