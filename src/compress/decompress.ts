@@ -7,9 +7,9 @@ import type { Input } from "../sources/input.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import { feedFrom } from "../sources/range_feed.ts";
 import { gunzipWeb } from "./gunzip_web.ts";
-import { gunzipZlib, type Zlib } from "./gunzip_zlib.ts";
 import { PackedInput, type Pieces } from "./packed_input.ts";
 import type { Compression } from "./signatures.ts";
+import { gunzipZlib, type Zlib } from "./zlib_decoder.ts";
 
 /**
  * Turns a stream of compressed bytes into the original bytes: a stream of them, or, as a

@@ -11,8 +11,7 @@ import { openHandle } from "../sources/open_handle.ts";
 import type { Place } from "../streams/cursor.ts";
 import { createRecords, type Records } from "../streams/records.ts";
 import { BlockSearch, type Findings } from "./block_search.ts";
-import { ContextPicker } from "./context_lines.ts";
-import type { NumberedBlock } from "./held_lines.ts";
+import { ContextPicker, type NumberedBlock } from "./context_lines.ts";
 import { queriesFor, type Term } from "./terms.ts";
 
 /** The options of every search. */

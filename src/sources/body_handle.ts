@@ -1,13 +1,9 @@
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import { RUNTIME } from "../base/runtime.ts";
-import {
-  chooseByFirstChunk,
-  type EncodedHandle,
-  looksPacked,
-  stillPacked,
-} from "./encoded_handle.ts";
+import { type EncodedHandle, looksPacked, stillPacked } from "./encoded_handle.ts";
 import { readErrorPage } from "./error_page.ts";
 import { notSeekable } from "./handle.ts";
+import { chooseByFirstChunk } from "./peekable_feed.ts";
 import { bodyFeed } from "./stream_feed.ts";
 
 /** A handle on the body of a request or a response. */

@@ -1,8 +1,7 @@
 // What `fromUrl` and a `Response` have in common: a body that may come with a Content-Encoding.
-import { EMPTY, hasAt } from "../base/bytes.ts";
+import { hasAt } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Feed, Handle } from "./handle.ts";
-import { PeekableFeed } from "./peekable_feed.ts";
 
 /** How gzip and zstd begin. */
 export const SIGNATURES = { gzip: [0x1f, 0x8b], zstd: [0x28, 0xb5, 0x2f, 0xfd] };
@@ -53,21 +52,4 @@ export function stillPacked(coding: string): ChunkwiseError {
   const text = "Pass a function that unpacks it as `decompress`.";
   const advice = { text, options: { decompress: [] } };
   return new ChunkwiseError("unsupported", what, { offset: 0, advice });
-}
-
-/** The feed that `choose` makes of the whole of `feed`, once it has seen the first chunk. */
-export function chooseByFirstChunk(
-  feed: Feed,
-  choose: (first: Uint8Array, whole: Feed) => Feed,
-): Feed {
-  let chosen: Feed | undefined;
-  async function begin(): Promise<Uint8Array | undefined> {
-    const front = new PeekableFeed(feed);
-    chosen = choose(await front.peek().next() ?? EMPTY, front.rest());
-    return chosen.next();
-  }
-  return {
-    next: () => chosen ? chosen.next() : begin(),
-    close: (reason) => (chosen ?? feed).close(reason),
-  };
 }

@@ -77,3 +77,20 @@ export class PeekableFeed {
 
   readonly close = (reason?: unknown): Promise<void> => this.#feed.close(reason);
 }
+
+/** The feed that `choose` makes of the whole of `feed`, once it has seen the first chunk. */
+export function chooseByFirstChunk(
+  feed: Feed,
+  choose: (first: Uint8Array, whole: Feed) => Feed,
+): Feed {
+  let chosen: Feed | undefined;
+  async function begin(): Promise<Uint8Array | undefined> {
+    const front = new PeekableFeed(feed);
+    chosen = choose(await front.peek().next() ?? EMPTY, front.rest());
+    return chosen.next();
+  }
+  return {
+    next: () => chosen ? chosen.next() : begin(),
+    close: (reason) => (chosen ?? feed).close(reason),
+  };
+}

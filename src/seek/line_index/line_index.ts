@@ -10,8 +10,7 @@ import { linesByNumber } from "../../blocks/pick_lines.ts";
 import { spanStart } from "../../scan/block.ts";
 import type { SeekableInput } from "../../sources/input.ts";
 import { openHandle } from "../../sources/open_handle.ts";
-import { buildIndex } from "./build_index.ts";
-import { pageFeed, staleIndex } from "./pages.ts";
+import { buildIndex, pageFeed, staleIndex } from "./pages.ts";
 import { configOf, decodeIndex, encodeIndex, type IndexData, PAGE } from "./stored_format.ts";
 
 /** The options of {@linkcode LineIndex.read}: those that cannot be stored with an index. */

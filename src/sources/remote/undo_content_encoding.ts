@@ -3,7 +3,6 @@ import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { builtinModule, decompressionStream, RUNTIME } from "../../base/runtime.ts";
 import { ignore } from "../../base/waiting.ts";
 import {
-  chooseByFirstChunk,
   type DecodeOptions,
   looksPacked,
   SIGNATURES,
@@ -11,6 +10,7 @@ import {
   type Unpack,
 } from "../encoded_handle.ts";
 import type { Feed } from "../handle.ts";
+import { chooseByFirstChunk } from "../peekable_feed.ts";
 import { streamFeed } from "../stream_feed.ts";
 import type { RemoteObject } from "./remote_object.ts";
 
