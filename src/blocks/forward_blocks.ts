@@ -51,7 +51,7 @@ export class ForwardBlocks implements Blocks {
   }
 
   get unclosedQuote(): ChunkwiseError | undefined {
-    return this.#blocks?.unclosedQuote;
+    return this.#blocks?.splitter.unclosedQuote;
   }
 
   async next(): Promise<Block | undefined> {
@@ -77,7 +77,7 @@ export class ForwardBlocks implements Blocks {
     }
     const offset = await new RangeScanner(input).startBefore(config.start);
     await this.#feed.open(offset, config.end);
-    this.#feed.setProgressRange(config.start, config.end);
+    this.#feed.progressRange = { start: config.start, end: config.end };
     this.#blocks = new FeedBlocks(this.#feed, config, format, offset, firstLine(config));
     return offset;
   }

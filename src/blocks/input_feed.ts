@@ -6,7 +6,7 @@ import type { EncodedHandle } from "../sources/encoded_handle.ts";
 import { closedError, type Feed, type Handle } from "../sources/handle.ts";
 import type { Input } from "../sources/input.ts";
 import { feedFrom } from "../sources/range_feed.ts";
-import type { InputOptions } from "./options.ts";
+import type { InputOptions, Span } from "./options.ts";
 
 /**
  * The event loop gets a turn this often. Input that is always ready would otherwise keep timers,
@@ -24,12 +24,12 @@ export class InputFeed implements Feed {
   streamed = false;
   /** Set at the end if other data followed the gzip or zstd: the error to throw after the last record. */
   faultAtEnd: ChunkwiseError | undefined;
+  /** The only bytes that progress counts. */
+  progressRange: Span = { start: 0, end: Infinity };
   #trailingData: ChunkwiseError | undefined;
   readonly #onChunk: ((chunk: Uint8Array) => void) | undefined;
   #turnEnds: number | undefined;
   #position = 0;
-  #start = 0;
-  #end = Infinity;
   #reported = -1;
   #closed = false;
 
@@ -58,18 +58,11 @@ export class InputFeed implements Feed {
     this.feed = this.handle.undoEncoding?.(this.feed, this.options, this.#unpack) ?? this.feed;
   }
 
-  /** Makes progress count the bytes `[start, end)` only. */
-  setProgressRange(start: number, end: number): void {
-    this.#start = start;
-    this.#end = end;
-  }
-
   /** Adds the stage that decompresses. */
   decompress(how: Compression | Decompressor<Input>): void {
     if (this.#closed) throw closedError();
-    const unpack = (feed: Feed): Feed => this.#unpack(feed, how);
-    this.feed = typeof how === "string" && this.handle.unpackOnce?.(this.feed, how, unpack) ||
-      unpack(this.feed);
+    const once = typeof how === "string" && this.handle.unpackOnce?.(this.feed, how, this.#unpack);
+    this.feed = once || this.#unpack(this.feed, how);
   }
 
   readonly #unpack = (feed: Feed, how: Compression | Decompressor<Input>): Feed =>
@@ -85,8 +78,8 @@ export class InputFeed implements Feed {
     }
     const chunk = await this.feed.next();
     if (onProgress && this.#position !== this.#reported) {
-      const within = (offset: number): number =>
-        Math.max(0, Math.min(offset, this.#end) - this.#start);
+      const { start, end } = this.progressRange;
+      const within = (offset: number): number => Math.max(0, Math.min(offset, end) - start);
       const { total } = this.handle;
       this.#reported = this.#position;
       onProgress({

@@ -41,7 +41,7 @@ export async function openAndRecognise(inputFeed: InputFeed, config: Config): Pr
     if (++layers > MOST_LAYERS) throw notText("compressed three times or more");
     inputFeed.decompress(compression);
   }
-  if (layers === 0) inputFeed.setProgressRange(0, config.end);
+  if (layers === 0) inputFeed.progressRange = { start: 0, end: config.end };
   if (!config.isText) return recogniseFormat(EMPTY, true, config)!;
   if (inputFeed.handle.gaveStrings) config = { ...config, encoding: "utf-8" };
 

@@ -51,7 +51,7 @@ export class RawFeed extends InputFeed {
     const position = size === undefined ? 0 : this.offset;
     await this.open(position, decompress ? Infinity : this.#end);
     if (decompress) this.decompress(decompress);
-    else this.setProgressRange(position > 0 ? this.#start : 0, this.#end);
+    else this.progressRange = { start: position > 0 ? this.#start : 0, end: this.#end };
     return position;
   }
 }

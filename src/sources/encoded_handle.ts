@@ -3,11 +3,8 @@ import { hasAt } from "../base/bytes.ts";
 import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Feed, Handle } from "./handle.ts";
 
-/** How gzip and zstd begin. */
-export const SIGNATURES = { gzip: [0x1f, 0x8b], zstd: [0x28, 0xb5, 0x2f, 0xfd] };
-
 /** The members of a reader's options that decide what becomes of a Content-Encoding. */
-export interface DecodeOptions {
+interface DecodeOptions {
   decompress?: unknown;
   isText?: boolean;
 }
@@ -29,7 +26,14 @@ export interface EncodedHandle extends Handle {
   /** The bytes of `feed`, which is this handle's stream, without their Content-Encoding. */
   undoEncoding?(feed: Feed, options: DecodeOptions, unpack: Unpack): Feed;
   /** Applies `unpack` to that for `decompress: format`, unless the format was the Content-Encoding. */
-  unpackOnce?(feed: Feed, format: "gzip" | "zstd", unpack: (feed: Feed) => Feed): Feed;
+  unpackOnce?(feed: Feed, format: "gzip" | "zstd", unpack: Unpack): Feed;
+}
+
+const SIGNATURES = { gzip: [0x1f, 0x8b], zstd: [0x28, 0xb5, 0x2f, 0xfd] };
+
+/** Whether a chunk agrees with the signature of a format, as far as the chunk goes. */
+export function beginsWith(chunk: Uint8Array, format: "gzip" | "zstd"): boolean {
+  return chunk.length > 0 && SIGNATURES[format].every((byte, at) => (chunk[at] ?? byte) === byte);
 }
 
 /**

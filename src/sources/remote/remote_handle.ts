@@ -2,7 +2,7 @@ import type { EncodedHandle } from "../encoded_handle.ts";
 import type { Feed } from "../handle.ts";
 import { RemoteFeed } from "./remote_feed.ts";
 import { FIRST_BYTES, type RemoteObject } from "./remote_object.ts";
-import { undoContentEncoding, unpackOnce } from "./undo_content_encoding.ts";
+import { decodingOf } from "./undo_content_encoding.ts";
 
 /** Room for the record that crosses the end of a range, which saves a second request. */
 const REQUEST_PAST_RANGE = 16 * 1024;
@@ -70,8 +70,7 @@ export function remoteHandle(remote: RemoteObject): EncodedHandle {
       wholeObjectFeed = undefined;
       return Promise.resolve(feed);
     },
-    undoEncoding: (feed, options, unpack) => undoContentEncoding(remote, feed, options, unpack),
-    unpackOnce: (feed, format, unpack) => unpackOnce(remote, feed, format, unpack),
+    ...decodingOf(remote),
     async close(reason) {
       closed ??= { reason };
       await Promise.all([...feeds].map((feed) => feed.close(reason)));

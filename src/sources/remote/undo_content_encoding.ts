@@ -3,56 +3,45 @@ import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { builtinModule, decompressionStream, RUNTIME } from "../../base/runtime.ts";
 import { ignore } from "../../base/waiting.ts";
 import {
-  type DecodeOptions,
+  beginsWith,
+  type EncodedHandle,
   looksPacked,
-  SIGNATURES,
   stillPacked,
   type Unpack,
 } from "../encoded_handle.ts";
-import type { Feed } from "../handle.ts";
+import type { Feed, Handle } from "../handle.ts";
 import { chooseByFirstChunk } from "../peekable_feed.ts";
 import { streamFeed } from "../stream_feed.ts";
 import type { RemoteObject } from "./remote_object.ts";
 
-/** The bytes of `feed` without the Content-Encoding of `remote`, which its first reply tells. */
-export function undoContentEncoding(
-  remote: RemoteObject,
-  feed: Feed,
-  { decompress, isText }: DecodeOptions,
-  unpack: Unpack,
-): Feed {
-  return chooseByFirstChunk(feed, (first, whole) => {
-    const { codings = [], packed } = remote.contentEncoding ?? {};
-    // Any bytes may look packed, so they are left to decide only where text is expected.
-    const isPacked = packed ?? (isText && decompress === undefined && looksPacked(first));
-    if (!isPacked || first.length === 0) return whole;
-    // A caller's function takes the place of our decoders, except for gzip.
-    return codings.filter((coding) => coding === "gzip" || typeof decompress !== "function")
-      .reduceRight((inner, coding) => undoCoding(remote.name, inner, coding, unpack), whole);
-  });
-}
-
-/**
- * Applies `unpack` for `decompress: format`, unless what the caller means was the Content-Encoding,
- * which is gone by now: stores often serve a .gz file in that way.
- */
-export function unpackOnce(
-  remote: RemoteObject,
-  feed: Feed,
-  format: "gzip" | "zstd",
-  unpack: (feed: Feed) => Feed,
-): Feed {
-  return chooseByFirstChunk(feed, (first, whole) => {
-    const wasEncoding = remote.contentEncoding?.codings.includes(format);
-    return wasEncoding && !beginsWith(first, SIGNATURES[format]) ? whole : unpack(whole);
-  });
+/** The methods of a handle on `remote`, whose first reply tells its Content-Encoding. */
+export function decodingOf(remote: RemoteObject): Omit<EncodedHandle, keyof Handle> {
+  return {
+    undoEncoding: (feed, { decompress, isText }, unpack) =>
+      chooseByFirstChunk(feed, (first, whole) => {
+        const { codings = [], packed } = remote.contentEncoding ?? {};
+        // Any bytes may look packed, so they are left to decide only where text is expected.
+        const isPacked = packed ?? (isText && decompress === undefined && looksPacked(first));
+        if (!isPacked || first.length === 0) return whole;
+        // A caller's function takes the place of our decoders, except for gzip.
+        return codings.filter((coding) => coding === "gzip" || typeof decompress !== "function")
+          .reduceRight((inner, coding) => undoCoding(remote.name, inner, coding, unpack), whole);
+      }),
+    unpackOnce: (feed, format, unpack) =>
+      chooseByFirstChunk(feed, (first, whole) => {
+        // What the caller means may have been the Content-Encoding, which is gone by now: stores
+        // often serve a .gz file in that way.
+        const wasEncoding = remote.contentEncoding?.codings.includes(format);
+        return wasEncoding && !beginsWith(first, format) ? whole : unpack(whole, format);
+      }),
+  };
 }
 
 function undoCoding(name: string, feed: Feed, coding: string, unpack: Unpack): Feed {
   return chooseByFirstChunk(feed, (first, whole) => {
     // Where there is a signature it has the last word, since objects get wrong labels.
     if (coding === "gzip" || coding === "zstd") {
-      return beginsWith(first, SIGNATURES[coding]) ? unpack(whole, coding) : whole;
+      return beginsWith(first, coding) ? unpack(whole, coding) : whole;
     }
     // Some servers leave out the zlib header of deflate, which begins with the method, 8.
     const isRaw = coding === "deflate" && (first[0]! & 15) !== 8;
@@ -109,9 +98,4 @@ function decodeWithZlib(packed: Feed, format: string): Feed | undefined {
       return packed.close(reason);
     },
   };
-}
-
-/** Whether a chunk agrees with a signature, as far as the chunk goes. */
-function beginsWith(chunk: Uint8Array, signature: number[]): boolean {
-  return chunk.length > 0 && signature.every((byte, at) => (chunk[at] ?? byte) === byte);
 }
