@@ -4,12 +4,13 @@ import { builtinModule } from "../base/runtime.ts";
 import { ignore, sleep, waitForOutput } from "../base/waiting.ts";
 import type { Feed } from "../sources/handle.ts";
 import type { Input } from "../sources/input.ts";
+import type { Zlib } from "../sources/node_zlib.ts";
 import { openHandle } from "../sources/open_handle.ts";
 import { feedFrom } from "../sources/range_feed.ts";
 import { gunzipWeb } from "./gunzip_web.ts";
 import { PackedInput, type Pieces } from "./packed_input.ts";
 import type { Compression } from "./signatures.ts";
-import { gunzipZlib, type Zlib } from "./zlib_decoder.ts";
+import { gunzipZlib } from "./zlib_decoder.ts";
 
 /**
  * Turns a stream of compressed bytes into the original bytes: a stream of them, or, as a

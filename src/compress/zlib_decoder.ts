@@ -1,28 +1,20 @@
 import { plainView } from "../base/bytes.ts";
 import { ignore } from "../base/waiting.ts";
+import type { Zlib, ZlibStream } from "../sources/node_zlib.ts";
 import { readMembers } from "./gzip_member.ts";
 import type { PackedInput, Pieces } from "./packed_input.ts";
-
-/** The part of a `node:zlib` stream that is used here. */
-export interface ZlibStream {
-  bytesWritten: number;
-  on(event: string, listener: (error: Error) => void): void;
-  write(bytes: Uint8Array, done: () => void): void;
-  read(): Uint8Array | null;
-  destroy(error?: unknown): void;
-}
 
 /** Drives a `node:zlib` stream one write at a time, and only as fast as its output is taken. */
 export class ZlibDecoder {
   readonly #stream: ZlibStream;
-  readonly #corrupt: (why: string) => Error;
+  readonly #input: PackedInput;
   #failure: Error | undefined;
   #isBusy = false;
   #wake = ignore;
 
-  constructor(stream: ZlibStream, corrupt: (why: string) => Error) {
+  constructor(stream: ZlibStream, input: PackedInput) {
     this.#stream = stream;
-    this.#corrupt = corrupt;
+    this.#input = input;
     stream.on("readable", () => this.#wake());
     // workerd may never call back the write that reaches the end.
     stream.on("end", this.#idle);
@@ -48,7 +40,7 @@ export class ZlibDecoder {
     for (;;) {
       const piece = this.#stream.read();
       if (piece) return plainView(piece);
-      if (this.#failure) throw this.#corrupt(this.#failure.message);
+      if (this.#failure) throw this.#input.corrupt(this.#failure.message);
       if (!this.#isBusy) return undefined;
       await new Promise<void>((resolve) => this.#wake = resolve);
     }
@@ -62,12 +54,6 @@ export class ZlibDecoder {
 /** The size of a piece of output. Each costs a round trip to the thread pool, so it is large. */
 const PIECE = 1 << 18;
 
-/** The part of `node:zlib` that is used here. One that has no `crc32` is too old. */
-export interface Zlib {
-  crc32?: unknown;
-  createInflateRaw(options: { chunkSize: number }): ZlibStream;
-}
-
 /**
  * Inflates with `node:zlib`. The framing is not left to `createGunzip`, which stops silently at a
  * zero after a member, and drops its last output when a checksum fails or other data follows.
@@ -76,7 +62,7 @@ export function gunzipZlib(input: PackedInput, zlib: Zlib): Pieces {
   return readMembers(input, async function* (lastSize) {
     // Each inflater allocates a whole piece, which is costly when the members are small.
     const stream = zlib.createInflateRaw({ chunkSize: Math.min(lastSize + (1 << 14), PIECE) });
-    const inflater = new ZlibDecoder(stream, (why) => input.corrupt(why));
+    const inflater = new ZlibDecoder(stream, input);
     try {
       do {
         const before = stream.bytesWritten;

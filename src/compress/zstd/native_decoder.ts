@@ -1,13 +1,9 @@
 import { concat } from "../../base/bytes.ts";
 import { builtinModule, RUNTIME } from "../../base/runtime.ts";
+import type { Zlib, ZlibStream } from "../../sources/node_zlib.ts";
 import type { PackedInput } from "../packed_input.ts";
-import { ZlibDecoder, type ZlibStream } from "../zlib_decoder.ts";
+import { ZlibDecoder } from "../zlib_decoder.ts";
 import { type FrameDecoder, type FrameHeader, MAX_BLOCK } from "./frame.ts";
-
-/** The part of `node:zlib` that is used here. */
-interface Zlib {
-  createZstdDecompress?(options: { chunkSize: number; params: Record<number, number> }): ZlibStream;
-}
 
 /** The parameter `ZSTD_d_windowLogMax`. The window has been checked, so any is allowed here. */
 const ANY_WINDOW = { 100: 31 };
@@ -31,7 +27,7 @@ export function nativeDecoder(
   });
   if (!stream) return undefined;
   if (RUNTIME === "deno") reportThrownErrors(stream);
-  const decoder = new ZlibDecoder(stream, (why) => input.corrupt(why));
+  const decoder = new ZlibDecoder(stream, input);
   let isFirst = true;
   async function decode(bytes: Uint8Array): Promise<Uint8Array[]> {
     decoder.write(isFirst ? concat([header.bytes, bytes]) : bytes);

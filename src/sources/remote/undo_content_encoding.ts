@@ -10,6 +10,7 @@ import {
   type Unpack,
 } from "../encoded_handle.ts";
 import type { Feed, Handle } from "../handle.ts";
+import type { ZlibStream } from "../node_zlib.ts";
 import { chooseByFirstChunk } from "../peekable_feed.ts";
 import { streamFeed } from "../stream_feed.ts";
 import type { RemoteObject } from "./remote_object.ts";
@@ -65,14 +66,6 @@ const ZLIB: Record<string, string> = {
   "deflate-raw": "createInflateRaw",
   "brotli": "createBrotliDecompress",
 };
-
-/** The part of a `node:zlib` stream that is used here. */
-interface ZlibStream extends AsyncIterable<Uint8Array> {
-  on(event: "error", listener: () => void): void;
-  write(bytes: Uint8Array, done: (error: unknown) => void): void;
-  end(): void;
-  destroy(error?: unknown): void;
-}
 
 /** The first choice: `DecompressionStream` has no brotli on Node 20, and misses a cut on Deno. */
 function decodeWithZlib(packed: Feed, format: string): Feed | undefined {
