@@ -29,6 +29,7 @@ export interface Config extends Present<InputOptions>, ScanConfig {
   delimiter: RecordOptions["delimiter"];
   allowCR: boolean;
   csv: CsvConfig | undefined;
+  /** Whether each value gets memory of its own. */
   copy: boolean;
   onOversize: RecordOptions["onOversize"];
   resume: RecordOptions["resume"];

@@ -11,18 +11,14 @@ import type { Config } from "./config.ts";
 import { csvFormatFor } from "./csv_config.ts";
 
 /** How one input is written: a `Config`, applied to what its first bytes show. */
-export interface Format extends ScanFormat {
+export interface Format extends ScanFormat, Pick<Config, "strict" | "copy"> {
   encoding: Encoding;
-  /** Whether malformed text is an error. */
-  strict: boolean;
-  /** Whether, in spite of that, the bad bytes of UTF-8 are preserved. */
+  /** Whether bad bytes are preserved, in spite of `strict`. That is so only in UTF-8. */
   preserves: boolean;
   /** Set if the bytes have come out of a decompressor, which may give damage as wrong bytes. */
   isUnpacked?: boolean;
   /** Whether a value includes its delimiter. */
   keepDelimiter: boolean;
-  /** Whether each value gets memory of its own. */
-  copy: boolean;
 }
 
 /** The error for ISO-2022, where what a byte means depends on escapes anywhere before it. */

@@ -2,7 +2,7 @@
 import { describe } from "../base/checks.ts";
 import { errorFor, NoValue } from "../values/bad_records.ts";
 import { hasWidth, isBlankRow, namedWidth } from "./fields.ts";
-import type { Front } from "./front.ts";
+import type { Front, RowConfig } from "./front.ts";
 import type { RowShape } from "./kernel.ts";
 import { type Member, rowTemplate } from "./row_makers.ts";
 
@@ -33,11 +33,7 @@ export class Columns {
   readonly #template: Record<string, string>;
 
   /** It refuses a header that lacks a column to pick. */
-  constructor(
-    { header, firstRows, body }: Front,
-    given: string[] | undefined,
-    pick: string[] | undefined,
-  ) {
+  constructor({ header, firstRows, body }: Front, { columns: given, pick }: RowConfig) {
     const names = given ?? header!.fields;
     this.#names = uniqueNames(names);
     // Spreadsheets end every line with separators for columns that were once in use.

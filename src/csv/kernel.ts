@@ -88,20 +88,13 @@ export function rowMatcher(format: ScanFormat, lead: number): Matcher | undefine
       }
       const length = wasm.findLineEnds(to - from, from, quote, separator, state);
       state = wasm.state.value;
+      lines.quoted = (state & QUOTED) !== 0;
       finder.sawSecond = wasm.sawCR.value !== 0;
       return breaks.subarray(0, length);
     },
   };
   const lines = new LineMatcher(format, finder);
-  return {
-    scan: (bytes, from, to, last) => lines.scan(bytes, from, to, last),
-    get pending() {
-      return lines.pending;
-    },
-    get quoted() {
-      return (state & QUOTED) !== 0;
-    },
-  };
+  return lines;
 }
 
 /** Which fields a usual row has. */

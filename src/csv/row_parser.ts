@@ -54,7 +54,7 @@ export class RowParser implements Parser<Row> {
   }
 
   readonly readFront = async (body: Body, config: Config): Promise<Body> => {
-    const { columns, pick, keepsBlank } = this.#options;
+    const { columns, keepsBlank } = this.#options;
     const front = await new FrontReader(body, config, this.#options).read();
     this.#dialect = front.dialect;
     this.frontLines = front.linesInRange;
@@ -63,7 +63,7 @@ export class RowParser implements Parser<Row> {
     this.#doubtsHeader = !!front.header && !columns &&
       (beginsBadly || front.header.fields.length === 1);
     if (front.header || columns) {
-      const { shape, members } = this.#columns = new Columns(front, columns, pick);
+      const { shape, members } = this.#columns = new Columns(front, this.#options);
       // An empty line that is kept has every column, so a block of them would be far too large.
       if (keepsBlank) this.mostRecords = Math.ceil(SCAN_WINDOW / shape.wanted.length);
       // A column with no name may be picked, though the first row does not reach it.

@@ -33,14 +33,13 @@ export class ArrayMatcher implements Matcher {
   /** The records that start in `[elementsStart, elementsEnd)` of the input are the elements. */
   elementsStart = Infinity;
   elementsEnd = Infinity;
-  /** Whether the last of them ends with the array's bracket. */
-  isClosed = false;
+  /** Where the scan is. It is after the array only if that has ended with its bracket. */
+  phase: "before" | "inside" | "after" = "before";
   /** What is wrong with the document. No element follows it. */
   fault: ChunkwiseError | undefined;
   readonly #format: Format;
   readonly #path: PathFinder;
   readonly #isLeadByte: ((byte: number) => boolean) | undefined;
-  #phase: "before" | "inside" | "after" = "before";
   /** Depth counts from the object that the path has reached, from the array, or from the outside. */
   readonly #nesting: Nesting = { depth: 0, inString: false, escapes: false };
   #inCharacter = false;
@@ -63,13 +62,13 @@ export class ArrayMatcher implements Matcher {
     this.#offset += to - from;
     this.#length = 0;
     for (let at = from; at < to && !this.fault;) {
-      const inside = this.#phase === "inside" && this.#format.encoding === utf8;
+      const inside = this.phase === "inside" && this.#format.encoding === utf8;
       at = (inside ? this.#scanWithKernel(bytes, at, to) : undefined) ??
         this.#scanPlainly(bytes, at, to);
     }
-    const isWhole = this.#phase === "after" && this.#nesting.depth === 0;
+    const isWhole = this.phase === "after" && this.#nesting.depth === 0;
     if (last && !isWhole && !this.fault) this.#failAtEnd(to);
-    if ((this.#phase !== "inside" || this.fault) && this.#offset > this.#lastCut) this.#cut(to, to);
+    if ((this.phase !== "inside" || this.fault) && this.#offset > this.#lastCut) this.#cut(to, to);
     return this.#matches.subarray(0, this.#length);
   }
 
@@ -87,7 +86,7 @@ export class ArrayMatcher implements Matcher {
   #scanPlainly(bytes: Uint8Array, from: number, to: number): number {
     const { width, bigEndian } = this.#format;
     const nesting = this.#nesting;
-    const phase = this.#phase;
+    const phase = this.phase;
     const path = phase === "before" ? this.#path : undefined;
     const isLeadByte = this.#isLeadByte;
     for (let at = from; at < to; at += width) {
@@ -141,7 +140,7 @@ export class ArrayMatcher implements Matcher {
     const next = at + this.#format.width;
     if (unit === 0x7b) path.enterObject();
     else if (unit === 0x5b && path.hasArrived) {
-      this.#phase = "inside";
+      this.phase = "inside";
       this.#cut(at, next);
       this.elementsStart = this.#lastCut;
     } else return this.#fail(path.whyNotArray(String.fromCharCode(unit)), at);
@@ -154,8 +153,7 @@ export class ArrayMatcher implements Matcher {
     }
     this.#cut(at, at + this.#format.width);
     this.elementsEnd = this.#lastCut;
-    this.#phase = "after";
-    this.isClosed = true;
+    this.phase = "after";
     Object.assign(this.#nesting, { depth: this.#path.found, inString: false, escapes: false });
     return at + this.#format.width;
   }
@@ -167,8 +165,8 @@ export class ArrayMatcher implements Matcher {
   }
 
   #failAtEnd(at: number): void {
-    const isEmpty = this.#phase === "before" && this.#path.isAtValue && this.#path.found === 0;
-    const where = this.#phase === "inside" && this.#offset > this.#lastCut
+    const isEmpty = this.phase === "before" && this.#path.isAtValue && this.#path.found === 0;
+    const where = this.phase === "inside" && this.#offset > this.#lastCut
       ? `, or a string or bracket after byte ${this.#lastCut} never closes`
       : "";
     this.#fail({ why: isEmpty ? "The input is empty." : `The document is cut short${where}.` }, at);

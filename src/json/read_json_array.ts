@@ -92,14 +92,14 @@ class ElementParser implements Parser<unknown> {
   }
 
   parse(block: Block, format: Format): unknown[] {
-    const { elementsStart, elementsEnd } = this.#matcher!;
+    const { elementsStart, elementsEnd, phase } = this.#matcher!;
     const indexOf = (offset: number): number =>
       firstTrue(0, block.count, (i) => spanStart(block, i) >= offset);
     const from = indexOf(elementsStart);
     const to = Math.max(from, indexOf(elementsEnd));
     this.#reached = block.end;
     const isEmptyArray = to === from + 1 && spanStart(block, from) === elementsStart &&
-      spanStart(block, to) === elementsEnd && this.#matcher!.isClosed &&
+      spanStart(block, to) === elementsEnd && phase === "after" &&
       this.indentOf(bytesOf(block, from), format) === bytesOf(block, from).length;
     if (from === to || isEmptyArray) return new Array(block.count).fill(SKIPPED);
     const textAt = (part: Block, i: number): string => format.encoding.decode(bytesOf(part, i));

@@ -10,6 +10,8 @@ const NONE = -1;
 /** Finds LF, CRLF and, if allowed, a lone CR. */
 export class LineMatcher implements Matcher {
   pending = 0;
+  /** Set by a `finder` that follows quotes. */
+  quoted = false;
   readonly #format: ScanFormat;
   readonly #finder: Pick<typeof kernel, "find" | "sawSecond">;
 
