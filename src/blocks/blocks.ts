@@ -1,4 +1,3 @@
-import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Puller } from "../base/puller.ts";
 import type { Block } from "../scan/block.ts";
 import { Splitter } from "../scan/splitter.ts";
@@ -10,8 +9,8 @@ import type { Format } from "./format.ts";
 export interface Blocks extends Puller<Block> {
   /** Known once `next` has given a block. */
   readonly format: Format;
-  /** {@linkcode Splitter.unclosedQuote}, once the blocks have ended. */
-  readonly unclosedQuote?: ChunkwiseError | undefined;
+  /** What cuts them, if one splitter does it all. Once they have ended, it tells how. */
+  readonly splitter?: Splitter | undefined;
 }
 
 /** The blocks of a feed: a splitter, given the feed's chunks as it needs them. */
@@ -25,10 +24,6 @@ export class FeedBlocks implements Blocks {
     this.format = format;
     this.splitter = new Splitter(config, format, offset, line);
     this.#feed = feed;
-  }
-
-  get unclosedQuote(): ChunkwiseError | undefined {
-    return this.splitter.unclosedQuote;
   }
 
   async next(): Promise<Block | undefined> {

@@ -1,5 +1,5 @@
-import type { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Block } from "../scan/block.ts";
+import type { Splitter } from "../scan/splitter.ts";
 import { borrowHandle, type Feed, type Handle } from "../sources/handle.ts";
 import { type Blocks, FeedBlocks } from "./blocks.ts";
 import {
@@ -50,8 +50,8 @@ export class ForwardBlocks implements Blocks {
     return this.#blocks!.format;
   }
 
-  get unclosedQuote(): ChunkwiseError | undefined {
-    return this.#blocks?.splitter.unclosedQuote;
+  get splitter(): Splitter | undefined {
+    return this.#blocks?.splitter;
   }
 
   async next(): Promise<Block | undefined> {

@@ -40,7 +40,7 @@ export async function linesByNumber(
     for (let i = from; i < to; i++) lines.push(decodeRecord(block, i, blocks.format));
   }
   // A quote that never closes swallows the lines after it, and the wanted ones may be among them.
-  if (toTake > 0 && blocks.unclosedQuote) throw blocks.unclosedQuote;
+  if (toTake > 0 && blocks.splitter?.unclosedQuote) throw blocks.splitter.unclosedQuote;
   return lines;
 }
 

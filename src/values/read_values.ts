@@ -129,7 +129,7 @@ class ValueStage<T> implements Puller<ReadyValues<T>> {
     const block = await this.#blocks.next();
     if (block) return this.#parse(block) ?? { values: [] };
     this.#parser.checkInput?.(true);
-    this.#checkTooLarge(this.#blocks.unclosedQuote);
+    this.#checkTooLarge(this.#blocks.splitter?.unclosedQuote);
     return undefined;
   }
 
