@@ -9,7 +9,7 @@ import type { Format } from "./format.ts";
 export interface Blocks extends Puller<Block> {
   /** Known once `next` has given a block. */
   readonly format: Format;
-  /** What cuts them, if one splitter does it all. Once they have ended, it tells how. */
+  /** The splitter, if one cuts them all. Once they have ended, it tells of an unclosed quote. */
   readonly splitter?: Splitter | undefined;
 }
 

@@ -33,7 +33,7 @@ export function sharedMatchBuffer(): Matches {
   return shared ??= new Int32Array(2 * SCAN_WINDOW + 4);
 }
 
-/** Scans bytes of any length, an empty end too, and shows `visit` the matches of each window. */
+/** Shows `visit` the matches in bytes of any length, some at a time. It scans at least once. */
 export function scanAll(
   matcher: Matcher,
   bytes: Uint8Array,
