@@ -2,9 +2,9 @@
 import { describe } from "../base/checks.ts";
 import { errorFor, NoValue } from "../values/bad_records.ts";
 import { hasWidth, isBlankRow, namedWidth } from "./fields.ts";
-import type { Front } from "./front.ts";
+import type { Front, RowConfig } from "./front.ts";
 import type { RowShape } from "./kernel.ts";
-import { type Member, objectMaker } from "./row_makers.ts";
+import { type Member, rowTemplate } from "./row_makers.ts";
 
 /** Gives each repeated name a number: `a`, `a_2`, `a_3`. It takes none that another column has. */
 export function uniqueNames(names: string[]): string[] {
@@ -33,11 +33,7 @@ export class Columns {
   readonly #template: Record<string, string>;
 
   /** It refuses a header that lacks a column to pick. */
-  constructor(
-    { header, firstRows, body }: Front,
-    given: string[] | undefined,
-    pick: string[] | undefined,
-  ) {
+  constructor({ header, firstRows, body }: Front, { columns: given, pick }: RowConfig) {
     const names = given ?? header!.fields;
     this.#names = uniqueNames(names);
     // Spreadsheets end every line with separators for columns that were once in use.
@@ -61,9 +57,9 @@ export class Columns {
       const advice = { text: "Correct `pick`.", options: { pick: [] } };
       throw errorFor({ code: "invalid_csv", why, advice }, "header", header!.where, body.format);
     }
-    // A wide row is quicker to grow than to copy, but assignment cannot add a key like `__proto__`.
-    const grows = !pick && named > 1000 && !this.#names.some((name) => name in Object.prototype);
-    this.#template = grows ? {} : objectMaker(this.members)(() => "");
+    // Assignment cannot add a key like `__proto__`.
+    const mayGrow = !pick && !this.#names.some((name) => name in Object.prototype);
+    this.#template = rowTemplate(this.members, mayGrow);
     this.#picks = pick !== undefined;
   }
 

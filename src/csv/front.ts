@@ -10,18 +10,17 @@ import { checkCsv } from "../blocks/csv_config.ts";
 import { type Format, formatFor } from "../blocks/format.ts";
 import type { Body } from "../blocks/forward_blocks.ts";
 import { type Block, recordBytes, sliceBlock } from "../scan/block.ts";
-import { CsvMatcher } from "../scan/csv_matcher.ts";
+import type { CsvMatcher } from "../scan/csv_matcher.ts";
 import { declaredSeparator, SAMPLE_BYTES } from "../scan/csv_sample.ts";
-import { LineMatcher } from "../scan/line_matcher.ts";
 import { LOOKBEHIND } from "../scan/matcher.ts";
+import { createMatcher } from "../scan/splitter.ts";
+import { PeekableFeed } from "../sources/peekable_feed.ts";
 import { cutToLimit, errorFor, NoValue, splitterFault } from "../values/bad_records.ts";
 import { bytesOf } from "../values/read_values.ts";
 import { countLineEnds } from "../values/text_lines.ts";
 import { chooseAmong, type Reading } from "./close_separators.ts";
 import { type Dialect, fieldsOf, isBlankRow, namedWidth, withLinesNote } from "./fields.ts";
-import { type FirstRows, lookAtFirstRows } from "./first_rows.ts";
-import { KeptFeed } from "./kept_feed.ts";
-import { LateTable } from "./late_table.ts";
+import { type FirstRows, LateTable, lookAtFirstRows } from "./first_rows.ts";
 
 /** The first rows mostly settle the separator, so the sample is scanned in steps of this size. */
 const SAMPLE_STEP = 1024;
@@ -46,26 +45,27 @@ export interface Front {
   linesInRange: number;
 }
 
-/** The options that say what the front is. */
-export interface FrontConfig extends Omit<Dialect, "separator"> {
+/** The options of `readCsv` that say what a row is, checked and with their defaults. */
+export interface RowConfig extends Omit<Dialect, "separator"> {
   separator: string | undefined;
   header: boolean;
   columns: string[] | undefined;
+  pick: string[] | undefined;
   skip: number;
   keepsBlank: boolean;
 }
 
 /** Reads the front of one input. */
 export class FrontReader {
-  readonly #kept: KeptFeed;
+  readonly #kept: PeekableFeed;
   readonly #config: Config;
-  readonly #options: FrontConfig;
+  readonly #options: RowConfig;
   #format: Format;
   #lines = 0;
   #linesInRange = 0;
 
-  constructor(body: Body, config: Config, options: FrontConfig) {
-    this.#kept = new KeptFeed(body);
+  constructor(body: Body, config: Config, options: RowConfig) {
+    this.#kept = new PeekableFeed(body.feed, body.offset);
     this.#format = body.format;
     this.#config = config;
     this.#options = options;
@@ -84,7 +84,7 @@ export class FrontReader {
     if (firstRows.title) throw errorFor(firstRows.title, "header", header!.where, format);
     const isOneColumn = (header?.fields.length ?? 1) === 1 && (firstRows.width ?? 1) === 1;
     const lateTable = known === undefined && isOneColumn ? await this.#watchUpToRange() : undefined;
-    const body = { feed: this.#kept.read(false), format, offset: this.#kept.offset };
+    const body = { feed: this.#kept.rest(), format, offset: this.#kept.offset };
     return { body, dialect, header, firstRows, lateTable, linesInRange: this.#linesInRange };
   }
 
@@ -160,12 +160,7 @@ export class FrontReader {
       unterminated: "keep",
       onPassed: ignore,
     };
-    const blocks = new FeedBlocks(
-      this.#kept.read(true, mostKept),
-      whole,
-      format,
-      this.#kept.offset,
-    );
+    const blocks = new FeedBlocks(this.#kept.peek(mostKept), whole, format, this.#kept.offset);
     for (let block; (block = await blocks.next());) {
       if (block.fault) block = cutToLimit(block, whole, format);
       for (let i = 0; i < block.count; i++) yield sliceBlock(block, i, i + 1);
@@ -214,16 +209,9 @@ export class FrontReader {
     const csv = checkCsv({ quote: quote ?? "\0", escape, trim: this.#options.trim }, undefined);
     const { encoding, bom, width } = this.#format;
     const format = formatFor(encoding.name, bom, { ...this.#config, csv });
-    const matcher = new CsvMatcher(
-      new LineMatcher(format),
-      {
-        ...format,
-        csv: { ...format.csv!, choosesAfter: header ? 2 : 1 },
-      },
-      0,
-      columns?.length,
-    );
-    const feed = this.#kept.read();
+    format.csv!.earlyChoice = { rows: header ? 2 : 1, leastFields: columns?.length ?? 1 };
+    const matcher = createMatcher(format) as CsvMatcher;
+    const feed = this.#kept.peek();
     const sample = new Uint8Array(SAMPLE_BYTES + 2 * LOOKBEHIND);
     for (let length = 0, scanned = 0; !matcher.separators;) {
       // If the input has failed, that is reported after the rows before it.

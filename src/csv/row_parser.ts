@@ -8,18 +8,13 @@ import { NoValue, SKIPPED, withOthers } from "../values/bad_records.ts";
 import { bytesOf, type Parser } from "../values/read_values.ts";
 import { Columns } from "./columns.ts";
 import { type Dialect, fieldsOf, isBlankRow, withLinesNote } from "./fields.ts";
-import { type FrontConfig, FrontReader } from "./front.ts";
+import { LateTable } from "./first_rows.ts";
+import { FrontReader, type RowConfig } from "./front.ts";
 import { rowMatcher, type RowShape, splitRows } from "./kernel.ts";
-import { LateTable } from "./late_table.ts";
-import { arrayRows, compiledMaker, plainMaker, type RowMaker } from "./row_makers.ts";
+import { arrayRows, compiledMaker, hasLongKeys, plainMaker, type RowMaker } from "./row_makers.ts";
 
 /** A row: an object, or an array if there are no names. */
 export type Row = Record<string, string> | string[];
-
-/** The options of `readCsv` that say what a row is, checked and with their defaults. */
-export interface RowConfig extends FrontConfig {
-  pick: string[] | undefined;
-}
 
 /** Several times as fast as `replaceAll` on text this short. */
 function undoubled(text: string, quote: string): string {
@@ -59,7 +54,7 @@ export class RowParser implements Parser<Row> {
   }
 
   readonly readFront = async (body: Body, config: Config): Promise<Body> => {
-    const { columns, pick, keepsBlank } = this.#options;
+    const { columns, keepsBlank } = this.#options;
     const front = await new FrontReader(body, config, this.#options).read();
     this.#dialect = front.dialect;
     this.frontLines = front.linesInRange;
@@ -68,13 +63,11 @@ export class RowParser implements Parser<Row> {
     this.#doubtsHeader = !!front.header && !columns &&
       (beginsBadly || front.header.fields.length === 1);
     if (front.header || columns) {
-      const { shape, keysByField } = this.#columns = new Columns(front, columns, pick);
+      const { shape, members } = this.#columns = new Columns(front, this.#options);
       // An empty line that is kept has every column, so a block of them would be far too large.
       if (keepsBlank) this.mostRecords = Math.ceil(SCAN_WINDOW / shape.wanted.length);
-      // The code that is compiled for the kernel's rows holds several copies of their keys.
-      const hasLongKeys = keysByField.reduce((sum, key) => sum + key.length, 0) > 2 ** 20;
       // A column with no name may be picked, though the first row does not reach it.
-      if ((shape.wanted.at(-1) ?? 0) < shape.width && !hasLongKeys) this.#shape = shape;
+      if ((shape.wanted.at(-1) ?? 0) < shape.width && !hasLongKeys(members)) this.#shape = shape;
     } else if (width) {
       this.#shape = { width, named: width, wanted: [...Array(width).keys()] };
     }

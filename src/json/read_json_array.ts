@@ -57,12 +57,7 @@ export function readJsonArray(input: TextInput, options?: JsonArrayOptions): Rec
   // The matcher cuts the elements. `delimiter` only lets a comma end the wait for bytes that show the
   // encoding, since a live stream may have no line end.
   const config = configFor("strings", { ...given, delimiter: ",", allowCR: false });
-  const parser = new ElementParser(
-    config,
-    checkNames("path", given.path) ?? [],
-    new RecordParser(given),
-  );
-  return readValues(input, config, given, parser);
+  return readValues(input, config, given, new ElementParser(config, given));
 }
 
 const HIDES_OTHERS: Fault = {
@@ -85,11 +80,11 @@ class ElementParser implements Parser<unknown> {
   /** Where the latest block ends. */
   #reached = 0;
 
-  constructor(config: Config, path: string[], records: RecordParser) {
+  constructor(config: Config, options: JsonArrayOptions) {
     this.#config = config;
-    this.#path = path;
-    this.#records = records;
-    this.picks = records.picks;
+    this.#path = checkNames("path", options.path) ?? [];
+    this.#records = new RecordParser(options);
+    this.picks = this.#records.picks;
   }
 
   matcherFor(format: ScanFormat): Matcher {
@@ -97,14 +92,14 @@ class ElementParser implements Parser<unknown> {
   }
 
   parse(block: Block, format: Format): unknown[] {
-    const { elementsStart, elementsEnd } = this.#matcher!;
+    const { elementsStart, elementsEnd, phase } = this.#matcher!;
     const indexOf = (offset: number): number =>
       firstTrue(0, block.count, (i) => spanStart(block, i) >= offset);
     const from = indexOf(elementsStart);
     const to = Math.max(from, indexOf(elementsEnd));
     this.#reached = block.end;
     const isEmptyArray = to === from + 1 && spanStart(block, from) === elementsStart &&
-      spanStart(block, to) === elementsEnd && this.#matcher!.isClosed &&
+      spanStart(block, to) === elementsEnd && phase === "after" &&
       this.indentOf(bytesOf(block, from), format) === bytesOf(block, from).length;
     if (from === to || isEmptyArray) return new Array(block.count).fill(SKIPPED);
     const textAt = (part: Block, i: number): string => format.encoding.decode(bytesOf(part, i));

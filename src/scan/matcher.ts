@@ -32,3 +32,17 @@ let shared: Matches | undefined;
 export function sharedMatchBuffer(): Matches {
   return shared ??= new Int32Array(2 * SCAN_WINDOW + 4);
 }
+
+/** Shows `visit` the matches in bytes of any length, some at a time. It scans at least once. */
+export function scanAll(
+  matcher: Matcher,
+  bytes: Uint8Array,
+  last: boolean,
+  visit?: (matches: Matches) => void,
+): void {
+  for (let from = 0; from === 0 || from < bytes.length; from += SCAN_WINDOW) {
+    const to = Math.min(from + SCAN_WINDOW, bytes.length);
+    const matches = matcher.scan(bytes, from, to, last && to === bytes.length);
+    visit?.(matches);
+  }
+}

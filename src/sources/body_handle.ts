@@ -3,6 +3,7 @@ import { RUNTIME } from "../base/runtime.ts";
 import { type EncodedHandle, looksPacked, stillPacked } from "./encoded_handle.ts";
 import { readErrorPage } from "./error_page.ts";
 import { notSeekable } from "./handle.ts";
+import { chooseByFirstChunk } from "./peekable_feed.ts";
 import { bodyFeed } from "./stream_feed.ts";
 
 /** A handle on the body of a request or a response. */
@@ -37,17 +38,10 @@ export function bodyHandle(message: Request | Response): EncodedHandle {
       const mayBeLeft = !fetched || decodesFew || encoding !== coding;
       if (!coding || !mayBeLeft || decompress !== undefined) return body;
       const isLeft = fetched && decodesFew && coding !== "br";
-      let count = 0;
-      return {
-        async next() {
-          const chunk = await body.next();
-          if (chunk && count++ === 0 && (isLeft || isText && looksPacked(chunk))) {
-            throw stillPacked(coding);
-          }
-          return chunk;
-        },
-        close: body.close,
-      };
+      return chooseByFirstChunk(body, (first, whole) => {
+        if (first.length > 0 && (isLeft || isText && looksPacked(first))) throw stillPacked(coding);
+        return whole;
+      });
     },
   };
 }

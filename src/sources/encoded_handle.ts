@@ -4,7 +4,7 @@ import { ChunkwiseError } from "../base/chunkwise_error.ts";
 import type { Feed, Handle } from "./handle.ts";
 
 /** The members of a reader's options that decide what becomes of a Content-Encoding. */
-export interface DecodeOptions {
+interface DecodeOptions {
   decompress?: unknown;
   isText?: boolean;
 }
@@ -26,7 +26,14 @@ export interface EncodedHandle extends Handle {
   /** The bytes of `feed`, which is this handle's stream, without their Content-Encoding. */
   undoEncoding?(feed: Feed, options: DecodeOptions, unpack: Unpack): Feed;
   /** Applies `unpack` to that for `decompress: format`, unless the format was the Content-Encoding. */
-  unpackOnce?(feed: Feed, format: "gzip" | "zstd", unpack: (feed: Feed) => Feed): Feed;
+  unpackOnce?(feed: Feed, format: "gzip" | "zstd", unpack: Unpack): Feed;
+}
+
+const SIGNATURES = { gzip: [0x1f, 0x8b], zstd: [0x28, 0xb5, 0x2f, 0xfd] };
+
+/** Whether a chunk agrees with the signature of a format, as far as the chunk goes. */
+export function beginsWith(chunk: Uint8Array, format: "gzip" | "zstd"): boolean {
+  return chunk.length > 0 && SIGNATURES[format].every((byte, at) => (chunk[at] ?? byte) === byte);
 }
 
 /**
@@ -35,7 +42,7 @@ export interface EncodedHandle extends Handle {
  * What begins with a UTF-16 BOM, or as gzip or zstd, does not count.
  */
 export function looksPacked(first: Uint8Array): boolean {
-  const isKnown = hasAt(first, 0, [0x1f, 0x8b]) || hasAt(first, 0, [0x28, 0xb5, 0x2f, 0xfd]);
+  const isKnown = hasAt(first, 0, SIGNATURES.gzip) || hasAt(first, 0, SIGNATURES.zstd);
   // Hive separates fields with the codes 1 to 3, but a very short packed body may have no others.
   const lowest = first.length < 128 ? 1 : 4;
   return first[0]! < 0xfe && !isKnown &&

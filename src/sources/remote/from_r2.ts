@@ -13,8 +13,8 @@ import {
   cancelBody,
   objectChanged,
   type RemoteObject,
+  RetryableError,
 } from "./remote_object.ts";
-import { RetryableError } from "./retries.ts";
 
 /**
  * Faults worth a retry: an internal error, a service that is unavailable, too many requests, and a
@@ -124,10 +124,6 @@ class R2Object implements RemoteObject {
     // A binding gives the stored bytes, whatever they are labelled as.
     this.contentEncoding = parseContentEncoding(object?.httpMetadata?.contentEncoding, false);
     return { body, start, end: Math.min(end, size) };
-  }
-
-  brokenBodyError(cause: unknown): unknown {
-    return cause;
   }
 
   /** Notes the ETag of the first reply, refuses a later one with another, and gives the size. */

@@ -42,8 +42,8 @@ export interface RemoteObject {
   findSize?(signal: AbortSignal): Promise<void>;
   /** Is told of each chunk that is delivered. */
   delivered?(chunk: Uint8Array, offset: number): void;
-  /** The error to raise for a body that broke off at `offset`. */
-  brokenBodyError(cause: unknown, offset: number): unknown;
+  /** The error to raise for a body that broke off at `offset`, if not its `cause`. */
+  brokenBodyError?(cause: unknown, offset: number): unknown;
 }
 
 /** The error for an object that is no longer the one that the operation began on. */
@@ -94,5 +94,18 @@ export async function awaitReply<T extends { body?: unknown } | null>(
   } catch (error) {
     request.then(cancelBody).catch(ignore);
     throw error;
+  }
+}
+
+/** Wraps a failure that is worth another try, such as a dropped connection or status 503. */
+export class RetryableError {
+  /** What to throw when the retries have run out. */
+  readonly error: unknown;
+  /** How long the server asked us to wait. */
+  readonly waitMs: number | undefined;
+
+  constructor(error: unknown, waitMs?: number) {
+    this.error = error;
+    this.waitMs = waitMs;
   }
 }

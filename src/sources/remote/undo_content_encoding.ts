@@ -1,54 +1,48 @@
 // Undoes a Content-Encoding that `fetch` has left, so that a body is the same on every runtime.
-import { EMPTY } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { builtinModule, decompressionStream, RUNTIME } from "../../base/runtime.ts";
 import { ignore } from "../../base/waiting.ts";
-import { type DecodeOptions, looksPacked, stillPacked, type Unpack } from "../encoded_handle.ts";
-import type { Feed } from "../handle.ts";
+import {
+  beginsWith,
+  type EncodedHandle,
+  looksPacked,
+  stillPacked,
+  type Unpack,
+} from "../encoded_handle.ts";
+import type { Feed, Handle } from "../handle.ts";
+import type { ZlibStream } from "../node_zlib.ts";
+import { chooseByFirstChunk } from "../peekable_feed.ts";
 import { streamFeed } from "../stream_feed.ts";
 import type { RemoteObject } from "./remote_object.ts";
 
-/** The bytes of `feed` without the Content-Encoding of `remote`, which its first reply tells. */
-export function undoContentEncoding(
-  remote: RemoteObject,
-  feed: Feed,
-  { decompress, isText }: DecodeOptions,
-  unpack: Unpack,
-): Feed {
-  return chooseByFirstChunk(feed, (first, whole) => {
-    const { codings = [], packed } = remote.contentEncoding ?? {};
-    // Any bytes may look packed, so they are left to decide only where text is expected.
-    const isPacked = packed ?? (isText && decompress === undefined && looksPacked(first));
-    if (!isPacked || first.length === 0) return whole;
-    // A caller's function takes the place of our decoders, except for gzip.
-    return codings.filter((coding) => coding === "gzip" || typeof decompress !== "function")
-      .reduceRight((inner, coding) => undoCoding(remote.name, inner, coding, unpack), whole);
-  });
+/** The methods of a handle on `remote`, whose first reply tells its Content-Encoding. */
+export function decodingOf(remote: RemoteObject): Omit<EncodedHandle, keyof Handle> {
+  return {
+    undoEncoding: (feed, { decompress, isText }, unpack) =>
+      chooseByFirstChunk(feed, (first, whole) => {
+        const { codings = [], packed } = remote.contentEncoding ?? {};
+        // Any bytes may look packed, so they are left to decide only where text is expected.
+        const isPacked = packed ?? (isText && decompress === undefined && looksPacked(first));
+        if (!isPacked || first.length === 0) return whole;
+        // A caller's function takes the place of our decoders, except for gzip.
+        return codings.filter((coding) => coding === "gzip" || typeof decompress !== "function")
+          .reduceRight((inner, coding) => undoCoding(remote.name, inner, coding, unpack), whole);
+      }),
+    unpackOnce: (feed, format, unpack) =>
+      chooseByFirstChunk(feed, (first, whole) => {
+        // What the caller means may have been the Content-Encoding, which is gone by now: stores
+        // often serve a .gz file in that way.
+        const wasEncoding = remote.contentEncoding?.codings.includes(format);
+        return wasEncoding && !beginsWith(first, format) ? whole : unpack(whole, format);
+      }),
+  };
 }
-
-/**
- * Applies `unpack` for `decompress: format`, unless what the caller means was the Content-Encoding,
- * which is gone by now: stores often serve a .gz file in that way.
- */
-export function unpackOnce(
-  remote: RemoteObject,
-  feed: Feed,
-  format: "gzip" | "zstd",
-  unpack: (feed: Feed) => Feed,
-): Feed {
-  return chooseByFirstChunk(feed, (first, whole) => {
-    const wasEncoding = remote.contentEncoding?.codings.includes(format);
-    return wasEncoding && !beginsWith(first, SIGNATURES[format]) ? whole : unpack(whole);
-  });
-}
-
-const SIGNATURES = { gzip: [0x1f, 0x8b], zstd: [0x28, 0xb5, 0x2f, 0xfd] };
 
 function undoCoding(name: string, feed: Feed, coding: string, unpack: Unpack): Feed {
   return chooseByFirstChunk(feed, (first, whole) => {
     // Where there is a signature it has the last word, since objects get wrong labels.
     if (coding === "gzip" || coding === "zstd") {
-      return beginsWith(first, SIGNATURES[coding]) ? unpack(whole, coding) : whole;
+      return beginsWith(first, coding) ? unpack(whole, coding) : whole;
     }
     // Some servers leave out the zlib header of deflate, which begins with the method, 8.
     const isRaw = coding === "deflate" && (first[0]! & 15) !== 8;
@@ -73,14 +67,6 @@ const ZLIB: Record<string, string> = {
   "brotli": "createBrotliDecompress",
 };
 
-/** The part of a `node:zlib` stream that is used here. */
-interface ZlibStream extends AsyncIterable<Uint8Array> {
-  on(event: "error", listener: () => void): void;
-  write(bytes: Uint8Array, done: (error: unknown) => void): void;
-  end(): void;
-  destroy(error?: unknown): void;
-}
-
 /** The first choice: `DecompressionStream` has no brotli on Node 20, and misses a cut on Deno. */
 function decodeWithZlib(packed: Feed, format: string): Feed | undefined {
   // Deno's zlib misses a cut in brotli. workerd's is there only with a flag.
@@ -104,30 +90,5 @@ function decodeWithZlib(packed: Feed, format: string): Feed | undefined {
       decoder.destroy();
       return packed.close(reason);
     },
-  };
-}
-
-/** Whether a chunk agrees with a signature, as far as the chunk goes. */
-function beginsWith(chunk: Uint8Array, signature: number[]): boolean {
-  return chunk.length > 0 && signature.every((byte, at) => (chunk[at] ?? byte) === byte);
-}
-
-/** The feed that `choose` makes of the whole of `feed`, once it has seen the first chunk. */
-function chooseByFirstChunk(
-  feed: Feed,
-  choose: (first: Uint8Array, whole: Feed) => Feed,
-): Feed {
-  let chosen: Feed | undefined;
-  const close = (reason: unknown) => feed.close(reason);
-  async function begin(): Promise<Uint8Array | undefined> {
-    const first = await feed.next();
-    const held = [first];
-    const next = () => held.length > 0 ? Promise.resolve(held.pop()) : feed.next();
-    chosen = choose(first ?? EMPTY, { next, close });
-    return chosen.next();
-  }
-  return {
-    next: () => chosen ? chosen.next() : begin(),
-    close: (reason) => (chosen ?? feed).close(reason),
   };
 }
