@@ -126,12 +126,6 @@ export class ForwardBlocks implements Blocks {
 
   async #openFront(feed: InputFeed, config: Config): Promise<Body> {
     const format = await openAndRecognise(feed, config);
-    if (this.#feed.handle.lacksDelimiters) {
-      throw new TypeError(
-        "`input` gives records without their delimiters, which would be read as one. Read those " +
-          'with `disposition: "suffix"`, or work on them with map or forEach.',
-      );
-    }
     const body = { feed, format, offset: format.bom };
     return this.#readFront?.(body, config) ?? body;
   }

@@ -41,8 +41,9 @@ function packedNotSeekable(format: Compression | undefined, { resume }: Config):
   const why = format ? `it is compressed with ${format}` : "it is compressed";
   const toSeek = "Unpack it first. To only read it, go forward, or seek through a CompressedIndex.";
   if (!resume || isCompressed(resume)) return notSeekable(why, format && toSeek);
+  const options = format ? "" : ", { decompress }";
   const wayOut = "Resume on the source that it was made from, such as `fromCompressed(...)`. " +
-    `If this input holds the same data, \`checkpointAt(input, ${resume.offset})\` makes one for it.`;
+    `If this input holds the same data, \`checkpointAt(input, ${resume.offset}${options})\` makes one for it.`;
   return notSeekable(`${why}, and the checkpoint is for unpacked bytes`, wayOut);
 }
 

@@ -51,7 +51,8 @@ export class Columns {
     }
     const missing = this.members.find(([, field]) => field < 0);
     if (missing) {
-      const has = this.#names.slice(0, 200).map((name) => JSON.stringify(name.slice(0, 200)));
+      const shown = (name: string) => name.length > 200 ? `${name.slice(0, 200)}…` : name;
+      const has = this.#names.slice(0, 200).map((name) => JSON.stringify(shown(name)));
       const more = names.length > 200 ? " and more" : "";
       const why = `It has no column ${describe(missing[0])}, only ${has.join(", ")}${more}.`;
       const advice = { text: "Correct `pick`.", options: { pick: [] } };

@@ -6,16 +6,17 @@ import { type Fault, NoValue, splitterFault, textOf } from "../values/bad_record
 import { bytesOf } from "../values/read_values.ts";
 import { countLineEnds } from "../values/text_lines.ts";
 
-/** The characters of a dialect. */
+/** The characters of a dialect, and whether it has a header. */
 export interface Dialect {
+  header: boolean;
   separator: string;
   quote: string | undefined;
   escape: string | undefined;
   trim: boolean;
 }
 
-/** The most fields in a row. Each takes tens of bytes of memory, however short its text. */
-const MOST_FIELDS = 999_999;
+/** The most fields in a row. However short, each takes 8 bytes in an array, and far more in an object. */
+const mostFields = ({ header }: Dialect): number => header ? 999_999 : 5_000_000;
 /** A string grown by `+=` keeps a node for each piece, so in a long row this many are joined at once. */
 const MOST_PIECES = 1024;
 
@@ -25,12 +26,13 @@ const MOST_PIECES = 1024;
  */
 function splitFields(text: string, dialect: Dialect): string[] | number {
   const { separator, quote, trim } = dialect;
+  const most = mostFields(dialect);
   const isPlain = !trim && (quote === undefined || !text.includes(quote));
-  if (isPlain) return text.split(separator, MOST_FIELDS + 1);
+  if (isPlain) return text.split(separator, most + 1);
   const isBlank = (at: number): boolean =>
     trim && (text[at] === " " || text[at] === "\t") && text[at] !== separator;
   const fields: string[] = [];
-  for (let at = 0; at <= text.length && fields.length <= MOST_FIELDS; at += separator.length) {
+  for (let at = 0; at <= text.length && fields.length <= most; at += separator.length) {
     while (isBlank(at)) at++;
     if (quote !== undefined && text.startsWith(quote, at)) {
       at = readQuoted(text, at + quote.length, dialect, fields);
@@ -93,8 +95,10 @@ export function fieldsOf(
   if (text instanceof NoValue) return text;
   const fields = splitFields(text, dialect);
   if (typeof fields !== "number") {
-    if (fields.length <= MOST_FIELDS) return fields;
-    const why = "It has a million fields or more, and a row must have fewer.";
+    if (fields.length <= mostFields(dialect)) return fields;
+    const why =
+      "It has too many fields. A row must have under a million, or in a table that is read without a " +
+      "header, five million at most.";
     return new NoValue({ code: "invalid_csv", why });
   }
   const why = `Field ${fields} has text after its closing quote.`;

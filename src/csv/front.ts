@@ -48,7 +48,6 @@ export interface Front {
 /** The options of `readCsv` that say what a row is, checked and with their defaults. */
 export interface RowConfig extends Omit<Dialect, "separator"> {
   separator: string | undefined;
-  header: boolean;
   columns: string[] | undefined;
   pick: string[] | undefined;
   skip: number;

@@ -26,14 +26,10 @@ const READ_AS_ARRAY: Advice = {
   options: { reader: ["readJsonArray"] },
 };
 
-const LONE_CR = "It has several values with only a CR between them, and only LF and CRLF end a " +
-  "line. Change each CR to LF first, as tr '\\r' '\\n' does.";
-
-/** Whether a line begins with a whole value and a CR, and has more text after those. */
-function hasLoneCr(line: string): boolean {
-  const end = line.trim().indexOf("\r");
-  return end > 0 && !(new RecordParser({}).parse(line.trim().slice(0, end)) instanceof NoValue);
-}
+/** A lone CR where one value may end and the next begin. */
+const LONE_CR = /[^\s,:[{][ \t]*\r\s*[[{"\dtfn-]/;
+const CHANGE_CR = "It may have several values with only a CR between them, but only LF and CRLF " +
+  "end a line. Change each CR to LF first, as tr '\\r' '\\n' does.";
 
 /** Reads the members `Name` of the objects on the lines of an input. */
 export function readJsonLines<const Name extends string>(
@@ -72,13 +68,10 @@ export function readJsonLines(input: TextInput, options?: JsonLinesOptions): Rec
 
   function fromText(text: string): unknown {
     // Nearly every line begins with a brace, and so is neither blank nor has a BOM or an RS.
-    const isUsual = text.charCodeAt(0) === 0x7b;
+    if (text.charCodeAt(0) === 0x7b) return records.parse(text);
     // deno-lint-ignore no-control-regex
-    const json = isUsual ? text : text.replace(/^[\ufeff\x1e]+/, "");
-    if (!isUsual && /^[ \t\r]*$/.test(json)) return SKIPPED;
-    const outcome = records.parse(json);
-    if (outcome instanceof NoValue && hasLoneCr(json)) outcome.fault!.why = LONE_CR;
-    return outcome;
+    const json = text.replace(/^[\ufeff\x1e]+/, "");
+    return /^[ \t\r]*$/.test(json) ? SKIPPED : records.parse(json);
   }
 
   function parseTogether(block: Block, format: Format): unknown[] | undefined {
@@ -102,12 +95,17 @@ export function readJsonLines(input: TextInput, options?: JsonLinesOptions): Rec
     if (first < 0) return outcomes;
     isFirst = false;
     const fault = outcomes[first] instanceof NoValue && outcomes[first].fault;
-    if (!fault || fault.code === "invalid_encoding" || fault.why === LONE_CR) return outcomes;
-    const start = format.encoding.decode(bytesOf(block, first).subarray(0, 4096));
+    if (!fault || fault.code === "invalid_encoding") return outcomes;
+    const start = format.encoding.decode(bytesOf(block, first).subarray(0, 2 ** 20));
     // A document's first line is too long, opens an array, or leaves an object open.
     const opens = fault.code === "record_too_large" ? /^\s*[[{]/ : /^\s*(\[|\{(.*[[{,])?\s*$)/;
-    if (hasLoneCr(start)) outcomes[first] = new NoValue({ code: fault.code, why: LONE_CR });
-    else if (opens.test(start.slice(0, 1024))) {
+    if (LONE_CR.test(start)) {
+      outcomes[first] = new NoValue({
+        ...fault,
+        why: `${fault.why} ${CHANGE_CR}`,
+        advice: undefined,
+      });
+    } else if (opens.test(start.slice(0, 1024))) {
       const { text, options } = fault.advice ?? {};
       fault.advice = {
         text: text ? `${text} ${READ_AS_ARRAY.text}` : READ_AS_ARRAY.text,

@@ -42,8 +42,6 @@ export interface Handle {
   readonly packed?: Handle;
   /** Set once its chunks have turned out to be strings. Its bytes are then UTF-8. */
   readonly gaveStrings?: boolean | undefined;
-  /** Set if its chunks are the records of another reader, without their delimiters. */
-  readonly lacksDelimiters?: boolean;
   /** For `invalid: "preserve"`: makes the preserved bytes in its strings become those bytes again. */
   preserveBytes?(): void;
   /** As {@linkcode Puller.close}. It also ends every feed that `stream` gave, and any wait. */

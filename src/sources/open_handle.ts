@@ -8,12 +8,12 @@ import { handleOfBuiltin } from "./builtin_source.ts";
 import { customSourceHandle } from "./custom_source.ts";
 import { closedError, type Handle, notSeekable } from "./handle.ts";
 import type { SeekableSource, TextInput } from "./input.ts";
-import { isItems, withoutDelimiters } from "./read_items.ts";
+import { isItems } from "./read_items.ts";
 import { type StreamFeed, streamFeed, type StringCheck } from "./stream_feed.ts";
 
 /** The part of `node:stream` that is used here. */
 interface NodeStreams {
-  PassThrough: new () =>
+  PassThrough: new (options: object) =>
     & AsyncIterable<Uint8Array>
     & Record<"on" | "destroy", (...values: unknown[]) => void>;
 }
@@ -54,18 +54,13 @@ export function openHandle(
   }
   if (has("arrayBuffer") && "bodyUsed" in shape) return bodyHandle(input as Request | Response);
   if (isItems(input) && !ArrayBuffer.isView(input)) {
-    // A `Records` and Node's `readline` give lines without their ends, which would be read as one.
-    const givesLines = has("withOffsets") || has("question");
     const isLive = has("getReader") || Symbol.asyncIterator in shape;
-    return streamHandle(
-      streamFeed(input, isLive && !givesLines && strings, name),
-      withoutDelimiters.has(input),
-    );
+    return streamHandle(streamFeed(input, isLive && strings, name));
   }
   // A Node stream of the oldest kind, as from `through`, only sends events.
   const streams = has("pipe") && has("on") && builtinModule<NodeStreams>("node:stream");
   if (streams) {
-    const chunks = new streams.PassThrough();
+    const chunks = new streams.PassThrough({ objectMode: true });
     chunks.on("error", ignore);
     shape.on("error", (error: unknown) => chunks.destroy(error)).pipe(chunks);
     return openHandle(chunks, strings, name);
@@ -106,9 +101,8 @@ function promisedHandle(opening: Promise<Handle>): Handle {
 }
 
 /** A handle on chunks that can only be read in order. */
-function streamHandle(feed: StreamFeed, lacksDelimiters: boolean): Handle {
+function streamHandle(feed: StreamFeed): Handle {
   return {
-    lacksDelimiters,
     get gaveStrings() {
       return feed.gaveStrings;
     },

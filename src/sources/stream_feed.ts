@@ -3,7 +3,7 @@ import { describe } from "../base/checks.ts";
 import { RUNTIME } from "../base/runtime.ts";
 import { encodePreserving } from "../text/preserved_bytes.ts";
 import type { Feed } from "./handle.ts";
-import { type Items, readItems } from "./read_items.ts";
+import { type Items, readItems, withoutDelimiters } from "./read_items.ts";
 
 /** A chunk as a plain `Uint8Array`, or a `TypeError` that says what to pass instead. */
 export function checkChunk(chunk: unknown, name = "input"): Uint8Array {
@@ -33,6 +33,11 @@ export function streamFeed(
   name?: string,
 ): StreamFeed {
   const reader = readItems(chunks);
+  // A `Records` and Node's `readline` give lines without their ends, which would be read as one.
+  const takesStrings = strings && !("withOffsets" in chunks || "question" in chunks);
+  const takesRecords = strings && withoutDelimiters.has(chunks);
+  /** Whether the latest chunk was a record with no line end, to which the next would be joined. */
+  let isOpen = false;
   /** The first half of a surrogate pair, whose second half is in the next chunk. */
   let half = "";
   let ended = false;
@@ -41,7 +46,7 @@ export function streamFeed(
     async next() {
       while (!ended) {
         const { done, value } = await reader.next();
-        const isString = !!strings && typeof value === "string";
+        const isString = takesStrings && typeof value === "string";
         if (typeof strings === "function" && (done || isString)) {
           strings(done ? undefined : `${value}`);
         }
@@ -55,6 +60,13 @@ export function streamFeed(
           half = text.charCodeAt(text.length - 1) >> 10 === 0xd800 >> 10 ? text.slice(-1) : "";
           chunk = encode(half ? text.slice(0, -1) : text);
         }
+        if (isOpen) {
+          throw new TypeError(
+            `\`${name}\` gives records without their delimiters, which would be joined. Read those ` +
+              'with `disposition: "suffix"`, or work on them with map or forEach.',
+          );
+        }
+        isOpen = takesRecords && ![undefined, 0x0a, 0x0d].includes(chunk.at(-1));
         if (chunk.length === 0) continue;
         if ((feed.gaveStrings ??= isString) === isString) return chunk;
         throw new TypeError("The chunks of an input must be all bytes, or all strings.");

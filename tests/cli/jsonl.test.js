@@ -179,3 +179,12 @@ test("a row that is wider than a title is answered with the flag that skips it",
   const { fails } = commandIn(folderWith({ report: "Report,2024\nid,name,age\n1,a,3\n" }));
   await fails("chunkwise jsonl report", /It has 3 fields, not 2\..*pass their number as --skip/);
 });
+
+test("short rows under a very long name are printed in a small heap", async () => {
+  const name = "a".repeat(50_000);
+  const { prints } = commandIn(folderWith({ table: `${name},b\n${"1,2\n".repeat(5000)}` }));
+  const line = `{"${name}":"1","b":"2"}\n`;
+  await prints("chunkwise jsonl table | wc -c", `${5000 * line.length}\n`, {
+    env: { NODE_OPTIONS: "--max-old-space-size=64" },
+  });
+});

@@ -284,21 +284,34 @@ test("a table may be wider than the kernel's", async () => {
   assert.deepEqual(Object.entries(odd).at(-1), ["__proto__", "x"]);
 });
 
-test("a row must have fewer than a million fields", async () => {
-  const full = `${",".repeat(999_998)}x\n`;
-  const message = /It has a million fields or more/;
+test("without a header, a row may have five million fields and no more", async () => {
+  const full = `${",".repeat(4_999_999)}x\n`;
+  const message = /too many fields.*five million at most/;
   for (const first of ["a", '"a"']) {
     const errors = [];
-    const options = { header: false, onError: (error) => errors.push(error) };
-    const read = await readCsv(bytes(`${first}${full}${first},${full}1,2\n`), options).toArray();
-    assert.deepEqual(read.map((row) => row.length), [999_999, 2]);
-    assert.deepEqual(errors.map(({ code, line }) => [code, line]), [["invalid_csv", 2]]);
+    const options = { header: false, separator: ",", onError: (error) => errors.push(error) };
+    const read = await readCsv(bytes(`1,2\n${first}${full}${first},${full}`), options).toArray();
+    assert.deepEqual(read.map((row) => row.length), [2, 5_000_000]);
+    assert.deepEqual(errors.map(({ code, line }) => [code, line]), [["invalid_csv", 3]]);
     assert.match(errors[0].message, message);
   }
-  await assert.rejects(readCsv(bytes(`a,${full}1,2\n`), { onError() {} }).toArray(), {
-    line: 1,
-    message,
-  });
+});
+
+test("a very wide row of quoted fields has no more of them than its text", async () => {
+  const [row] = await readCsv(bytes(`${'"a,b",'.repeat(600_000)}z`), { header: false }).toArray();
+  assert.deepEqual([row.length, ...row.slice(-2)], [600_001, "a,b", "z"]);
+});
+
+test("a header must have fewer than a million names, and a wider table is read without one", async () => {
+  const table = bytes(`${"a,".repeat(999_999)}a\n${"1,".repeat(999_999)}1\n`);
+  const refusal = { code: "invalid_csv", line: 1, message: /under a million.*without a header/ };
+  await assert.rejects(readCsv(table, { onError() {} }).toArray(), refusal);
+  const widest = await readCsv(bytes(`${",".repeat(999_998)}a\n${",".repeat(999_998)}1`), {
+    pick: ["a"],
+  }).toArray();
+  assert.deepEqual(widest, [{ a: "1" }]);
+  const rows = await readCsv(table, { header: false }).toArray();
+  assert.deepEqual(rows.map((row) => row.length), [1_000_000, 1_000_000]);
 });
 
 test("empty lines that are kept under a wide header come a few at a time", async () => {

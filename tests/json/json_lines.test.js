@@ -225,7 +225,7 @@ test("valid lines in a row agree with JSON.parse", () =>
 
 test("values with only a CR between them get an error that names it", async () => {
   const message = /only a CR between them.*Change each CR to LF first, as tr .* does\.$/;
-  for (const text of ['{"a":1}\r{"a":2}\r', "\r[1]\r\r[2]", '0\n"a"\r"b"\n']) {
+  for (const text of ['{"a":1}\r{"a":2}\r', "\r[1]\r\r[2]", `\n"${"a".repeat(9999)}"\r"b"\n`]) {
     for (const pick of PICKS) {
       await assert.rejects(values(text, { pick }), { code: "invalid_json", message });
     }

@@ -1,6 +1,7 @@
 // A result stream that has been read must not pass for an empty one, nor its records for a text.
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
+import { Stream } from "node:stream";
 import { test } from "node:test";
 import {
   batch,
@@ -118,7 +119,7 @@ test("a stream that has failed gives its error again", async () => {
   for (const _ of [1, 2]) await assert.rejects(lines.toArray(), { code: "invalid_encoding" });
 });
 
-test("records that have lost their delimiters are no input for a reader of records", async () => {
+test("records that have lost their delimiters are no input for a reader of text", async () => {
   const text = bytes("1\n2\n3\n");
   const inputs = [
     () => readRecords(text),
@@ -128,7 +129,7 @@ test("records that have lost their delimiters are no input for a reader of recor
   ];
   for (const input of inputs) {
     const refusal = { name: "TypeError", message: /without their delimiters.*suffix/ };
-    for (const read of [readJsonLines, readCsv, readLines, readRecords, sortLines]) {
+    for (const read of [readJsonLines, readCsv, readLines, sortLines]) {
       await assert.rejects(read(input()).toArray(), refusal);
     }
     await assert.rejects(countLines(input()), refusal);
@@ -139,6 +140,9 @@ test("they are with their delimiters, after a map, and for a reader of chunks", 
   const text = bytes("1\n2\n");
   const suffixed = readRecords(text, { disposition: "suffix" });
   assert.deepEqual(await readJsonLines(suffixed).toArray(), [1, 2]);
+  // Sections of a text have line ends of their own.
+  const sections = readRecords(bytes("title\n---\n1\n---\n2"), { delimiter: "---\n" });
+  assert.deepEqual(await readJsonLines(sections.drop(1)).toArray(), [1, 2]);
   const ended = readRecords(text).map((record) => Uint8Array.of(...record, 0x0a));
   assert.deepEqual(await readJsonLines(ended).toArray(), [1, 2]);
   assert.deepEqual(await readChunks(readRecords(text), { size: 2 }).toArray(), [bytes("12")]);
@@ -154,6 +158,11 @@ test("a sort refuses strings that are lines, and takes those that are pieces of 
     await assert.rejects(sort(Promise.resolve(strings("b", "a"))).toArray(), refusal);
     await assert.rejects(sort(strings(..."abcdefgh"), { maxRecordBytes: 4 }).toArray(), refusal);
   }
+  const old = new Stream();
+  const sorting = assert.rejects(sortLines(old).toArray(), refusal);
+  for (const text of "bad") old.emit("data", text);
+  old.emit("end");
+  await sorting;
   assert.deepEqual(await sortLines(joinLines(strings("b", "a", "d"))).toArray(), ["a", "b", "d"]);
   assert.deepEqual(await sortLines(strings("b", "b\na", "d")).toArray(), ["ad", "bb"]);
   assert.deepEqual(await sortLines(strings("b", ";a"), { delimiter: ";" }).toArray(), ["a", "b"]);

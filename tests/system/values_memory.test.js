@@ -88,6 +88,7 @@ const longRecords = {
   ],
   "commas": ["readCsv", {}, ["a,b\n1,2\n3", ",", "x\n4,5"], [2, "bad 3", 4]],
   "commas, with trim": ["readCsv", { trim: true }, ["a,b\n", ",", "\n4,5"], ["bad 2", 3]],
+  "commas after a quote": ["readCsv", {}, ['a,b\n""', ",", "\n4,5"], ["bad 2", 3]],
   "semicolons, in one column": ["readCsv", {}, ["a\n1\nx", ";", "\n4"], [2, 3, 4]],
   "one column's name": ["readCsv", {}, ["a,", "b", "\n4,5"], [2]],
   "quoted line ends": ["readCsv", {}, ['a,b\n1,"', "\n", '"\n4,5'], [2, after + 3]],

@@ -48,6 +48,10 @@ export async function* csvAsJson(
   for await (const rows of readCsv(chunks, options).batches()) {
     if (isFirst) keys ??= await keysInOrder(rows[0]!, header);
     isFirst = false;
-    yield rows.map((row) => JSON.stringify(row, keys));
+    // Every line repeats the keys, so a whole batch of lines could be far larger than its rows.
+    const step = Math.ceil(2 ** 22 / JSON.stringify(rows[0], keys).length);
+    for (let at = 0; at < rows.length; at += step) {
+      yield rows.slice(at, at + step).map((row) => JSON.stringify(row, keys));
+    }
   }
 }
