@@ -13,7 +13,8 @@ import { root } from "../../scripts/runtimes.js";
 const LAYERS =
   "base scan text sources compress streams blocks read byte_reader search seek values json csv fs cli"
     .split(" ");
-const layerOf = (path) => path.split("/")[1];
+const layerOf = (path) =>
+  /^src\/compress\/(index\/|mod|edge_light)/.test(path) ? "seek" : path.split("/")[1];
 
 const sources = readdirSync(`${root}src`, { recursive: true })
   .filter((name) => name.endsWith(".ts"))

@@ -1,10 +1,11 @@
 import { concat, EMPTY } from "../../base/bytes.ts";
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
 import { crc32 } from "../../base/crc32.ts";
+import type { InputOptions } from "../../blocks/options.ts";
 import type { Handle } from "../../sources/handle.ts";
 import { PeekableFeed } from "../../sources/peekable_feed.ts";
 import { feedFrom } from "../../sources/range_feed.ts";
-import { piecesOf } from "../decompress.ts";
+import { MAX_WINDOW_BYTES, piecesOf } from "../decompress.ts";
 import { checkTrailer, readHeader, skipPadding } from "../gzip_member.ts";
 import { compressionOf, refuseCompressed } from "../signatures.ts";
 import { BlockInflater } from "./block_inflater.ts";
@@ -13,31 +14,18 @@ import type { IndexData } from "./stretch.ts";
 import { MAX_UNIT, StretchCutter, type Wrapping } from "./stretch_cutter.ts";
 
 /** The options of {@linkcode CompressedIndex.build}. */
-export interface CompressedIndexOptions {
+export interface CompressedIndexOptions extends Omit<InputOptions, "decompress"> {
   /** About how many unpacked bytes lie between two entry points. The default is 4 MiB, the most 64 MiB. */
   spacing?: number | undefined;
-  /** Whether other data after the gzip or zstd is an error (the default). */
-  trailing?: "error" | "ignore" | undefined;
-  /** The most memory that a zstd frame may ask for as its window. The default is 128 MiB. */
-  maxWindowBytes?: number | undefined;
-  /** Stops the reading. The error is `signal.reason`. */
-  signal?: AbortSignal | undefined;
-  /** Called as compressed bytes are read. */
-  onProgress?:
-    | ((progress: { bytesRead: number; totalBytes: number | undefined }) => void)
-    | undefined;
-}
-
-/** The options of a build, checked and with their defaults. */
-export interface BuildConfig extends Pick<CompressedIndexOptions, "signal" | "onProgress"> {
-  spacing: number;
-  maxWindowBytes: number;
-  ignoresTrailing: boolean;
 }
 
 /** Reads a compressed input once, from the front, and cuts it into stretches. */
-export async function buildIndex(handle: Handle, config: BuildConfig): Promise<IndexData> {
-  const { signal, onProgress } = config;
+export async function buildIndex(
+  handle: Handle,
+  spacing: number,
+  options: InputOptions,
+): Promise<IndexData> {
+  const { signal, onProgress, maxWindowBytes = MAX_WINDOW_BYTES } = options;
   const { feed } = await feedFrom(handle, 0, Infinity);
   let packedSize = 0;
   let hasEnded = false;
@@ -59,11 +47,11 @@ export async function buildIndex(handle: Handle, config: BuildConfig): Promise<I
     const what = "The input is neither gzip nor zstd. If it is not compressed, it needs no index.";
     throw new ChunkwiseError("unsupported", what, { offset: 0 });
   }
-  const input = new StretchCutter(front.rest().next, format, config.spacing, signal);
+  const input = new StretchCutter(front.rest().next, format, spacing, signal);
   const hasTrailing = format === "gzip"
     ? await cutGzip(input)
-    : await cutZstd(input, config.maxWindowBytes);
-  if (hasTrailing && !config.ignoresTrailing) throw input.trailingData();
+    : await cutZstd(input, maxWindowBytes);
+  if (hasTrailing && options.trailing !== "ignore") throw input.trailingData();
   input.cut();
   while (await read());
   return { format, packedSize, stretches: input.stretches };

@@ -1,19 +1,10 @@
 import { isBytes } from "../../base/bytes.ts";
-import {
-  badOption,
-  checkChoice,
-  checkFunction,
-  checkInteger,
-  checkLimit,
-  checkOnlyOptions,
-  checkSignal,
-  wrongType,
-} from "../../base/checks.ts";
+import { badOption, checkInteger, checkOnlyOptions, wrongType } from "../../base/checks.ts";
 import { runThenClose } from "../../base/puller.ts";
+import { checkInputOptions } from "../../blocks/config.ts";
 import type { Input } from "../../sources/input.ts";
 import { openHandle } from "../../sources/open_handle.ts";
-import { MAX_WINDOW_BYTES } from "../decompress.ts";
-import { type BuildConfig, buildIndex, type CompressedIndexOptions } from "./build_index.ts";
+import { buildIndex, type CompressedIndexOptions } from "./build_index.ts";
 import { decodeIndex, encodeIndex } from "./stored_format.ts";
 import { dataOfIndex, type IndexData, sizeOf } from "./stretch.ts";
 import { MAX_UNIT } from "./stretch_cutter.ts";
@@ -46,9 +37,18 @@ export class CompressedIndex {
 
   /** Builds an index in one pass from the front, which also checks all of the input. */
   static async build(input: Input, options?: CompressedIndexOptions): Promise<CompressedIndex> {
-    const config = checkBuildOptions(options);
+    const given = checkOnlyOptions(options, "spacing trailing maxWindowBytes signal onProgress");
+    const spacing = checkInteger("spacing", given.spacing, 1) ?? 4 * 1024 * 1024;
+    if (spacing > MAX_UNIT) {
+      throw badOption(RangeError, "spacing", `must be at most ${MAX_UNIT}, not ${spacing}.`);
+    }
+    const common = checkInputOptions(given);
     const handle = openHandle(input);
-    const data = await runThenClose(handle, config.signal, () => buildIndex(handle, config));
+    const data = await runThenClose(
+      handle,
+      common.signal,
+      () => buildIndex(handle, spacing, common),
+    );
     return new CompressedIndex(data);
   }
 
@@ -62,19 +62,4 @@ export class CompressedIndex {
   toBytes(): Uint8Array<ArrayBuffer> {
     return encodeIndex(dataOfIndex.get(this)!);
   }
-}
-
-function checkBuildOptions(given: CompressedIndexOptions | undefined): BuildConfig {
-  const options = checkOnlyOptions(given, "spacing trailing maxWindowBytes signal onProgress");
-  const spacing = checkInteger("spacing", options.spacing, 1) ?? 4 * 1024 * 1024;
-  if (spacing > MAX_UNIT) {
-    throw badOption(RangeError, "spacing", `must be at most ${MAX_UNIT}, not ${spacing}.`);
-  }
-  return {
-    spacing,
-    maxWindowBytes: checkLimit("maxWindowBytes", options.maxWindowBytes, 1) ?? MAX_WINDOW_BYTES,
-    ignoresTrailing: checkChoice("trailing", options.trailing, ["error", "ignore"]) === "ignore",
-    signal: checkSignal(options.signal),
-    onProgress: checkFunction("onProgress", options.onProgress),
-  };
 }
