@@ -10,28 +10,6 @@ import type { Session } from "./session.ts";
 /** The path of the index of a file. */
 export const indexPathOf = (path: string): string => `${path}.cwzx`;
 
-/** Counts what is printed, so that a second attempt can leave out what the first has printed. */
-class ResumablePrinter implements Printer {
-  readonly #output: Printer;
-  #printed = 0;
-  #position = 0;
-
-  constructor(output: Printer) {
-    this.#output = output;
-  }
-
-  startAgain(): void {
-    this.#position = 0;
-  }
-
-  write(data: string | Uint8Array): Promise<void> {
-    const seen = this.#printed - this.#position;
-    this.#position += data.length;
-    this.#printed = Math.max(this.#printed, this.#position);
-    return this.#output.write(seen > 0 ? data.slice(seen) : data);
-  }
-}
-
 /**
  * Runs `work`, with `source` turned into its unpacked bytes if it is a compressed file that has an
  * index. An index may prove stale at any point. Then `work` runs again without it, and what it has
@@ -59,11 +37,17 @@ export async function withIndex(
     await passOver(codeOf(error) === "bad_format" ? "It is damaged." : explain(error));
     return await work(session.output);
   }
-  const output = new ResumablePrinter(session.output);
+  // What is printed is counted, so that a second attempt can leave out what the first has printed.
+  let [printed, position] = [0, 0];
+  function write(data: string | Uint8Array): Promise<void> {
+    const seen = printed - position;
+    printed = Math.max(printed, position += data.length);
+    return session.output.write(seen > 0 ? data.slice(seen) : data);
+  }
   try {
     source.input = source.seekable = fromCompressed(packed!, index);
     source.isUnpacked = true;
-    return await work(output, index);
+    return await work({ write }, index);
   } catch (error) {
     if (codeOf(error) !== "source_changed") throw error;
   } finally {
@@ -71,6 +55,6 @@ export async function withIndex(
     source.isUnpacked = false;
   }
   await passOver("It is stale: the file has changed since.");
-  output.startAgain();
-  await work(output);
+  position = 0;
+  await work({ write });
 }

@@ -10,13 +10,6 @@ import { ProgressBar } from "./progress_bar.ts";
 
 const CR_NOTE = "Its lines seem to end in CR, and only LF ends a line. Pass --delimiter '\\r'.";
 
-/** The failure of an input, as an error that names it. */
-class InputError extends Error {
-  constructor(operand: string, cause: unknown) {
-    super(`${nameOf(operand)}: ${explain(cause)}`, { cause });
-  }
-}
-
 /** One run of the command: what it prints, and how it ends. */
 export class Session {
   /** The exit status so far. */
@@ -56,7 +49,7 @@ export class Session {
         await source.open();
         yield* read(source);
       } catch (error) {
-        throw new InputError(source.operand, error);
+        throw new Error(`${nameOf(source.operand)}: ${explain(error)}`, { cause: error });
       } finally {
         await this.#finish(source, common);
       }

@@ -28,7 +28,7 @@ export function nodeModule<Name extends keyof Modules>(name: Name): Modules[Name
     | Modules[Name]
     | undefined;
   if (module) return module;
-  throw new Error("@chunkwise/core/fs needs Deno 2.1, Bun 1.2 or Node 20.16, or a later one.");
+  throw new Error("For files, chunkwise needs Deno 2.1, Bun 1.2 or Node 20.16, or a later one.");
 }
 
 /** The `code` of an error of the system or of the library. */

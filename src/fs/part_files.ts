@@ -9,37 +9,31 @@ export interface Access {
   gid: number | bigint;
 }
 
-/** The files that a split writes, one after another. */
-export class PartFiles {
-  readonly paths: string[] = [];
-  readonly #name: (index: number) => string | URL;
-  readonly #access: Access | undefined;
-  #file: NodeFile | undefined;
-
-  constructor(name: (index: number) => string | URL, access: Access | undefined) {
-    this.#name = name;
-    this.#access = access;
-  }
-
-  /** Closes the current part, and gives the descriptor of the next. */
-  async begin(): Promise<number> {
-    await this.end();
-    const path = checkPath("name(index)", this.#name(this.paths.length));
-    this.#file = await createLike(path, this.#access);
-    this.paths.push(path);
-    return this.#file.fd;
-  }
-
-  /** Closes the current part, if there is one. */
-  async end(): Promise<void> {
-    await this.#file?.close();
-    this.#file = undefined;
-  }
-
-  /** Removes every part. It never rejects. */
-  async discard(): Promise<void> {
-    await this.end().catch(ignore);
-    for (const path of this.paths) await nodeModule("fs").promises.unlink(path).catch(ignore);
+/**
+ * Has `write` make the files of a split, and gives their paths. `begin` closes the current part and
+ * gives the descriptor of the next. If `write` fails, no part is left.
+ */
+export async function writeParts(
+  name: (index: number) => string | URL,
+  access: Access | undefined,
+  write: (begin: () => Promise<number>) => Promise<void>,
+): Promise<string[]> {
+  const paths: string[] = [];
+  const open: NodeFile[] = [];
+  try {
+    await write(async () => {
+      await open.pop()?.close();
+      const path = checkPath("name(index)", name(paths.length));
+      open.push(await createLike(path, access));
+      paths.push(path);
+      return open[0]!.fd;
+    });
+    await open.pop()?.close();
+    return paths;
+  } catch (error) {
+    await open.pop()?.close().catch(ignore);
+    for (const path of paths) await nodeModule("fs").promises.unlink(path).catch(ignore);
+    throw error;
   }
 }
 

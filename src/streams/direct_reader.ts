@@ -18,13 +18,13 @@ export interface StreamState<T> {
  */
 export class DirectReader<T> implements Puller<ReadyValues<T>> {
   readonly cursor: Cursor<T>;
+  readonly usesUp: boolean;
   readonly #state: StreamState<T>;
-  readonly #usesUp: boolean;
   #reader: ReadableStreamDefaultReader<T> | undefined;
 
   /** Unless it `usesUp` the stream, a later reader finds that empty, and is not refused. */
   constructor(stream: ReadableStream<T>, state: StreamState<T>, usesUp: boolean) {
-    this.#usesUp = usesUp;
+    this.usesUp = usesUp;
     this.#reader = stream.getReader();
     this.#state = state;
     this.cursor = state.cursor;
@@ -70,7 +70,7 @@ export class DirectReader<T> implements Puller<ReadyValues<T>> {
   }
 
   async close(reason?: unknown): Promise<void> {
-    if (this.#reader && this.#usesUp) this.#state.isUsed = true;
+    if (this.#reader && this.usesUp) this.#state.isUsed = true;
     // Cancelling also ends a stream that has run out, and rejects only for one that has failed.
     const cancelled = this.#reader?.cancel(reason).catch(ignore);
     this.release();

@@ -12,13 +12,11 @@ abstract class QueueingIterator<T, Value> {
   /** How many steps are pending. It starts at 1, so that the first step takes the slow path. */
   protected waiting = 1;
   protected readonly reader: DirectReader<T>;
-  readonly #preventCancel: boolean;
   #started = false;
   #last: Promise<unknown> = Promise.resolve();
 
-  constructor(reader: DirectReader<T>, preventCancel: boolean) {
+  constructor(reader: DirectReader<T>) {
     this.reader = reader;
-    this.#preventCancel = preventCancel;
   }
 
   protected abstract take(): Value;
@@ -48,7 +46,7 @@ abstract class QueueingIterator<T, Value> {
 
   async return(reason?: unknown): Promise<Result<Value>> {
     this.waiting++;
-    if (this.#preventCancel) {
+    if (!this.reader.usesUp) {
       await this.#last.catch(ignore);
       this.reader.release();
     } else await this.reader.close(reason);

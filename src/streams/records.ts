@@ -110,8 +110,7 @@ export class Records<T> extends ReadableStream<T> {
 
   /** Iterates over the values. Leaving the loop cancels the input, unless `preventCancel` is set. */
   override values(options?: { preventCancel?: boolean }): AsyncIteratorObject<T, undefined> {
-    const preventCancel = options?.preventCancel === true;
-    return new ValueIterator(readDirectly(this, !preventCancel), preventCancel) as never;
+    return new ValueIterator(readDirectly(this, options?.preventCancel !== true)) as never;
   }
 
   /** The same as {@linkcode Records.values}. */
@@ -159,7 +158,7 @@ export class Records<T> extends ReadableStream<T> {
 
   /** Iterates over arrays of values, as many as each block held, never none. */
   batches(): AsyncIterableIterator<T[]> & AsyncIteratorObject<T[]> {
-    return new BatchIterator(readDirectly(this), false) as never;
+    return new BatchIterator(readDirectly(this)) as never;
   }
 
   /** The same values with their spans. This stream is locked from then on. */

@@ -4,7 +4,7 @@ import { utf8 } from "../../text/utf8.ts";
 import { type Command, NUL_DELIMITER } from "../arguments.ts";
 import { type CommandInput, seemsUtf8 } from "../command_input.ts";
 import { paletteFor } from "../find/colours.ts";
-import { FoundPrinter } from "../find/found_printer.ts";
+import { foundPrinter } from "../find/found_printer.ts";
 import { gatherTerms, termsFor } from "../find/terms.ts";
 import { lastOf, wholeNumber } from "../flag_values.ts";
 import { Buffer, isUtf8 } from "../node.ts";
@@ -111,7 +111,7 @@ Examples:
     const { texts, inputs } = await gatherTerms(given, common, session);
     const terms = termsFor(texts, flags);
     const labelled = (lastOf(flags, "-H", "-h") ?? (inputs.length > 1 ? "-H" : "-h")) === "-H";
-    const printer = new FoundPrinter({
+    const print = foundPrinter({
       delimiter: common.options.delimiter,
       invert,
       numbered: flags.has("-n"),
@@ -144,7 +144,7 @@ Examples:
         copy: false,
       }).batches();
       if (!summary) {
-        if (await printer.print(batches, source, labelled ? name : undefined)) found = true;
+        if (await print(batches, source, labelled ? name : undefined)) found = true;
         return;
       }
       const count = await countUpTo(summary === "-c" ? most : 1, batches);

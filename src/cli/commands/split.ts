@@ -1,7 +1,7 @@
 import { compressionOf } from "../../compress/signatures.ts";
 import { splitFile, type SplitOptions } from "../../fs/mod.ts";
 import { writeAll } from "../../fs/node.ts";
-import { PartFiles, partNumber } from "../../fs/part_files.ts";
+import { partNumber, writeParts } from "../../fs/part_files.ts";
 import type { Command } from "../arguments.ts";
 import type { CommandInput } from "../command_input.ts";
 import { codeOf, explain, isSystemError } from "../explain.ts";
@@ -74,27 +74,21 @@ function splitBytes(
   size: number,
   name: (index: number) => string,
 ): Promise<string[]> {
-  return interruptible(async (signal) => {
-    const parts = new PartFiles(name, source.access);
-    let [fd, room] = [-1, 0];
-    try {
+  return interruptible((signal) =>
+    writeParts(name, source.access, async (begin) => {
+      let [fd, room] = [-1, 0];
       for await (let chunk of unpackedChunks(source, signal)) {
         while (chunk.length > 0) {
           signal.throwIfAborted();
-          if (room === 0) [fd, room] = [await parts.begin(), size];
+          if (room === 0) [fd, room] = [await begin(), size];
           const piece = chunk.subarray(0, room);
           await writeAll(fd, piece);
           room -= piece.length;
           chunk = chunk.subarray(piece.length);
         }
       }
-      await parts.end();
-      return parts.paths;
-    } catch (error) {
-      await parts.discard();
-      throw error;
-    }
-  });
+    })
+  );
 }
 
 /** GNU split takes a second operand for the start of the names, and here that is an input. */

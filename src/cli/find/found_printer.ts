@@ -17,24 +17,14 @@ export interface PrintConfig {
   palette: Palette | undefined;
 }
 
-/** Prints the lines that `findLines` gives as grep does, with one write for each batch. */
-export class FoundPrinter {
-  readonly #config: PrintConfig;
-  readonly #output: Printer;
-  #hasPrinted = false;
-
-  constructor(config: PrintConfig, output: Printer) {
-    this.#config = config;
-    this.#output = output;
-  }
-
-  /** Prints the lines of one input, each after its `label` if it has one. Tells if there were any. */
-  async print(
-    batches: AsyncIterable<FoundLine[]>,
-    source: CommandInput,
-    label: string | undefined,
-  ): Promise<boolean> {
-    const { delimiter, invert, numbered, grouped, after, most, palette } = this.#config;
+/**
+ * Gives a function that prints what `findLines` gives for one input as grep does, each line after its
+ * `label` if it has one, with one write for each batch. That tells if there were any lines.
+ */
+export function foundPrinter(config: PrintConfig, output: Printer) {
+  const { delimiter, invert, numbered, grouped, after, most, palette } = config;
+  let hasPrinted = false;
+  return async (batches: AsyncIterable<FoundLine[]>, source: CommandInput, label?: string) => {
     const isBare = label === undefined && !numbered && !grouped && !palette && most === Infinity;
     const [colon, dash, gap] = [":", "-", "--"].map((mark) => palette?.mark(mark) ?? mark);
     let selected = 0;
@@ -53,19 +43,19 @@ export class FoundPrinter {
           const isSelected = selected < most && (terms.length > 0) !== invert;
           if (isSelected && ++selected === most) last = line + after;
           const mark = isSelected ? colon! : dash!;
-          if (grouped && this.#hasPrinted && line !== next) text += `${gap}\n`;
+          if (grouped && hasPrinted && line !== next) text += `${gap}\n`;
           if (label !== undefined) text += label + mark;
           if (numbered) text += (palette ? palette.number(line) : line) + mark;
           if (line === 1) text += source.bom;
           text += palette && isSelected !== invert ? palette.matches(value, terms) : value;
           text += delimiter;
-          this.#hasPrinted = true;
+          hasPrinted = true;
           next = line + 1;
         }
       }
-      await this.#output.write(text);
+      await output.write(text);
       if (lines.at(-1)!.line >= last) break;
     }
     return selected > 0;
-  }
+  };
 }

@@ -1,11 +1,11 @@
 import { checkBoolean, requireFunction } from "../../base/checks.ts";
 import { configFor } from "../../blocks/config.ts";
 import type { LineOptions } from "../../blocks/options.ts";
-import { linesWhere, type LineTest } from "../../blocks/pick_lines.ts";
+import { linesWhere } from "../../blocks/pick_lines.ts";
 import { spanStart } from "../../scan/block.ts";
 import { nodeModule } from "../node.ts";
 import { checkPath } from "../paths.ts";
-import { type OriginalFile, withOriginalFile } from "./original_file.ts";
+import { withOriginalFile } from "./original_file.ts";
 import { RangeCopier } from "./range_copier.ts";
 import { ReplacementFile } from "./replacement_file.ts";
 
@@ -41,9 +41,7 @@ export async function deleteLines(
   const dryRun = checkBoolean("dryRun", options?.dryRun);
   const name = checkPath("path", path);
   const target = await nodeModule("fs").promises.realpath(name);
-  return await withOriginalFile(target, config, async (original) => {
-    if (dryRun) return await countMatches(original, shouldDelete);
-    const { inspected, stats, next, close } = original;
+  return await withOriginalFile(target, config, async ({ inspected, stats, next, close }) => {
     const replacement = new ReplacementFile(name, target, stats);
     const copier = new RangeCopier(inspected, "Delete one of those lines too");
     let deleted = 0;
@@ -51,7 +49,12 @@ export async function deleteLines(
     let done = 0;
     try {
       for (let block, number = 1; (block = await next()); number += block.count) {
-        for (const i of linesWhere("shouldDelete", shouldDelete, block, number, inspected)) {
+        const matches = linesWhere("shouldDelete", shouldDelete, block, number, inspected);
+        if (dryRun) {
+          deleted += matches.length;
+          continue;
+        }
+        for (const i of matches) {
           // Nothing is written until there is something to delete.
           if (deleted++ === 0) copier.begin(replacement.create());
           const start = Math.max(spanStart(block, i), inspected.format.bom);
@@ -61,7 +64,7 @@ export async function deleteLines(
         }
         if (deleted > 0) await copier.copy(done, done = block.end, block);
       }
-      if (deleted === 0) return 0;
+      if (dryRun || deleted === 0) return deleted;
       await copier.copy(done, inspected.size);
       await copier.flush();
       // Windows refuses a rename over a file that is open.
@@ -73,12 +76,4 @@ export async function deleteLines(
       await replacement.discard();
     }
   });
-}
-
-async function countMatches({ inspected, next }: OriginalFile, test: LineTest): Promise<number> {
-  let count = 0;
-  for (let block, number = 1; (block = await next()); number += block.count) {
-    count += linesWhere("shouldDelete", test, block, number, inspected).length;
-  }
-  return count;
 }

@@ -7,7 +7,7 @@ import { type Block, spanStart } from "../../scan/block.ts";
 import { declaredSeparator } from "../../scan/csv_sample.ts";
 import { readRange } from "../../sources/handle.ts";
 import { nodeModule } from "../node.ts";
-import { PartFiles, partNumber } from "../part_files.ts";
+import { partNumber, writeParts } from "../part_files.ts";
 import { checkPath } from "../paths.ts";
 import { withOriginalFile } from "./original_file.ts";
 import { RangeCopier } from "./range_copier.ts";
@@ -132,13 +132,12 @@ export async function splitFile(path: string | URL, options: SplitOptions): Prom
   return await withOriginalFile(source, split.config, async ({ inspected, stats, next }) => {
     if (inspected.size === 0) return [];
     const copier = new RangeCopier(inspected, "Split it elsewhere");
-    const parts = new PartFiles(split.name, stats);
     const headerLines = split.header ? await headerLength(inspected) : 0;
     const cutsIn = cutFinder(split, inspected, headerLines);
     let headerEnd = 0;
     let done = 0;
-    try {
-      copier.begin(await parts.begin());
+    async function copyParts(begin: () => Promise<number>): Promise<void> {
+      copier.begin(await begin());
       for (let block, passed = 0; (block = await next()); passed += block.count) {
         if (passed < headerLines) {
           headerEnd = spanStart(block, Math.min(headerLines - passed, block.count));
@@ -147,7 +146,7 @@ export async function splitFile(path: string | URL, options: SplitOptions): Prom
           split.config.signal?.throwIfAborted();
           await copier.copy(done, done = cut, block);
           await copier.flush();
-          copier.begin(await parts.begin());
+          copier.begin(await begin());
           await copier.copy(0, headerEnd);
         }
         await copier.copy(done, done = block.end, block);
@@ -155,12 +154,11 @@ export async function splitFile(path: string | URL, options: SplitOptions): Prom
       // A file that is only a BOM has no blocks.
       await copier.copy(done, inspected.size);
       await copier.flush();
-      await parts.end();
-      return parts.paths;
-    } catch (error) {
-      await copier.settle();
-      await parts.discard();
-      throw error;
     }
+    return await writeParts(
+      split.name,
+      stats,
+      (begin) => copyParts(begin).finally(() => copier.settle()),
+    );
   });
 }

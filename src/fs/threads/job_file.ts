@@ -7,12 +7,12 @@ import type { RecordOptions, Span } from "../../blocks/options.ts";
 import type { CompressedIndex } from "../../compress/index/compressed_index.ts";
 import { checkIndex, UnpackedHandle } from "../../compress/index/unpacked_handle.ts";
 import { builtinSource } from "../../sources/builtin_source.ts";
-import { borrowHandle, type Handle } from "../../sources/handle.ts";
+import { borrowHandle } from "../../sources/handle.ts";
 import type { SeekableSource } from "../../sources/input.ts";
 import { LocalFileHandle } from "../local_file_handle.ts";
 import { nodeModule } from "../node.ts";
 import { absolutePath, checkPath } from "../paths.ts";
-import { type FileVersion, openVersion, versionOf } from "./file_version.ts";
+import { openVersion, versionOf } from "./file_version.ts";
 import { type Job, Slot } from "./job.ts";
 import { workerUrl } from "./worker.ts";
 
@@ -58,7 +58,14 @@ export async function withJobFile<T>(
     const { fd } = await handle.file();
     const version = size === undefined ? undefined : versionOf(path, fd, size);
     try {
-      const open = () => index ? new UnpackedHandle(borrowed(handle), index) : borrowed(handle);
+      const { whyNotSeekable, total } = handle;
+      const view = {
+        ...borrowHandle(handle),
+        whyNotSeekable,
+        total,
+        stream: () => handle.stream(),
+      };
+      const open = () => index ? new UnpackedHandle(view, index) : view;
       const content = index ? open() : handle;
       if (index) {
         // The index has taken the place of `decompress`.
@@ -74,34 +81,21 @@ export async function withJobFile<T>(
         inspected,
         threads: (least) =>
           workerUrl() ? Math.max(1, Math.min(workers, Math.floor(length / least))) : 1,
-        job: (ranges) => ({ ...jobFor(version!, fd, ranges, config), index }),
+        job: (ranges) => ({
+          version: version!,
+          fd,
+          index,
+          ranges,
+          map: undefined,
+          // From the config, not the caller's object, which may hold anything and may have changed since.
+          options: { ...storableOptions(config), resume: config.resume, decompress: false },
+          wantsProgress: config.onProgress !== undefined,
+          shared: new Int32Array(new SharedArrayBuffer(4 * Object.keys(Slot).length)),
+        }),
       });
     } finally {
       // Also after an error, which may be only a symptom of the change.
       if (version && !signal?.aborted) nodeModule("fs").closeSync(openVersion(version));
     }
   });
-}
-
-/** A view of the handle that never closes it. */
-function borrowed(handle: LocalFileHandle): Handle {
-  return {
-    ...borrowHandle(handle),
-    whyNotSeekable: handle.whyNotSeekable,
-    total: handle.total,
-    stream: () => handle.stream(),
-  };
-}
-
-function jobFor(
-  version: FileVersion,
-  fd: number,
-  ranges: Span[],
-  config: Config,
-): Omit<Job, "index"> {
-  // From the config, not the caller's object, which may hold anything and may have changed since.
-  const options = { ...storableOptions(config), resume: config.resume, decompress: false as const };
-  const shared = new Int32Array(new SharedArrayBuffer(4 * Object.keys(Slot).length));
-  const wantsProgress = config.onProgress !== undefined;
-  return { version, fd, options, ranges, map: undefined, wantsProgress, shared };
 }
