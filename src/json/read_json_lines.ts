@@ -100,11 +100,7 @@ export function readJsonLines(input: TextInput, options?: JsonLinesOptions): Rec
     // A document's first line is too long, opens an array, or leaves an object open.
     const opens = fault.code === "record_too_large" ? /^\s*[[{]/ : /^\s*(\[|\{(.*[[{,])?\s*$)/;
     if (LONE_CR.test(start)) {
-      outcomes[first] = new NoValue({
-        ...fault,
-        why: `${fault.why} ${CHANGE_CR}`,
-        advice: undefined,
-      });
+      Object.assign(fault, { why: `${fault.why} ${CHANGE_CR}`, advice: undefined });
     } else if (opens.test(start.slice(0, 1024))) {
       const { text, options } = fault.advice ?? {};
       fault.advice = {

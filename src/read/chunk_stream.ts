@@ -1,5 +1,4 @@
-import type { Records } from "../streams/records.ts";
-import { copyChunks, replaceReadable } from "../streams/transform.ts";
+import { ReaderStream } from "../streams/transform.ts";
 import { type ChunkOptions, readChunks } from "./read_chunks.ts";
 
 /**
@@ -15,13 +14,9 @@ import { type ChunkOptions, readChunks } from "./read_chunks.ts";
  * assert.deepEqual(await chunks.readable.toArray(), [Uint8Array.of(97, 98), Uint8Array.of(99)]);
  * ```
  */
-export class ChunkStream extends TransformStream<Uint8Array, Uint8Array> {
-  /** The chunks. */
-  declare readonly readable: Records<Uint8Array>;
-
+export class ChunkStream extends ReaderStream<Uint8Array, Uint8Array> {
   /** Takes the options of {@linkcode readChunks}. */
   constructor(options?: ChunkOptions) {
-    super(copyChunks());
-    replaceReadable(this, (chunks: ReadableStream<Uint8Array>) => readChunks(chunks, options));
+    super((chunks) => readChunks(chunks, options));
   }
 }

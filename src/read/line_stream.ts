@@ -1,6 +1,5 @@
 import type { LineOptions } from "../blocks/options.ts";
-import type { Records } from "../streams/records.ts";
-import { copyChunks, replaceReadable } from "../streams/transform.ts";
+import { ReaderStream } from "../streams/transform.ts";
 import { readLines } from "./read_lines.ts";
 
 /**
@@ -18,13 +17,9 @@ import { readLines } from "./read_lines.ts";
  * assert.deepEqual(lines, ["a", "b"]);
  * ```
  */
-export class LineStream extends TransformStream<Uint8Array | string, string> {
-  /** The lines. */
-  declare readonly readable: Records<string>;
-
+export class LineStream extends ReaderStream<Uint8Array | string, string> {
   /** Takes the options of {@linkcode readLines}. */
   constructor(options?: LineOptions) {
-    super(copyChunks());
-    replaceReadable(this, (chunks) => readLines(chunks, options));
+    super((chunks) => readLines(chunks, options));
   }
 }

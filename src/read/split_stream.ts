@@ -1,6 +1,5 @@
 import type { RecordOptions } from "../blocks/options.ts";
-import type { Records } from "../streams/records.ts";
-import { copyChunks, replaceReadable } from "../streams/transform.ts";
+import { ReaderStream } from "../streams/transform.ts";
 import { readRecords } from "./read_records.ts";
 
 /**
@@ -16,13 +15,9 @@ import { readRecords } from "./read_records.ts";
  * assert.deepEqual(await records.readable.toArray(), [Uint8Array.of(97), Uint8Array.of(98)]);
  * ```
  */
-export class SplitStream extends TransformStream<Uint8Array, Uint8Array> {
-  /** The records. */
-  declare readonly readable: Records<Uint8Array>;
-
+export class SplitStream extends ReaderStream<Uint8Array, Uint8Array> {
   /** Takes the options of {@linkcode readRecords}. */
   constructor(options?: RecordOptions) {
-    super(copyChunks());
-    replaceReadable(this, (chunks: ReadableStream<Uint8Array>) => readRecords(chunks, options));
+    super((chunks) => readRecords(chunks, options));
   }
 }

@@ -1,7 +1,6 @@
 import { batch } from "./batch.ts";
 import type { BatchOptions } from "./batch_options.ts";
-import type { Records } from "./records.ts";
-import { replaceReadable } from "./transform.ts";
+import { ReaderStream } from "./transform.ts";
 
 /**
  * {@linkcode batch} as a transform stream.
@@ -16,14 +15,9 @@ import { replaceReadable } from "./transform.ts";
  * assert.deepEqual(await batches.readable.toArray(), [["a", "b"], ["c"]]);
  * ```
  */
-export class BatchStream<T> extends TransformStream<T, T[]> {
-  /** The batches. */
-  declare readonly readable: Records<T[]>;
-
+export class BatchStream<T> extends ReaderStream<T, T[]> {
   /** Takes the size or the options of {@linkcode batch}. */
   constructor(options: number | BatchOptions<T>) {
-    // A transformer of its own, because workerd's default one takes only bytes.
-    super({ transform: (item, controller) => controller.enqueue(item as never) });
-    replaceReadable(this, (items: ReadableStream<T>) => batch(items, options));
+    super((items) => batch(items, options), false);
   }
 }

@@ -28,6 +28,12 @@ export class Cursor<T> {
   /** The current batch, and the index of its next value. */
   values: T[] = [];
   index = 0;
+  /** That of the stream's own queue. */
+  controller!: ReadableStreamDefaultController<T>;
+  /** Whether a standard reader has pulled: a value may then be queued, or on its way there. */
+  pulled = false;
+  /** Set once a loop, a method, a pipe or a writer has finished or cancelled the stream. */
+  isUsed = false;
   readonly signal: AbortSignal | undefined;
   readonly #batches: Puller<ReadyValues<T>>;
   #place: ReadyValues<T>["place"];

@@ -9,7 +9,7 @@ import type { Puller } from "../base/puller.ts";
 import { withoutDelimiters } from "../sources/read_items.ts";
 import { callForEach, MapStage } from "./calls.ts";
 import { Cursor, type Place, type ReadyValues } from "./cursor.ts";
-import { DirectReader, type StreamState } from "./direct_reader.ts";
+import { DirectReader } from "./direct_reader.ts";
 import { BatchIterator, ValueIterator } from "./iterators.ts";
 import { changeBatches, dropValues, takeValues } from "./stages.ts";
 
@@ -73,29 +73,28 @@ export let readDirectly: <T>(records: Records<T>, usesUp?: boolean) => DirectRea
  * ```
  */
 export class Records<T> extends ReadableStream<T> {
-  readonly #state: StreamState<T>;
+  readonly #cursor: Cursor<T>;
   readonly #known: Known;
   readonly #numbering: Numbering;
 
   static {
     createRecords = (batches, signal, known = "lines", numbering = {}) =>
-      new Records({ cursor: new Cursor(batches, signal), pulled: false }, known, numbering);
+      new Records(new Cursor(batches, signal), known, numbering);
     readDirectly = (records, usesUp = true) => {
       records.#refuseIfUsed();
-      return new DirectReader(records, records.#state, usesUp);
+      return new DirectReader(records, records.#cursor, usesUp);
     };
   }
 
-  private constructor(state: StreamState<T>, known: Known, numbering: Numbering) {
-    if (!state?.cursor) throw new TypeError("Records come from a reader, such as readLines.");
-    const { cursor } = state;
+  private constructor(cursor: Cursor<T>, known: Known, numbering: Numbering) {
+    if (!cursor?.fill) throw new TypeError("Records come from a reader, such as readLines.");
     // One value for each pull, and no queue: an error would throw away what was still in it.
     super({
       start(controller) {
-        state.controller = controller;
+        cursor.controller = controller;
       },
       async pull(controller) {
-        state.pulled = true;
+        cursor.pulled = true;
         while (cursor.index >= cursor.values.length) {
           if (!await cursor.fill()) return controller.close();
         }
@@ -103,7 +102,7 @@ export class Records<T> extends ReadableStream<T> {
       },
       cancel: (reason) => cursor.close(reason),
     }, { highWaterMark: 0 });
-    this.#state = state;
+    this.#cursor = cursor;
     this.#known = known;
     this.#numbering = numbering;
   }
@@ -143,13 +142,13 @@ export class Records<T> extends ReadableStream<T> {
     this.#refuseIfUsed();
     const wasLocked = this.locked;
     const result = method();
-    if (this.locked && !wasLocked && !options?.preventCancel) this.#state.isUsed = true;
+    if (this.locked && !wasLocked && !options?.preventCancel) this.#cursor.isUsed = true;
     return result;
   }
 
   /** A stream that has been read would pass for an empty one, and a writer would empty its file. */
   #refuseIfUsed(): void {
-    if (!this.#state.isUsed) return;
+    if (!this.#cursor.isUsed) return;
     throw new TypeError(
       "This stream was already read, and can be read only once. Call the reader again. To go on " +
         "after a loop, loop over `values({ preventCancel: true })`.",

@@ -1,27 +1,23 @@
-// What the transform streams (LineStream, SplitStream, ChunkStream, BatchStream) have in common.
 import { isBytes } from "../base/bytes.ts";
 import type { Records } from "./records.ts";
 
-/**
- * Makes a pass-through transform stream into a reader: its `readable` becomes the result of `read`
- * on what passes through.
- */
-export function replaceReadable<In, Out>(
-  transform: TransformStream<In, Out>,
-  read: (input: ReadableStream<In>) => Records<Out>,
-): void {
-  const input = transform.readable as unknown as ReadableStream<In>;
-  Object.defineProperty(transform, "readable", { value: read(input), enumerable: true });
-}
+/** A reader in the form of a transform stream: the base of `LineStream` and the others. */
+export class ReaderStream<In, Out> extends TransformStream<In, Out> {
+  /** What the reader gives. */
+  declare readonly readable: Records<Out>;
 
-/**
- * The transformer of the streams that take bytes. A writer may fill its buffer again as soon as the
- * write has resolved, so the reader gets a copy. What is not bytes is left to the reader.
- */
-export function copyChunks<In, Out>(): Transformer<In, Out> {
-  return {
-    transform(chunk, controller) {
-      controller.enqueue((isBytes(chunk) ? new Uint8Array(chunk) : chunk) as unknown as Out);
-    },
-  };
+  /**
+   * `read` gets all that is written. A writer may fill its buffer again as soon as the write has
+   * resolved, so with `copiesBytes` the reader gets a copy. What is not bytes is left to the reader.
+   */
+  protected constructor(read: (input: ReadableStream<In>) => Records<Out>, copiesBytes = true) {
+    // Always a transformer of its own, because workerd's default one takes only bytes.
+    super({
+      transform(item, controller) {
+        controller.enqueue((copiesBytes && isBytes(item) ? new Uint8Array(item) : item) as never);
+      },
+    });
+    const value = read(this.readable as unknown as ReadableStream<In>);
+    Object.defineProperty(this, "readable", { value, enumerable: true });
+  }
 }

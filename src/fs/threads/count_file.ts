@@ -57,11 +57,10 @@ export async function countFile(path: string | URL, options?: CountFileOptions):
   });
 }
 
-async function countHere(job: Job, receive: (message: Message) => void): Promise<void> {
-  const source = blockingSource(job.fd, job);
-  for await (const result of countRanges(source, job)) {
+function countHere(job: Job, receive: (message: Message) => void): Promise<void> {
+  return countRanges(blockingSource(job.fd, job), job, (result) => {
     receive(result);
     // Blocking reads never let the event loop turn.
-    await new Promise((resolve) => nodeModule("timers").setImmediate(resolve));
-  }
+    return new Promise((resolve) => nodeModule("timers").setImmediate(resolve));
+  });
 }

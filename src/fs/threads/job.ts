@@ -52,13 +52,14 @@ export function optionsFor(options: RecordOptions, { start, end }: Span): Record
     : { ...options, resume: undefined, start, end };
 }
 
-/** Counts each range that no other thread has taken, and gives its result. */
-export async function* countRanges(
+/** Counts each range that no other thread has taken, and hands its result to `send`. */
+export async function countRanges(
   source: SeekableSource,
   { ranges, options, shared }: Job,
-): AsyncGenerator<Message> {
+  send: (message: Message) => unknown,
+): Promise<void> {
   for (let index; (index = Atomics.add(shared, Slot.next, 1)) < ranges.length;) {
     const value = await countLines(source, optionsFor(options, ranges[index]!));
-    yield { kind: "result", index, value };
+    await send({ kind: "result", index, value });
   }
 }

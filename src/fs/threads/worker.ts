@@ -42,10 +42,7 @@ export async function serve(): Promise<void> {
 
 async function work(job: Job, fd: number): Promise<void> {
   const source = blockingSource(fd, job);
-  if (!job.map) {
-    for await (const result of countRanges(source, job)) send(result);
-    return;
-  }
+  if (!job.map) return await countRanges(source, job, send);
   const { url, index } = job.map;
   const range = job.ranges[index]!;
   let reported = 0;
