@@ -54,28 +54,3 @@ export async function seekableSize(source: CommandInput): Promise<number | undef
     throw error;
   }
 }
-
-/** Holds the last `n` bytes of the chunks that it is given. */
-export class LastBytes {
-  readonly chunks: Uint8Array[] = [];
-  /** How many more bytes fit. */
-  #room: number;
-
-  constructor(n: number) {
-    this.#room = n;
-  }
-
-  /** Adds a chunk, and gives the bytes that are no longer among the last. */
-  push(chunk: Uint8Array): Uint8Array[] {
-    const { chunks } = this;
-    const dropped: Uint8Array[] = [];
-    chunks.push(chunk);
-    for (this.#room -= chunk.length; this.#room < 0; this.#room += dropped.at(-1)!.length) {
-      const first = chunks[0]!;
-      dropped.push(first.subarray(0, -this.#room));
-      if (first.length <= -this.#room) chunks.shift();
-      else chunks[0] = first.subarray(-this.#room);
-    }
-    return dropped;
-  }
-}

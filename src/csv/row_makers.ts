@@ -16,15 +16,13 @@ const MOST_COMPILED = 1000;
 
 let mayCompile = true;
 
-/** A row with no text, which others begin as copies of. Any key will do, `__proto__` too. */
-function emptyRow(members: Member[]): Record<string, string> {
-  return Object.fromEntries(members.map(([key]) => [key, ""]));
-}
-
-/** What a row that is made field by field begins as a copy of. */
-export function rowTemplate(members: Member[], mayGrow: boolean): Record<string, string> {
-  // A wide row is quicker to grow than to copy.
-  return mayGrow && members.length > MOST_COMPILED ? {} : { ...emptyRow(members) };
+/**
+ * What a row that is made field by field begins as a copy of. Any key will do, `__proto__` too. If a
+ * wide row `mayGrow` key by key instead, that is quicker.
+ */
+export function rowTemplate(members: Member[], mayGrow = false): Record<string, string> {
+  if (mayGrow && members.length > MOST_COMPILED) return {};
+  return { ...Object.fromEntries(members.map(([key]) => [key, ""])) };
 }
 
 /** Whether the keys are too long for a `RowMaker`, whose code holds several copies of them. */
@@ -34,7 +32,7 @@ export function hasLongKeys(members: Member[]): boolean {
 
 /** The plain twin of {@linkcode compiledMaker}. */
 export function plainMaker(members: Member[]): RowMaker {
-  const empty = emptyRow(members);
+  const empty = rowTemplate(members);
   return (text, fields, count) => {
     const rows = new Array<Record<string, string>>(count);
     for (let i = 0, at = 1; i < count; i++, at += 2 * members.length) {

@@ -7,11 +7,6 @@ import type { SeekableSource } from "./input.ts";
 
 const openers = new WeakMap<object, { open: () => Handle; methods: SeekableSource }>();
 
-/** Runs `use` on a handle, and closes it. */
-function withHandle<T>(handle: Handle, use: (handle: Handle) => Promise<T>): Promise<T> {
-  return runThenClose(handle, undefined, () => use(handle));
-}
-
 async function read(handle: Handle, offset: number, length: number): Promise<Uint8Array> {
   const end = requireInteger("offset", offset, 0) + requireInteger("length", length, 0);
   const size = await requireSize(handle);
@@ -20,9 +15,11 @@ async function read(handle: Handle, offset: number, length: number): Promise<Uin
 
 /** A source for which `open` makes a new handle in each operation. */
 export function builtinSource(open: () => Handle): SeekableSource {
+  const withHandle = <T>(use: (handle: Handle) => Promise<T>, handle = open()): Promise<T> =>
+    runThenClose(handle, undefined, () => use(handle));
   const source: SeekableSource = {
-    size: () => withHandle(open(), requireSize),
-    read: (offset, length) => withHandle(open(), (handle) => read(handle, offset, length)),
+    size: () => withHandle(requireSize),
+    read: (offset, length) => withHandle((handle) => read(handle, offset, length)),
     open() {
       const handle = open();
       const opened = {

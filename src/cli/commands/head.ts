@@ -1,44 +1,16 @@
 import { type Command, NUL_DELIMITER } from "../arguments.ts";
-import { type CommandInput, linesOf } from "../command_input.ts";
+import { linesOf } from "../command_input.ts";
 import { AMOUNT_FLAGS, amountOf, wantsHeadings } from "../flag_values.ts";
 import { headings } from "../operand_names.ts";
 import type { Printer } from "../output.ts";
-import { LastBytes, unpackedChunks } from "../unpacked_bytes.ts";
+import { cut, keepLast, type Piece, printPiece } from "../pieces.ts";
+import { unpackedChunks } from "../unpacked_bytes.ts";
 
-async function printFirst(source: CommandInput, n: number, output: Printer): Promise<void> {
+async function printFirst(pieces: AsyncIterable<Piece>, n: number, output: Printer): Promise<void> {
   if (n === 0) return;
-  for await (const lines of linesOf(source)) {
-    await output.write(lines.slice(0, n).join(""));
-    if ((n -= lines.length) <= 0) return;
-  }
-}
-
-async function printAllBut(source: CommandInput, n: number, output: Printer): Promise<void> {
-  const held: string[][] = [];
-  let count = 0;
-  for await (const lines of linesOf(source)) {
-    held.push(lines);
-    for (count += lines.length; count > n;) {
-      const ready = held[0]!.splice(0, count - n);
-      if (held[0]!.length === 0) held.shift();
-      count -= ready.length;
-      await output.write(ready.join(""));
-    }
-  }
-}
-
-async function printFirstBytes(source: CommandInput, n: number, output: Printer): Promise<void> {
-  if (n === 0) return;
-  for await (const chunk of unpackedChunks(source)) {
-    await output.write(chunk.subarray(0, n));
-    if ((n -= chunk.length) <= 0) return;
-  }
-}
-
-async function printAllButBytes(source: CommandInput, n: number, output: Printer): Promise<void> {
-  const last = new LastBytes(n);
-  for await (const chunk of unpackedChunks(source)) {
-    for (const ready of last.push(chunk)) await output.write(ready);
+  for await (const piece of pieces) {
+    await printPiece(cut(piece, 0, n), output);
+    if ((n -= piece.length) <= 0) return;
   }
 }
 
@@ -66,13 +38,11 @@ Examples:
   async run({ flags, operands }, common, session) {
     const { unit, sign, n } = amountOf(flags);
     const heading = headings(wantsHeadings(flags, operands));
-    const print = unit === "lines"
-      ? (sign === "-" ? printAllBut : printFirst)
-      : (sign === "-" ? printAllButBytes : printFirstBytes);
+    const print = sign === "-" ? keepLast : printFirst;
     const notesCr = common.notesCr && unit === "lines";
     await session.forEachOperand(operands, { ...common, notesCr }, async (source) => {
       await session.output.write(heading(source));
-      await print(source, n, session.output);
+      await print(unit === "lines" ? linesOf(source) : unpackedChunks(source), n, session.output);
     });
   },
 };

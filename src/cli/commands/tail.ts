@@ -8,14 +8,20 @@ import { withIndex } from "../index_file.ts";
 import { findLastLines } from "../last_lines.ts";
 import { headings } from "../operand_names.ts";
 import type { Printer } from "../output.ts";
+import { cut, keepLast, type Piece, printPiece } from "../pieces.ts";
 import { tailFollow } from "../tail_follow.ts";
-import { LastBytes, seekableSize, unpackedChunks } from "../unpacked_bytes.ts";
+import { seekableSize, unpackedChunks } from "../unpacked_bytes.ts";
 
-async function printFrom(source: CommandInput, first: number, output: Printer): Promise<void> {
+/** Prints from line or byte number `first` on. */
+async function printFrom(
+  pieces: AsyncIterable<Piece>,
+  first: number,
+  output: Printer,
+): Promise<void> {
   let skip = Math.max(0, first - 1);
-  for await (const lines of linesOf(source)) {
-    await output.write(lines.slice(skip).join(""));
-    skip = Math.max(0, skip - lines.length);
+  for await (const piece of pieces) {
+    await printPiece(cut(piece, skip), output);
+    skip = Math.max(0, skip - piece.length);
   }
 }
 
@@ -49,21 +55,15 @@ async function printHeld(source: CommandInput, n: number, output: Printer): Prom
 
 async function printBytes(source: CommandInput, amount: Amount, output: Printer): Promise<void> {
   const { sign, n } = amount;
-  let skip = sign === "+" ? Math.max(0, n - 1) : 0;
   const end = await seekableSize(source);
   if (end !== undefined) {
-    const start = sign === "+" ? Math.min(skip, end) : Math.max(0, end - n);
+    const start = sign === "+" ? Math.min(Math.max(0, n - 1), end) : Math.max(0, end - n);
     const range = { start, end, onProgress: source.options.onProgress };
     for await (const chunk of readChunks(source.seekable!, range)) await output.write(chunk);
-  } else if (sign === "+") {
-    for await (const chunk of unpackedChunks(source)) {
-      await output.write(chunk.subarray(skip));
-      skip = Math.max(0, skip - chunk.length);
-    }
-  } else {
-    const last = new LastBytes(n);
-    for await (const chunk of unpackedChunks(source)) last.push(chunk);
-    for (const chunk of last.chunks) await output.write(chunk);
+  } else if (sign === "+") await printFrom(unpackedChunks(source), n, output);
+  else {
+    const last = await keepLast(unpackedChunks(source), n);
+    for (const piece of last) await printPiece(piece, output);
   }
 }
 
@@ -103,7 +103,9 @@ Examples:
       // GNU tail prints not even a heading.
       if (n === 0 && sign !== "+") return;
       await session.output.write(heading(source));
-      if (unit === "lines" && sign === "+") return await printFrom(source, n, session.output);
+      if (unit === "lines" && sign === "+") {
+        return await printFrom(linesOf(source), n, session.output);
+      }
       await withIndex(
         source,
         session,

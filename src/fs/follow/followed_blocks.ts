@@ -40,12 +40,9 @@ const REMEMBERED_FILES = 1000;
 
 const keyOf = ({ identity, birth }: HeldFile): string => `${identity}:${birth}`;
 
-function gapError(): ChunkwiseError {
-  const what = "The log was rotated several times between two polls, and files may have been " +
-    "deleted or compressed unread.";
-  const wayOut = "Keep more old files uncompressed, or pass `onReset` to be told and go on.";
-  return new ChunkwiseError("source_changed", `${what} ${wayOut}`);
-}
+const GAP = "The log was rotated several times between two polls, and files may have been " +
+  "deleted or compressed unread. Keep more old files uncompressed, or pass `onReset` to be told " +
+  "and go on.";
 
 /** The blocks of a followed path, without end, through rotation and truncation. */
 export class FollowedBlocks implements Blocks {
@@ -184,7 +181,7 @@ export class FollowedBlocks implements Blocks {
     }
     const { onReset } = this.#follow;
     const gap = next.followsGap;
-    if (gap && !onReset) throw gapError();
+    if (gap && !onReset) throw new ChunkwiseError("source_changed", GAP);
     await onReset?.({ reason: "rotated", ...unfinished && { unfinished }, ...gap && { gap } });
     const place = this.#leftAt.get(keyOf(next));
     this.#leftAt.delete(keyOf(next));

@@ -1,5 +1,5 @@
 import { ChunkwiseError } from "../../base/chunkwise_error.ts";
-import { identityOf, nodeModule } from "../node.ts";
+import { codeOf, identityOf, nodeModule } from "../node.ts";
 import { compareSample, readSample, type Sample } from "../samples.ts";
 
 const SAMPLES = 16;
@@ -37,19 +37,15 @@ export function isVersion(fd: number, { identity, samples }: FileVersion): boole
 /** Opens the path again, and refuses anything but this version. */
 export function openVersion(version: FileVersion): number {
   const { closeSync, constants, openSync } = nodeModule("fs");
-  let fd: number;
+  let fd: number | undefined;
   try {
     // Should a pipe have taken its place, a plain open would wait for a writer.
     fd = openSync(version.path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
-  } catch (error) {
-    throw (error as { code?: string }).code === "ENOENT" ? versionChanged(version) : error;
-  }
-  try {
     if (isVersion(fd, version)) return fd;
     throw versionChanged(version);
   } catch (error) {
-    closeSync(fd);
-    throw error;
+    if (fd !== undefined) closeSync(fd);
+    throw codeOf(error) === "ENOENT" ? versionChanged(version) : error;
   }
 }
 
