@@ -64,17 +64,15 @@ export async function runThreads(
   } finally {
     Atomics.store(shared, Slot.stop, 1);
     await workingHere;
-    await releaseFiles(threads, shared);
+    await filesReleased(shared);
     await Promise.all(threads.map((thread) => Promise.resolve(thread.terminate()).catch(ignore)));
   }
 }
 
-/** Has the threads undo their writes and close their files. Deno's `terminate` would not wait for that. */
-async function releaseFiles(threads: Thread[], shared: Int32Array): Promise<void> {
-  const areHeld = () => Atomics.load(shared, Slot.holders) > 0;
-  if (areHeld()) { for (const thread of threads) thread.postMessage("stop"); }
+/** Waits for the threads to undo their writes and close their files. Deno's `terminate` would not. */
+async function filesReleased(shared: Int32Array): Promise<void> {
   const deadline = performance.now() + GRACE_MS;
-  while (areHeld() && performance.now() < deadline) await sleep(1);
+  while (Atomics.load(shared, Slot.holders) > 0 && performance.now() < deadline) await sleep(1);
 }
 
 function startThread(

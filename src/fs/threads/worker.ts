@@ -73,7 +73,7 @@ async function withFile(job: Job, use: (fd: number) => Promise<void>): Promise<v
   try {
     if (isStopped(job)) throw closedError();
     if (!sharesDescriptor(job)) own = openVersion(job.version);
-    await Promise.race([use(own ?? job.fd), toldToStop()]);
+    await Promise.race([use(own ?? job.fd), stopped(job)]);
   } finally {
     // A thread that is terminated runs no handler, so the mapper's unfinished writes are undone now.
     cleanUp();
@@ -82,14 +82,16 @@ async function withFile(job: Job, use: (fd: number) => Promise<void>): Promise<v
   }
 }
 
-/** Rejects when the caller posts "stop". A mapper that is waiting would not see the shared flag. */
-function toldToStop(): Promise<never> {
-  const port = nodeModule("worker_threads").parentPort!;
-  return new Promise((_, reject) => {
-    port.once("message", () => reject(closedError()));
-    // A thread with nothing left to wait for has to exit, so that the caller hears of it.
-    port.unref();
-  });
+/**
+ * Rejects once the job is over, also while the mapper waits. A message from the caller would not do:
+ * on Deno it takes a dozen turns of the event loop to arrive.
+ */
+function stopped(job: Job): Promise<never> {
+  const { setInterval } = nodeModule("timers");
+  // A thread with nothing else to wait for has to exit, so that the caller hears of it.
+  return new Promise((_, reject) =>
+    setInterval(() => isStopped(job) && reject(closedError()), 10).unref()
+  );
 }
 
 function sharesDescriptor({ fd, version }: Job): boolean {
