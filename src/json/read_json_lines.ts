@@ -27,7 +27,7 @@ const READ_AS_ARRAY: Advice = {
 };
 
 /** A lone CR where one value may end and the next begin. */
-const LONE_CR = /[^\s,:[{][ \t]*\r\s*[[{"\dtfn-]/;
+const LONE_CR = /([\]}"\d]|true|false|null)[ \t]*\r\s*([[{"\d-]|true|false|null)/;
 const CHANGE_CR = "It may have several values with only a CR between them, but only LF and CRLF " +
   "end a line. Change each CR to LF first, as tr '\\r' '\\n' does.";
 

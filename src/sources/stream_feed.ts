@@ -36,8 +36,8 @@ export function streamFeed(
   // A `Records` and Node's `readline` give lines without their ends, which would be read as one.
   const takesStrings = strings && !("withOffsets" in chunks || "question" in chunks);
   const takesRecords = strings && withoutDelimiters.has(chunks);
-  /** Whether the latest chunk was a record with no line end, to which the next would be joined. */
-  let isOpen = false;
+  /** What the records so far end in: nothing if all were empty, a whole line, or a part of one. */
+  let ending: "nothing" | "line" | "part" | undefined;
   /** The first half of a surrogate pair, whose second half is in the next chunk. */
   let half = "";
   let ended = false;
@@ -60,13 +60,14 @@ export function streamFeed(
           half = text.charCodeAt(text.length - 1) >> 10 === 0xd800 >> 10 ? text.slice(-1) : "";
           chunk = encode(half ? text.slice(0, -1) : text);
         }
-        if (isOpen) {
+        const endsLine = chunk.at(-1) === 0x0a;
+        if (ending === "part" || ending === "nothing" && !endsLine) {
           throw new TypeError(
             `\`${name}\` gives records without their delimiters, which would be joined. Read those ` +
               'with `disposition: "suffix"`, or work on them with map or forEach.',
           );
         }
-        isOpen = takesRecords && ![undefined, 0x0a, 0x0d].includes(chunk.at(-1));
+        if (takesRecords) ending = endsLine ? "line" : chunk.length ? "part" : ending ?? "nothing";
         if (chunk.length === 0) continue;
         if ((feed.gaveStrings ??= isString) === isString) return chunk;
         throw new TypeError("The chunks of an input must be all bytes, or all strings.");

@@ -87,7 +87,9 @@ export class Records<T> extends ReadableStream<T> {
   }
 
   private constructor(cursor: Cursor<T>, known: Known, numbering: Numbering) {
-    if (!cursor?.fill) throw new TypeError("Records come from a reader, such as readLines.");
+    if (!(cursor instanceof Cursor)) {
+      throw new TypeError("Records come from a reader, such as readLines.");
+    }
     // One value for each pull, and no queue: an error would throw away what was still in it.
     super({
       start(controller) {

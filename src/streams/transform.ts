@@ -1,7 +1,10 @@
 import { isBytes } from "../base/bytes.ts";
 import type { Records } from "./records.ts";
 
-/** A reader in the form of a transform stream: the base of `LineStream` and the others. */
+/**
+ * A reader in the form of a transform stream: the base of `LineStream` and the others.
+ * @internal
+ */
 export class ReaderStream<In, Out> extends TransformStream<In, Out> {
   /** What the reader gives. */
   declare readonly readable: Records<Out>;

@@ -93,6 +93,6 @@ test("pako reads a member of over 4 GiB", async () => {
 });
 
 test("a member of over 4 GiB is indexed", async () => {
-  const index = await withZerosFromPako(() => buildIndex(openHandle(member), { spacing: 2 ** 24 }));
+  const index = await withZerosFromPako(() => buildIndex(openHandle(member), 2 ** 24, {}));
   assert.equal(sizeOf(index), SIZE);
 });

@@ -236,7 +236,7 @@ test("values with only a CR between them get an error that names it", async () =
   });
   // A CR is also white space inside a value, and a fault of another kind inside a string.
   assert.deepEqual(await values('{"a":\r1}\r\r\n'), [{ a: 1 }]);
-  for (const text of ['{"a":"x\ry"}', '{"a":\r1,}']) {
+  for (const text of ['{"a":"x\rtwo"}', '{"a":\r1,}']) {
     await assert.rejects(values(text), ({ message }) => !message.includes("only a CR"));
   }
 });

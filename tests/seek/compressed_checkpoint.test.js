@@ -87,7 +87,9 @@ test("one made through an index is refused without it, with two ways that work",
   for (const decompress of [undefined, "gzip"]) {
     await assert.rejects(readLines(packed, { resume, decompress }).toArray(), {
       code: "not_seekable",
-      message: /checkpoint.*`fromCompressed\(.*`checkpointAt\(input, 2\)`/,
+      message: decompress
+        ? /checkpoint.*`fromCompressed\(.*`checkpointAt\(input, 2, \{ decompress \}\)`/
+        : /checkpoint.*`fromCompressed\(.*`checkpointAt\(input, 2\)`/,
     });
   }
   assert.deepEqual(await readLines(source, { resume }).toArray(), ["b"]);

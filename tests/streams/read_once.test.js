@@ -12,6 +12,7 @@ import {
   readLines,
   readRecords,
   readRecordsReverse,
+  Records,
 } from "@chunkwise/core";
 import { readCsv } from "@chunkwise/core/csv";
 import { duplicateLines, fromFile, sortLines, writeLines } from "@chunkwise/core/fs";
@@ -123,6 +124,9 @@ test("records that have lost their delimiters are no input for a reader of text"
   const text = bytes("1\n2\n3\n");
   const inputs = [
     () => readRecords(text),
+    () => readRecords(bytes("1\r\n2\r\n"), { delimiter: "\n" }),
+    () => readRecords(bytes("\n1\n")),
+    () => readRecords(bytes("\n\n\n")),
     () => readRecordsReverse(text),
     () => readRecords(text).filter(Boolean).drop(1).take(2),
     () => Promise.resolve(readRecords(text)),
@@ -143,6 +147,8 @@ test("they are with their delimiters, after a map, and for a reader of chunks", 
   // Sections of a text have line ends of their own.
   const sections = readRecords(bytes("title\n---\n1\n---\n2"), { delimiter: "---\n" });
   assert.deepEqual(await readJsonLines(sections.drop(1)).toArray(), [1, 2]);
+  const marked = readRecords(bytes("---\n1\n---\n---\n2"), { delimiter: "---\n" });
+  assert.deepEqual(await readJsonLines(marked).toArray(), [1, 2]);
   const ended = readRecords(text).map((record) => Uint8Array.of(...record, 0x0a));
   assert.deepEqual(await readJsonLines(ended).toArray(), [1, 2]);
   assert.deepEqual(await readChunks(readRecords(text), { size: 2 }).toArray(), [bytes("12")]);
@@ -167,4 +173,10 @@ test("a sort refuses strings that are lines, and takes those that are pieces of 
   assert.deepEqual(await sortLines(strings("b", "b\na", "d")).toArray(), ["ad", "bb"]);
   assert.deepEqual(await sortLines(strings("b", ";a"), { delimiter: ";" }).toArray(), ["a", "b"]);
   assert.deepEqual(await sortLines(strings("one", "")).toArray(), ["one"]);
+});
+
+test("only a reader makes a Records", () => {
+  for (const given of [undefined, {}, [], new Uint8Array(1)]) {
+    assert.throws(() => new Records(given), /come from a reader/);
+  }
 });

@@ -217,7 +217,7 @@ test("when one thread fails, the writes that another has begun are undone", asyn
     "(async function* () { yield 'a'; await new Promise((r) => setTimeout(r, 60_000)); })()",
     "(function* () { for (;;) yield wait(1).repeat(99); })()",
     // The event loop turns only a few times before the thread is terminated.
-    "(function* () { for (;;) yield wait(150); })()",
+    "(function* () { for (;;) yield wait(150).repeat(9999); })()",
   ];
   for (const input of inputs) {
     for (const append of [false, true]) {
