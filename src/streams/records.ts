@@ -122,14 +122,17 @@ export class Records<T> extends ReadableStream<T> {
   }
 
   /** As for any stream, but refused if this one has been read. */
-  override async pipeTo(target: WritableStream<T>, options?: StreamPipeOptions): Promise<void> {
+  override async pipeTo(
+    target: WritableStream<T>,
+    options?: Parameters<ReadableStream["pipeTo"]>[1],
+  ): Promise<void> {
     await this.#handOver(() => super.pipeTo(target, options), options);
   }
 
   /** As for any stream, but refused if this one has been read. */
   override pipeThrough<U>(
     transform: ReadableWritablePair<U, T>,
-    options?: StreamPipeOptions,
+    options?: Parameters<ReadableStream["pipeTo"]>[1],
   ): ReadableStream<U> {
     return this.#handOver(() => super.pipeThrough(transform, options), options);
   }
@@ -140,7 +143,7 @@ export class Records<T> extends ReadableStream<T> {
   }
 
   /** Runs a standard method that reads the whole stream, if it accepts its arguments. */
-  #handOver<Result>(method: () => Result, options?: StreamPipeOptions): Result {
+  #handOver<Result>(method: () => Result, options?: { preventCancel?: boolean }): Result {
     this.#refuseIfUsed();
     const wasLocked = this.locked;
     const result = method();
